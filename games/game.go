@@ -1,0 +1,124 @@
+// Package games describes a game as its players know it: each one's cost, local
+// set, share of the shared constraints and noise. Players, variables and rows
+// count from 0 here, and from 1 in error messages.
+package games
+
+import "math/rand/v2"
+
+// Game is a generalized Nash game whose shared rows are Σ A_i x_i ≤ b, or = b.
+// It never changes once built, so concurrent runs may share one.
+type Game struct {
+	Players []Player
+	// Rows are the shared constraints, inequalities first.
+	Rows []Row
+	// Noisy tells that some gradient is sampled.
+	Noisy bool
+
+	// Market and Linear give the expected F in closed form. At most one is set;
+	// a nonlinear game has neither.
+	Market *MarketField
+	Linear *LinearField
+	// Smoothed is set only if a cost has kinks (l1 aside). It returns the game
+	// with each kink rounded off over about the given width of its argument.
+	Smoothed func(width float64) *Game
+}
+
+// Row is one shared constraint.
+type Row struct {
+	// Name is the user's, or empty.
+	Name     string
+	Bound    float64
+	Equality bool
+}
+
+// Entry is one nonzero of a sparse matrix.
+type Entry struct {
+	Row, Col int32
+	Value    float64
+}
+
+// Player is all that one player knows of the game.
+type Player struct {
+	// Name and Variables are the user's names, or empty.
+	Name      string
+	Variables []string
+	// Offset is where the player's block starts in the stacked decision x.
+	Offset int
+	Set    Set
+	// A is A_i, sorted by column and then row. Col counts within the block.
+	A    []Entry
+	Cost Cost
+}
+
+// Size returns the number of the player's variables.
+func (p *Player) Size() int { return len(p.Set.Lower) }
+
+// Size returns the number of variables of all players together.
+func (g *Game) Size() int {
+	last := &g.Players[len(g.Players)-1]
+	return last.Offset + last.Size()
+}
+
+// Inequalities returns how many of the rows are inequalities.
+func (g *Game) Inequalities() int {
+	for r, row := range g.Rows {
+		if row.Equality {
+			return r
+		}
+	}
+	return len(g.Rows)
+}
+
+// Cost is one player's cost function f_i, without its l1 term.
+type Cost interface {
+	// Rivals lists, in rising order, the other players whose decisions F_i
+	// depends on. It may build the list on each call.
+	Rivals() []int
+	// Oracle returns an evaluator for one goroutine.
+	Oracle(Sampling) Oracle
+}
+
+// Sampling is how an oracle draws its noise. The zero value serves an oracle
+// that is only asked for exact gradients.
+type Sampling struct {
+	Rand *rand.Rand
+	// DrawAll draws every sample, even where one draw gives a batch's mean exactly.
+	DrawAll bool
+}
+
+// Oracle evaluates F_i, the gradient of a cost in the player's own variables,
+// or a subgradient at a kink. It does not allocate.
+type Oracle interface {
+	// Gradient writes the mean of batch samples to dst, or the expected
+	// gradient if batch is 0. rivals[k] is the decision of player Rivals()[k].
+	// Outside the cost's domain, dst holds a NaN or an infinity.
+	Gradient(dst, own []float64, rivals [][]float64, batch int64)
+}
+
+// AggregativeCost is a cost that depends on the others only through the
+// average of all decisions. All players of such a game have the same size.
+type AggregativeCost interface {
+	Cost
+	// AggregativeOracle returns an evaluator whose rivals argument holds one
+	// entry: the average, own decision included. Its size does not grow with N.
+	AggregativeOracle(Sampling) Oracle
+}
+
+// MarketField is F(x) = Diagonal∘x + Constant + Gᵀ(Slope∘Gx), where column a of
+// G holds Gain[a] in row Good[a]. Cournot and aggregative games have this form.
+type MarketField struct {
+	// One entry per variable.
+	Diagonal, Constant, Gain []float64
+	Good                     []int32
+	// One entry per market or slot. Row is the shared row that equals that row
+	// of G, or -1 if the good has no capacity. The game has no other rows.
+	Slope []float64
+	Row   []int
+}
+
+// LinearField is F(x) = Mx + Q.
+type LinearField struct {
+	// M is sorted by row and then column.
+	M []Entry
+	Q []float64
+}

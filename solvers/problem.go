@@ -1,0 +1,26 @@
+package solvers
+
+import (
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/topology"
+)
+
+// Problem is what a step-size rule may know: the designer's view before a run.
+// Players never see it.
+type Problem struct {
+	Game  *games.Game
+	Graph *topology.Graph
+	// Shares is each player's long-run share of the activations; nil under a barrier.
+	Shares []float64
+	// Independent tells that activations are independent random draws, as the
+	// asynchronous theorems assume.
+	Independent bool
+	// MaxDelay bounds the staleness of a read, in steps.
+	MaxDelay int
+	// Loss is the probability that an asynchronous write is dropped.
+	Loss float64
+	// Probes are points at which to measure the Jacobian of a nonlinear game.
+	Probes [][]float64
+	// Given holds the steps that the user fixed.
+	Given Steps
+}

@@ -1,0 +1,4 @@
+package solvers
+
+// Setup is all that one player is given at its start.
+type Setup struct{}
