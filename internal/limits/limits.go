@@ -1,0 +1,36 @@
+// Package limits states how large an input may be. Each limit is well above
+// real use, and is tested before the thing that it bounds is allocated.
+// docs/data-files.md lists them.
+package limits
+
+// Limits on text.
+const (
+	// FileBytes bounds a scenario in JSON, and each data file.
+	FileBytes = 256 << 20
+	// YAMLBytes bounds a scenario in YAML, whose parser needs far more memory.
+	YAMLBytes = 32 << 20
+	// Nesting bounds how deep lists and maps go.
+	Nesting = 32
+	// Values bounds the values in a scenario and its data files together.
+	Values = 20_000_000
+	// AliasedValues bounds the values that YAML aliases add to a scenario.
+	AliasedValues = 10_000_000
+)
+
+// Limits on what a scenario describes.
+const (
+	Players = 1_000_000
+	// Variables bounds the variables of all players together.
+	Variables = 20_000_000
+	// Rows bounds the shared constraints, and so the markets and slots.
+	Rows = 1_000_000
+	// Edges bounds the edges of the graph.
+	Edges = 20_000_000
+	// Delay bounds delay.max, in steps.
+	Delay = 1_000_000
+	// SweepRuns bounds the runs of a sweep.
+	SweepRuns = 1_000_000
+)
+
+// Memory bounds the bytes that a run is estimated to need.
+const Memory int64 = 16 << 30
