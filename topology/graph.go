@@ -2,6 +2,8 @@
 // Players count from 0 here, and from 1 in error messages.
 package topology
 
+import "sync"
+
 // Edge joins two players. In a Graph, I < J, and the edge belongs to I.
 type Edge struct {
 	I, J   int
@@ -14,6 +16,9 @@ type Graph struct {
 	start      []int
 	neighbours []int
 	weights    []float64
+
+	spectrum        sync.Once
+	second, largest float64
 }
 
 // Players returns the number of nodes.
