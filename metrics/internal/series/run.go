@@ -1,0 +1,146 @@
+package series
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/gnesim/gnesim/metrics/internal/measure"
+)
+
+// Run collects the series of one run after another.
+type Run struct {
+	// mu is held only to copy, so that a scrape never holds up the run.
+	mu    sync.Mutex
+	state runState
+}
+
+type runState struct {
+	info measure.Run
+	// status is empty before the first run.
+	status       string
+	row          measure.Row
+	staleness    histogram
+	mailboxDepth int
+
+	excerpt     measure.Excerpt
+	values      []float64
+	activations []int64
+
+	// These sum over the runs before this one.
+	earlier          measure.Row
+	earlierStaleness histogram
+	ended            map[string]int
+}
+
+// NewRun returns a collector that has seen no run.
+func NewRun() *Run {
+	return &Run{state: runState{row: measure.Unmeasured(), ended: map[string]int{}}}
+}
+
+// Start begins a run. The counters go on from where the last one left them.
+func (r *Run) Start(info measure.Run) {
+	excerpt := measure.NewExcerpt(info.Game, maxPlayers, maxVariables, maxRows)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := &r.state
+	for _, series := range counters {
+		s.earlier[series.kind] += s.row[series.kind]
+	}
+	s.earlierStaleness.add(&s.staleness)
+	s.info, s.status, s.excerpt = info, measure.Running, excerpt
+	s.row, s.staleness, s.mailboxDepth = measure.Unmeasured(), histogram{}, 0
+	s.values, s.activations = s.values[:0], s.activations[:0]
+}
+
+// Observe copies a part of the frame whose size does not depend on the game's.
+func (r *Run) Observe(frame *measure.Frame) {
+	staleness := newHistogram(frame.Staleness)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := &r.state
+	s.row, s.staleness, s.mailboxDepth = frame.Row, staleness, frame.MailboxDepth
+	s.values = s.excerpt.Append(s.values[:0], frame)
+	s.activations = append(s.activations[:0], frame.PlayerActivations[:min(len(frame.PlayerActivations), s.excerpt.Players)]...)
+}
+
+// End ends the run, whose last values stay until the next starts.
+func (r *Run) End(status string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.state.status = status
+	r.state.ended[status]++
+}
+
+// Describe implements prometheus.Collector.
+func (r *Run) Describe(out chan<- *prometheus.Desc) {
+	for _, series := range slices.Concat(counters, gauges) {
+		out <- series.desc
+	}
+	for _, desc := range []*prometheus.Desc{
+		stalenessDesc, mailboxDesc, infoDesc, statusDesc, runsDesc, playersDesc, limitDesc, targetDesc,
+		activationsDesc, decisionDesc, multiplierDesc,
+	} {
+		out <- desc
+	}
+}
+
+// Collect implements prometheus.Collector. All its series are of one frame.
+func (r *Run) Collect(out chan<- prometheus.Metric) {
+	r.mu.Lock()
+	s := r.state
+	s.values, s.activations, s.ended = slices.Clone(s.values), slices.Clone(s.activations), maps.Clone(s.ended)
+	r.mu.Unlock()
+
+	for _, series := range counters {
+		out <- counter(series.desc, s.earlier[series.kind]+s.row[series.kind])
+	}
+	for _, series := range gauges {
+		out <- gauge(series.desc, s.row[series.kind])
+	}
+	s.staleness.add(&s.earlierStaleness)
+	out <- s.staleness.metric()
+	out <- gauge(mailboxDesc, float64(s.mailboxDepth))
+	s.collectStatus(out)
+	s.collectPlayers(out)
+}
+
+func (s *runState) collectStatus(out chan<- prometheus.Metric) {
+	for _, status := range append(measure.Endings(), measure.Running) {
+		if status == s.status {
+			out <- gauge(statusDesc, 1, status)
+		} else {
+			out <- gauge(statusDesc, 0, status)
+		}
+	}
+	for _, status := range measure.Endings() {
+		out <- counter(runsDesc, float64(s.ended[status]), status)
+	}
+	if s.status == "" {
+		return
+	}
+	info := &s.info
+	out <- gauge(infoDesc, 1, label(info.Name), label(info.Solver), label(info.Engine), strconv.FormatUint(info.Seed, 10))
+	out <- gauge(playersDesc, float64(info.Players()))
+	out <- gauge(limitDesc, float64(info.MaxSteps))
+	out <- gauge(targetDesc, info.TargetDistance, "distance")
+	out <- gauge(targetDesc, info.TargetResidual, "residual")
+}
+
+func (s *runState) collectPlayers(out chan<- prometheus.Metric) {
+	name := func(player int) string { return label(s.info.Game.Players[player].Name) }
+	for i, count := range s.activations {
+		out <- counter(activationsDesc, float64(count), strconv.Itoa(i+1), name(i))
+	}
+	entries := slices.Concat(s.excerpt.Decisions, s.excerpt.Multipliers)
+	for k, value := range s.values {
+		desc, entry := decisionDesc, entries[k]
+		if k >= len(s.excerpt.Decisions) {
+			desc = multiplierDesc
+		}
+		out <- gauge(desc, value, strconv.Itoa(entry.Player+1), name(entry.Player), strconv.Itoa(entry.Index+1))
+	}
+}
