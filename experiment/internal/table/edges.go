@@ -1,0 +1,147 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/topology"
+)
+
+var (
+	weightAttribute = regexp.MustCompile(`['"]+(?i:weight)['"]+\s*:\s*(?:np\.\w+\()?['"]*([^,})'"\s]*)`)
+	endHeading      = regexp.MustCompile(`^(?i:source|target|from|to|[ijuv]|src|dst|(node|player|firm|end)[ _]?[12ab])$`)
+	trailingComment = regexp.MustCompile(`\s#(\s.*|\D.*)?$`)
+)
+
+// Nodes is who an edge list may name.
+type Nodes struct {
+	Count int
+	// Named finds a player by name, counting from 0. Names are for suggestions.
+	Named func(name string) (int, bool)
+	Names []string
+}
+
+// ReadEdges reads an edge list as NetworkX writes it, and returns each edge's
+// line too. Labels are names, or numbers that count from 0 if one is 0 and
+// otherwise from 1.
+func ReadEdges(file text.File, options Options, nodes Nodes) ([]topology.Edge, []int, error) {
+	var weights map[int]string
+	file.Text, weights = withoutAttributes(file.Text)
+	s, err := readSheet(file, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := s.trimToEdges(nodes); err != nil {
+		return nil, nil, err
+	}
+	notation := s.notation(options)
+	for _, r := range s.rows {
+		notation.observe(r.cell(2))
+	}
+	resolve := s.labelReader(nodes)
+	edges, lines := make([]topology.Edge, len(s.rows)), make([]int, len(s.rows))
+	for k, r := range s.rows {
+		edge := &edges[k]
+		if len(r.cells) < 2 || len(r.cells) > 3 {
+			return nil, nil, s.errorf(r.line, "an edge is two players and an optional weight, and this line has %d fields; put a name with spaces in quotes", len(r.cells))
+		}
+		if edge.I, err = resolve(r, 0); err != nil {
+			return nil, nil, err
+		}
+		if edge.J, err = resolve(r, 1); err != nil {
+			return nil, nil, err
+		}
+		edge.Weight, lines[k] = 1, r.line
+		if weight, given := weights[r.line]; given {
+			edge.Weight, err = text.Number(weight)
+		} else if len(r.cells) == 3 {
+			edge.Weight, err = notation.number(r.cells[2])
+		}
+		if err != nil {
+			return nil, nil, s.errorf(r.line, "weight: %w", err)
+		}
+	}
+	return edges, lines, nil
+}
+
+// withoutAttributes cuts comments and Python dictionaries from the ends of the
+// lines, and returns the weights in those by line.
+func withoutAttributes(source string) (string, map[int]string) {
+	if !strings.ContainsAny(source, "{#") {
+		return source, nil
+	}
+	var kept strings.Builder
+	weights, number := make(map[int]string), 0
+	for line := range strings.Lines(source) {
+		number++
+		line, attributes, found := strings.Cut(strings.TrimSuffix(line, "\n"), "{")
+		if strings.Contains(line, "#") {
+			uncommented := trailingComment.ReplaceAllString(line, "")
+			line, found = uncommented, found && uncommented == line
+		}
+		if found {
+			line = strings.TrimRight(strings.TrimSuffix(line, `"`), " \t,;")
+			if weight := weightAttribute.FindStringSubmatch(attributes); weight != nil {
+				weights[number] = weight[1]
+			}
+		}
+		kept.WriteString(line + "\n")
+	}
+	return kept.String(), weights
+}
+
+// trimToEdges drops the title and header. A row that may be an edge between two
+// misspelt names stays, to be refused.
+func (s *sheet) trimToEdges(nodes Nodes) error {
+	named := func(cell string) bool { _, ok := nodes.Named(cell); return ok }
+	first := slices.IndexFunc(s.rows, func(r row) bool {
+		return named(r.cell(0)) || named(r.cell(1)) || isNumber(r.cell(0)) || isNumber(r.cell(1)) && len(r.cells) <= 3 && s.delimiter != ' '
+	})
+	if first < 0 {
+		first = 0
+	}
+	if first > 0 {
+		above := s.rows[first-1]
+		isHeader := endHeading.MatchString(above.cell(0)) && endHeading.MatchString(above.cell(1))
+		if isHeader && len(above.cells) > 2 && !strings.EqualFold(withoutUnit(above.cells[2]), "weight") && !strings.EqualFold(above.cells[2], "w") {
+			return s.errorf(above.line, "the third column is headed %s, and would be read as the weight; rename or delete it", text.Label(above.cells[2]))
+		}
+		if !isHeader && !isNumber(s.rows[first].cell(0)) && (len(above.cells) == 2 || len(above.cells) == 3 && numberLike.MatchString(above.cells[2])) {
+			first--
+		}
+	}
+	s.rows = s.rows[first:]
+	return nil
+}
+
+// labelReader returns the function that finds the player at one end of an edge.
+func (s *sheet) labelReader(nodes Nodes) func(r row, end int) (int, error) {
+	base, allNamed, allNumbers := 1, true, true
+	for _, r := range s.rows {
+		for _, label := range r.cells[:min(len(r.cells), 2)] {
+			_, named := nodes.Named(label)
+			number, err := text.Number(label)
+			allNamed, allNumbers = allNamed && named, allNumbers && err == nil
+			if err == nil && number == 0 {
+				base = 0
+			}
+		}
+	}
+	return func(r row, end int) (int, error) {
+		label := r.cells[end]
+		if player, named := nodes.Named(label); named && (allNamed || !allNumbers) {
+			return player, nil
+		}
+		number, err := text.Number(label)
+		if err != nil {
+			return 0, s.errorf(r.line, "no player is named %s%s", text.Quote(label), text.Suggest(label, nodes.Names))
+		}
+		if player := int(number) - base; float64(player+base) == number && player >= 0 && player < nodes.Count {
+			return player, nil
+		}
+		return 0, s.errorf(r.line, "there is no player %s: this file counts from %s, and the game has %d players", text.Label(label), strconv.Itoa(base), nodes.Count)
+	}
+}

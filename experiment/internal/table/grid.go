@@ -1,0 +1,254 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/limits"
+)
+
+// Matrix is a sparse matrix whose entries are sorted by row and then column.
+type Matrix struct {
+	Rows, Columns int
+	Entries       []games.Entry
+}
+
+// ReadMatrix reads a Matrix Market file, or a grid of numbers that may have a
+// title, a header and a column of labels.
+func ReadMatrix(file text.File, options Options) (Matrix, error) {
+	if isMatrixMarket(file.Text) {
+		return readMatrixMarket(file)
+	}
+	s, err := readSheet(file, options)
+	if err != nil {
+		return Matrix{}, err
+	}
+	if err := s.trimToNumbers(options); err != nil {
+		return Matrix{}, err
+	}
+	values, err := s.numbers(options)
+	if err != nil {
+		return Matrix{}, err
+	}
+	matrix := Matrix{Rows: len(s.rows), Columns: len(values) / len(s.rows)}
+	for k, x := range values {
+		if x != 0 {
+			matrix.Entries = append(matrix.Entries, games.Entry{Row: int32(k / matrix.Columns), Col: int32(k % matrix.Columns), Value: x})
+		}
+	}
+	return matrix, nil
+}
+
+// ReadVector reads one row or one column of numbers.
+func ReadVector(file text.File, options Options) ([]float64, error) {
+	if isMatrixMarket(file.Text) {
+		return readMarketVector(file)
+	}
+	s, err := readSheet(file, options)
+	if err != nil {
+		return nil, err
+	}
+	if options.Delimiter == 0 && options.Decimal == 0 && s.isDecimalCommaColumn() {
+		options.Delimiter, options.Decimal = oneColumn, ','
+		return ReadVector(file, options)
+	}
+	if options.Column != "" {
+		err = s.trimToColumn(options)
+	} else {
+		err = s.trimToNumbers(options)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if first := s.rows[0]; len(s.rows) > 1 && len(first.cells) > 1 {
+		return nil, s.errorf(first.line, `has %d rows of %d numbers, and one row or column is needed; pick one with column: NAME or NUMBER, or add decimal: "," if the commas are decimal marks`,
+			len(s.rows), len(first.cells))
+	}
+	return s.numbers(options)
+}
+
+var commaNumber = regexp.MustCompile(`^([-+]?[\d.]+)(,\d+([eE][-+]?\d+)?)?$`)
+
+// isDecimalCommaColumn tells that the commas of lines such as 1,5 cannot be
+// delimiters: some lines lack one, or a side is no way to write an integer.
+func (s *sheet) isDecimalCommaColumn() bool {
+	first := slices.IndexFunc(s.rows, func(r row) bool { return numberLike.MatchString(r.cells[0]) })
+	if s.delimiter != ',' || first < 0 || first == len(s.rows)-1 || first > 0 && len(s.rows[first-1].cells) > 1 {
+		return false
+	}
+	evident, counting := false, true
+	for k, r := range s.rows[first:] {
+		whole, fraction := r.cells[0], r.cell(1)
+		if !commaNumber.MatchString(strings.Join(r.cells, ",")) || strings.Contains(whole, ".") && !grouped[','].MatchString(whole) {
+			return false
+		}
+		evident = evident || fraction == "" || whole == "-0" || len(fraction) > 1 && fraction[0] == '0'
+		counting = counting && (whole == strconv.Itoa(k) || whole == strconv.Itoa(k+1))
+	}
+	// Under a single heading there is a single column, unless the first one is an index.
+	return evident || first > 0 && !counting
+}
+
+// trimToNumbers drops the title and header above a grid, and the labels to its left.
+func (s *sheet) trimToNumbers(options Options) error {
+	first := s.firstDataRow()
+	if options.Header && first == 0 {
+		first = 1
+	}
+	if first >= len(s.rows) {
+		return s.errorf(0, "holds no numbers")
+	}
+	// pandas and R leave the heading of their index empty.
+	labelled := first > 0 && s.rows[first-1].cells[0] == "" && len(s.rows[first-1].cells) == len(s.rows[first].cells)
+	s.rows = s.rows[first:]
+	labelled = labelled || !slices.ContainsFunc(s.rows, func(r row) bool { return numberLike.MatchString(r.cells[0]) })
+	if labelled {
+		for i := range s.rows {
+			s.rows[i].cells = s.rows[i].cells[1:]
+		}
+	}
+	return nil
+}
+
+// firstDataRow skips the rows at the top that hold no number, and those with a
+// label and a few numbers that come before a wider header.
+func (s *sheet) firstDataRow() int {
+	first, widest := 0, 0
+	for k, r := range s.rows {
+		numbers := 0
+		for _, cell := range r.cells {
+			if numberLike.MatchString(cell) {
+				numbers++
+			}
+		}
+		switch {
+		case numbers == 0 && len(r.cells) > widest, k == first && r.isIndexHeader(), k == first && numbers < len(r.cells)-1:
+			first, widest = k+1, 0
+		case numbers == len(r.cells) || k > first+10:
+			return s.skipShortTitle(first, k)
+		default:
+			widest = max(widest, len(r.cells))
+		}
+	}
+	return first
+}
+
+// skipShortTitle passes over a title that ends in a number, such as "Results 2024",
+// where blanks are the delimiter.
+func (s *sheet) skipShortTitle(first, numeric int) int {
+	if s.delimiter == ' ' && numeric == first+1 && len(s.rows[first].cells) != len(s.rows[numeric].cells) {
+		return numeric
+	}
+	return first
+}
+
+// isIndexHeader recognises the header that pandas gives an unnamed frame: ,0,1,2.
+func (r row) isIndexHeader() bool {
+	for i, cell := range r.cells[1:] {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return r.cells[0] == ""
+}
+
+// trimToColumn keeps the data of one column. The others may hold anything.
+func (s *sheet) trimToColumn(options Options) error {
+	column, first, err := s.findColumn(options)
+	if err != nil {
+		return err
+	}
+	if s.rows = s.rows[first:]; len(s.rows) == 0 {
+		return s.errorf(0, "has no numbers in column %s", text.Label(options.Column))
+	}
+	// A column may be shorter than the others.
+	for len(s.rows) > 1 && s.rows[len(s.rows)-1].cell(column) == "" {
+		s.rows = s.rows[:len(s.rows)-1]
+	}
+	width := len(s.rows[0].cells)
+	for i, r := range s.rows {
+		if s.delimiter == ' ' && len(r.cells) != width {
+			return s.errorf(r.line, "has %d cells, and line %d has %d", len(r.cells), s.rows[0].line, width)
+		}
+		s.rows[i].cells = []string{r.cell(column)}
+	}
+	return nil
+}
+
+func (s *sheet) findColumn(options Options) (column, first int, err error) {
+	if number, err := strconv.Atoi(options.Column); err == nil && number >= 1 {
+		first = slices.IndexFunc(s.rows, func(r row) bool { return numberLike.MatchString(r.cell(number - 1)) })
+		switch {
+		case first < 0:
+			first = len(s.rows)
+		case first == 0 && (options.Header || s.rows[0].isIndexHeader()):
+			first = 1
+		}
+		return number - 1, first, nil
+	}
+	var headings []string
+	wanted := text.Fold(options.Column)
+	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
+		matches := func(cell string) bool { return text.Fold(cell) == wanted || text.Fold(withoutUnit(cell)) == wanted }
+		column = slices.IndexFunc(r.cells, matches)
+		if column < 0 {
+			if !slices.ContainsFunc(r.cells, numberLike.MatchString) {
+				headings = r.cells
+			}
+			continue
+		}
+		if slices.ContainsFunc(r.cells[column+1:], matches) {
+			return 0, 0, s.errorf(r.line, "has two columns headed %s; pick one by its number", text.Label(options.Column))
+		}
+		return column, k + 1, s.checkWidths(r, s.rows[k+1:])
+	}
+	return 0, 0, s.errorf(0, "has no column headed %s%s", text.Label(options.Column), text.Suggest(options.Column, headings))
+}
+
+// checkWidths refuses a row with more cells than the header, whose cells may have shifted.
+func (s *sheet) checkWidths(header row, rows []row) error {
+	for _, r := range rows {
+		if len(r.cells) > len(header.cells) {
+			return s.errorf(r.line, "has %d cells, and the header on line %d has %d; a cell that holds the delimiter needs quotes",
+				len(r.cells), header.line, len(header.cells))
+		}
+	}
+	return nil
+}
+
+// numbers returns all cells, row by row.
+func (s *sheet) numbers(options Options) ([]float64, error) {
+	notation, top := s.notation(options), s.rows[0]
+	for _, r := range s.rows {
+		if len(r.cells) == 0 {
+			return nil, s.errorf(r.line, "holds no number")
+		}
+		if len(r.cells) != len(top.cells) {
+			return nil, s.errorf(r.line, "has %d cells, and line %d has %d", len(r.cells), top.line, len(top.cells))
+		}
+		for _, cell := range r.cells {
+			notation.observe(cell)
+		}
+	}
+	if len(s.rows)*len(top.cells) > limits.Values {
+		return nil, s.errorf(0, "holds more than %d values, which is the limit", limits.Values)
+	}
+	values := make([]float64, 0, len(s.rows)*len(top.cells))
+	for _, r := range s.rows {
+		for i, cell := range r.cells {
+			x, err := notation.number(cell)
+			if err != nil && len(r.cells) > 1 {
+				return nil, s.errorf(r.line, "entry %d: %w", i+1, err)
+			}
+			if err != nil {
+				return nil, s.errorf(r.line, "%w", err)
+			}
+			values = append(values, x)
+		}
+	}
+	return values, nil
+}

@@ -1,0 +1,102 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/gnesim/gnesim/experiment/internal/text"
+)
+
+var (
+	// eitherMark is a number such as 1,234, whose mark may part decimals or thousands.
+	eitherMark = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
+	grouped    = map[byte]*regexp.Regexp{
+		'.': regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([,'’ \x{a0}\x{202f}\x{2009}]\d{3})+(\.\d*)?$`),
+		',': regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.'’ \x{a0}\x{202f}\x{2009}]\d{3})+(,\d*)?$`),
+	}
+	// numberLike also takes a damaged number, which must not pass for a heading.
+	numberLike = regexp.MustCompile(`^([-+−–($€£']*\s?[.,]?\d[\d.,_'’\s\x{a0}\x{202f}]*([eEdD][-+]?\d+)?[^\s\d]{0,2}|` +
+		`(?i:[-+]?\.?(inf|infinity|nan)|n/?a|null|none)|#[A-Z/0#]+[!?]?)$`)
+)
+
+// notation is how one file writes its numbers.
+type notation struct {
+	// decimal is 0 while nothing tells the decimal mark.
+	decimal byte
+	// sure is set if the user named the mark or some cell shows both marks.
+	sure      bool
+	delimiter rune
+}
+
+// observe learns the decimal mark from a cell that must hold a number.
+func (n *notation) observe(cell string) {
+	at := strings.LastIndexAny(cell, ".,")
+	if n.sure || at < 0 || n.decimal == cell[at] && !strings.ContainsAny(cell[:at], ".,") || eitherMark.MatchString(cell) {
+		return
+	}
+	mark := cell[at]
+	if strings.IndexByte(cell[:at], mark) >= 0 {
+		mark = '.' + ',' - mark
+	}
+	if _, err := (notation{decimal: mark, sure: true}).number(cell); err == nil && (n.decimal == 0 || n.decimal == mark) {
+		n.decimal, n.sure = mark, strings.ContainsAny(cell[:at], ".,")
+	}
+}
+
+func (s *sheet) notation(options Options) notation {
+	return notation{decimal: options.Decimal, sure: options.Decimal != 0, delimiter: s.delimiter}
+}
+
+func (n notation) number(cell string) (float64, error) {
+	if cell == "" {
+		return 0, errors.New("the cell is empty")
+	}
+	decimal, err := n.markOf(cell)
+	if err != nil {
+		return 0, err
+	}
+	plain := cell
+	if strings.ContainsAny(cell, string('.'+','-rune(decimal))+"'’ \u00a0\u202f\u2009") {
+		switch {
+		case grouped[decimal].MatchString(cell) && (n.delimiter != ',' || !strings.Contains(cell, " ")):
+			plain = strings.Map(func(r rune) rune {
+				if r == rune(decimal) || r >= '0' && r <= '9' || r == '-' || r == '−' {
+					return r
+				}
+				return -1
+			}, cell)
+		case isNumber(strings.Replace(cell, ",", ".", 1)) && !strings.HasSuffix(strings.ToLower(cell), "inf"):
+			return 0, fmt.Errorf("%s does not have the file's decimal mark, %q; use one mark throughout", text.Quote(cell), string(decimal))
+		}
+	}
+	x, err := text.Number(strings.Replace(plain, ",", ".", 1))
+	if err != nil && strings.Contains(plain, ",") {
+		err = fmt.Errorf("%s is not a number", text.Quote(cell))
+	}
+	return x, err
+}
+
+// markOf returns the decimal mark to read a cell with, or refuses a cell that
+// has two likely readings.
+func (n notation) markOf(cell string) (byte, error) {
+	usual := byte('.')
+	if n.delimiter == ';' {
+		usual = ','
+	}
+	mark := n.decimal
+	if mark == 0 {
+		mark = usual
+	}
+	other := '.' + ',' - mark
+	if n.sure || strings.IndexByte(cell, other) < 0 || !eitherMark.MatchString(cell) || n.decimal == usual && usual == '.' && n.delimiter == ',' {
+		return mark, nil
+	}
+	return 0, fmt.Errorf(`%s is ambiguous: its mark may part decimals or thousands; name the decimal mark beside the file, as decimal: "," or decimal: "."`, text.Quote(cell))
+}
+
+func isNumber(cell string) bool {
+	_, err := text.Number(cell)
+	return err == nil
+}

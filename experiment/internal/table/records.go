@@ -1,0 +1,165 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/gnesim/gnesim/experiment/internal/text"
+)
+
+// longestPreamble is how many rows are searched for a header.
+const longestPreamble = 50
+
+// Column is what a heading means.
+type Column struct {
+	// Key is empty for a column that is passed over.
+	Key string
+	// Entry is the position, from 1, that the column fills in the list at Key, or 0 for all.
+	Entry  int
+	Number bool
+}
+
+// Schema says which headings a table may have.
+type Schema struct {
+	// Lookup gets a heading without its unit.
+	Lookup func(heading string) (Column, bool)
+	// Headings are suggested for a misspelt one.
+	Headings []string
+	// Ignore lists further headings to pass over.
+	Ignore []string
+}
+
+// Records is a table with a header.
+type Records struct {
+	Columns []Column
+	Rows    []Record
+}
+
+// Record has a cell per column, which may be empty. Numbers are in plain notation.
+type Record struct {
+	Line  int
+	Cells []string
+}
+
+var (
+	unit        = regexp.MustCompile(`\s*(\([^()]*\)|\[[^\[\]]*\])$`)
+	asideColumn = regexp.MustCompile(`^(?i:#|notes?|comments?|remarks?|description|index|unnamed: \d+)$`)
+	totalRow    = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt|average|mean):?$`)
+)
+
+func withoutUnit(heading string) string { return unit.ReplaceAllString(heading, "") }
+
+// ReadRecords reads a table whose header may follow a title.
+func ReadRecords(file text.File, options Options, schema Schema) (Records, error) {
+	s, err := readSheet(file, options)
+	if err != nil {
+		return Records{}, err
+	}
+	at := s.findHeader(schema)
+	if at < 0 {
+		return Records{}, s.errorf(s.rows[0].line, "needs a header row that names its columns, from %s", strings.Join(schema.Headings, ", "))
+	}
+	header := s.rows[at]
+	// Joined exports repeat their header.
+	s.rows = slices.DeleteFunc(s.rows[at+1:], func(r row) bool { return slices.Equal(r.cells, header.cells) })
+	if len(s.rows) == 0 {
+		return Records{}, s.errorf(header.line, "has no rows below its header")
+	}
+	columns, err := s.columns(header, schema)
+	if err != nil {
+		return Records{}, err
+	}
+	if err := s.checkWidths(header, s.rows); err != nil {
+		return Records{}, err
+	}
+	return s.records(header, columns, options)
+}
+
+// findHeader returns the row near the top with the most known headings.
+func (s *sheet) findHeader(schema Schema) int {
+	best, most := -1, 0
+	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
+		known := 0
+		for _, cell := range r.cells {
+			if _, ok := schema.Lookup(withoutUnit(cell)); ok {
+				known++
+			}
+		}
+		if known > most {
+			best, most = k, known
+		}
+	}
+	return best
+}
+
+func (s *sheet) columns(header row, schema Schema) ([]Column, error) {
+	columns, seen := make([]Column, len(header.cells)), make(map[Column]string)
+	for i, heading := range header.cells {
+		if _, ignored := text.Match(heading, schema.Ignore); ignored || asideColumn.MatchString(heading) {
+			continue
+		}
+		if heading == "" {
+			// Only the index that pandas and R write may lack a heading.
+			if k := slices.IndexFunc(s.rows, func(r row) bool { return r.cell(i) != "" }); i > 0 && k >= 0 {
+				return nil, s.errorf(s.rows[k].line, "has a value in column %d, which has no heading", i+1)
+			}
+			continue
+		}
+		column, ok := schema.Lookup(heading)
+		if !ok {
+			column, ok = schema.Lookup(withoutUnit(heading))
+		}
+		if !ok {
+			return nil, s.errorf(header.line, "unknown column %s%s (to pass over a column, list it under ignore beside the file)",
+				text.Label(heading), text.Suggest(withoutUnit(heading), schema.Headings))
+		}
+		if earlier, repeated := seen[column]; repeated {
+			return nil, s.errorf(header.line, "the columns %s and %s mean the same", text.Label(earlier), text.Label(heading))
+		}
+		columns[i], seen[column] = column, heading
+	}
+	return columns, nil
+}
+
+func (s *sheet) records(header row, columns []Column, options Options) (Records, error) {
+	notation := s.notation(options)
+	for _, r := range s.rows {
+		for i, cell := range r.cells {
+			if columns[i].Number {
+				notation.observe(cell)
+			}
+		}
+	}
+	records := Records{Columns: columns, Rows: make([]Record, len(s.rows))}
+	for k, r := range s.rows {
+		if err := s.checkRecord(header, r); err != nil {
+			return Records{}, err
+		}
+		for i, cell := range r.cells {
+			if !columns[i].Number || cell == "" {
+				continue
+			}
+			x, err := notation.number(cell)
+			if err != nil {
+				return Records{}, s.errorf(r.line, "column %s: %w", text.Label(header.cells[i]), err)
+			}
+			r.cells[i] = text.Format(x)
+		}
+		records.Rows[k] = Record{Line: r.line, Cells: r.cells}
+	}
+	return records, nil
+}
+
+// checkRecord refuses the rows that would otherwise pass for one more player or market.
+func (s *sheet) checkRecord(header, r row) error {
+	switch {
+	case totalRow.MatchString(r.cells[0]) && r.line == s.rows[len(s.rows)-1].line:
+		return s.errorf(r.line, "the last row, %s, looks like a row of totals; delete it, or give it another name", text.Quote(r.cells[0]))
+	case len(r.cells) == 1 && len(header.cells) > 1:
+		return s.errorf(r.line, "holds only %s; fill in the row, or start it with # if it is a note", text.Quote(r.cells[0]))
+	case s.delimiter == ' ' && len(r.cells) != len(header.cells):
+		return s.errorf(r.line, "has %d cells, and the header on line %d has %d", len(r.cells), header.line, len(header.cells))
+	}
+	return nil
+}

@@ -1,0 +1,112 @@
+package text
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// File is decoded text: UTF-8, with every line ended by \n.
+type File struct {
+	Name, Text string
+	// Notice is set if the encoding was a guess.
+	Notice string
+}
+
+// UTF-32 comes first, since its mark starts with that of UTF-16.
+var byteOrderMarks = []struct {
+	mark     string
+	encoding encoding.Encoding
+}{
+	{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xff\xfe", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+}
+
+var binaryFormats = []struct{ magic, advice string }{
+	{"PK\x03\x04", "is a workbook or a zip archive; save the sheet as CSV"},
+	{"\xd0\xcf\x11\xe0", "is an Excel workbook; save the sheet as CSV"},
+	{"\x1f\x8b", "is compressed; unpack it first"},
+	{"\x93NUMPY", "is a NumPy array; write it with numpy.savetxt"},
+	{"MATLAB 5.0", "is a MAT-file; write it with writematrix"},
+}
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode finds a file's encoding. Text that is not Unicode is read in the code
+// page that label names, or else as Windows-1252 with a notice.
+func Decode(name string, data []byte, label string) (File, error) {
+	for _, format := range binaryFormats {
+		if bytes.HasPrefix(data, []byte(format.magic)) {
+			return File{}, Errorf(name, 0, "%s", format.advice)
+		}
+	}
+	file := File{Name: name}
+	source := wideEncoding(data)
+	switch {
+	case source != nil:
+	case label != "":
+		var err error
+		if source, err = htmlindex.Get(label); err != nil {
+			return File{}, Errorf(name, 0, "unknown encoding %s; use a name such as windows-1250 or shift_jis", Quote(label))
+		}
+		if bytes.HasPrefix(data, []byte("\ufeff")) {
+			source = nil
+		}
+	case !utf8.Valid(data):
+		source = charmap.Windows1252
+		file.Notice = fmt.Sprintf("%s is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8", name)
+	}
+	if source != nil {
+		var err error
+		if data, err = source.NewDecoder().Bytes(data); err != nil {
+			return File{}, Errorf(name, 0, "cannot be decoded (%w); save it as UTF-8", err)
+		}
+	}
+	// Tools that join or re-save files leave repeated marks and end-of-file bytes.
+	file.Text = strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x00\x1a")
+	if strings.Contains(file.Text, "\r") {
+		file.Text = lineEnds.Replace(file.Text)
+	}
+	if at := strings.IndexByte(file.Text, 0); at >= 0 {
+		return File{}, Errorf(name, LineAt(file.Text, at), "is not text, or mixes encodings; save it as UTF-8")
+	}
+	return file, nil
+}
+
+// wideEncoding recognises UTF-16 and UTF-32 by their mark, and UTF-16 also by
+// the zero byte in each ASCII character.
+func wideEncoding(data []byte) encoding.Encoding {
+	for _, bom := range byteOrderMarks {
+		if bytes.HasPrefix(data, []byte(bom.mark)) {
+			return bom.encoding
+		}
+	}
+	head := data[:min(len(data), 512)]
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/8:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/8:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+// LineAt returns the line, from 1, that holds the byte at offset.
+func LineAt(text string, offset int) int {
+	return 1 + strings.Count(text[:min(offset, len(text))], "\n")
+}
