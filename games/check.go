@@ -1,0 +1,93 @@
+package games
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gnesim/gnesim/internal/input"
+)
+
+// maxVariables keeps every index within an Entry's 32 bits.
+const maxVariables = math.MaxInt32
+
+// nth spells a list entry as error keys do, counting from 1.
+func nth(key string, index int) string { return fmt.Sprintf("%s[%d]", key, index+1) }
+
+// entryKey names an entry of a list, or the key alone if one number stands for all.
+func entryKey(key string, list []float64, index int) string {
+	if len(list) <= 1 {
+		return key
+	}
+	return nth(key, index)
+}
+
+// entryOf reads a list in which one number may stand for all, and none for a default.
+func entryOf(list []float64, index int, fallback float64) float64 {
+	switch len(list) {
+	case 0:
+		return fallback
+	case 1:
+		return list[0]
+	}
+	return list[index]
+}
+
+// spelledOut returns a copy of such a list with all its entries.
+func spelledOut(list []float64, size int, fallback float64) []float64 {
+	full := make([]float64, size)
+	for a := range full {
+		full[a] = entryOf(list, a, fallback)
+	}
+	return full
+}
+
+func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
+
+func checkNumber(key string, value float64) error {
+	if !isFinite(value) {
+		return input.Errorf(key, "must be a finite number, not %v", value)
+	}
+	return nil
+}
+
+func checkLength(key string, list []float64, size int, per string) error {
+	if len(list) > 1 && len(list) != size {
+		return input.Errorf(key, "has %d entries, but needs one per %s (%d) or one number for all", len(list), per, size)
+	}
+	return nil
+}
+
+// checkList accepts finite numbers: none, one for all, or size of them.
+func checkList(key string, list []float64, size int, per string) error {
+	if err := checkLength(key, list, size, per); err != nil {
+		return err
+	}
+	for a, value := range list {
+		if !isFinite(value) {
+			return checkNumber(entryKey(key, list, a), value)
+		}
+	}
+	return nil
+}
+
+// checkNames refuses a name used twice, since results are labelled by name.
+func checkNames(key string, count int, name func(int) string) error {
+	first := map[string]int{}
+	for k := range count {
+		if name(k) == "" {
+			continue
+		}
+		if earlier, taken := first[name(k)]; taken {
+			return input.Errorf(nth(key, k), "the name %q is already that of entry %d", name(k), earlier+1)
+		}
+		first[name(k)] = k
+	}
+	return nil
+}
+
+func checkPlayerCount(count int) error {
+	if count == 0 {
+		return input.Errorf("players", "a game needs at least one player")
+	}
+	return nil
+}
