@@ -15,11 +15,14 @@ type Problem struct {
 	// Independent tells that activations are independent random draws, as the
 	// asynchronous theorems assume.
 	Independent bool
+	// Sequence is the repeating order of a trace activation, or nil.
+	Sequence []int
 	// MaxDelay bounds the staleness of a read, in steps.
 	MaxDelay int
 	// Loss is the probability that an asynchronous write is dropped.
 	Loss float64
-	// Probes are points at which to measure the Jacobian of a nonlinear game.
+	// Probes are points at which to measure the Jacobian of a nonlinear game. They
+	// lead from the start toward the equilibrium.
 	Probes [][]float64
 	// Given holds the steps that the user fixed.
 	Given Steps

@@ -1,0 +1,69 @@
+package analysis
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+)
+
+// meanJacobian averages the Jacobian over a segment, by three-point Gauss quadrature.
+func (d *differencer) meanJacobian(from, to []float64) *sparse {
+	if d.coincide(from, to) {
+		return d.jacobian(from)
+	}
+	offset := math.Sqrt(0.15)
+	var entries []games.Entry
+	x := make([]float64, len(from))
+	for _, node := range []struct{ at, weight float64 }{{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}} {
+		for a := range x {
+			x[a] = from[a] + node.at*(to[a]-from[a])
+		}
+		m := d.jacobian(x)
+		if m == nil {
+			return d.jacobian(from)
+		}
+		for _, e := range m.entries {
+			e.Value *= node.weight
+			entries = append(entries, e)
+		}
+	}
+	return &sparse{d.game, merged(entries)}
+}
+
+func (d *differencer) coincide(x, y []float64) bool {
+	for a := range x {
+		if math.Abs(x[a]-y[a]) > 100*relativeStep*d.sizes[a] {
+			return false
+		}
+	}
+	return true
+}
+
+// chord is the exact change of F over a segment. It catches a steep end that
+// the quadrature misses.
+type chord struct{ run, rise []float64 }
+
+// chord skips kinked games, in which F jumps.
+func (d *differencer) chord(from, to []float64) (chord, bool) {
+	if d.game.Smoothed != nil || d.coincide(from, to) {
+		return chord{}, false
+	}
+	c := chord{run: floats.SubTo(make([]float64, len(to)), to, from), rise: d.field(to)}
+	floats.Sub(c.rise, d.field(from))
+	return c, finite(c.rise)
+}
+
+func (c chord) slope(scale []float64) float64 {
+	run, rise := 0.0, 0.0
+	for a, d := range scale {
+		if d > 0 {
+			run, rise = math.Hypot(run, c.run[a]/d), math.Hypot(rise, c.rise[a]*d)
+		}
+	}
+	if run == 0 {
+		return 0
+	}
+	return rise / run
+}

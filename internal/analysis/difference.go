@@ -1,0 +1,208 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+)
+
+const (
+	// relativeStep is a finite difference's step, as a fraction of the variable's size.
+	relativeStep = 1e-5
+	// mostProbes are measured in a small game. One with more Jacobian entries
+	// than manyEntries gets only the first and the last.
+	mostProbes, manyEntries = 6, 10_000
+)
+
+// differencer takes finite differences of a nonlinear game's gradients.
+type differencer struct {
+	game    *games.Game
+	probes  [][]float64
+	oracles []games.Oracle
+	rivals  [][]int
+	// x is the point at which the oracles look, through views.
+	x     []float64
+	views [][][]float64
+	// sizes holds each variable's typical magnitude.
+	sizes []float64
+}
+
+func newDifferencer(game *games.Game, probes [][]float64) *differencer {
+	d := &differencer{game: game, x: make([]float64, game.Size())}
+	entries := 0
+	for i := range game.Players {
+		cost := game.Players[i].Cost
+		rivals := cost.Rivals()
+		views := make([][]float64, len(rivals))
+		for k, j := range rivals {
+			views[k] = d.block(j)
+			entries += len(views[k]) * game.Players[i].Size()
+		}
+		d.oracles, d.rivals, d.views = append(d.oracles, cost.Oracle(games.Sampling{})), append(d.rivals, rivals), append(d.views, views)
+	}
+	d.probes = slices.DeleteFunc(slices.Clone(probes), func(x []float64) bool { return !finite(d.field(x)) })
+	if len(d.probes) == 0 {
+		d.probes = [][]float64{game.Start()}
+	}
+	if entries > manyEntries {
+		d.probes = thinned(d.probes, 2)
+	}
+	d.probes = thinned(d.probes, mostProbes)
+	d.sizes = typicalSizes(game, d.probes)
+	return d
+}
+
+// thinned keeps the first and last probe, and others evenly between them.
+func thinned(probes [][]float64, most int) [][]float64 {
+	if len(probes) <= most {
+		return probes
+	}
+	kept := make([][]float64, most)
+	for k := range kept {
+		kept[k] = probes[k*(len(probes)-1)/(most-1)]
+	}
+	return kept
+}
+
+func typicalSizes(game *games.Game, probes [][]float64) []float64 {
+	sizes := make([]float64, 0, game.Size())
+	for i := range game.Players {
+		set := &game.Players[i].Set
+		for k := range set.Lower {
+			size := 0.0
+			for _, x := range probes {
+				size = max(size, math.Abs(x[len(sizes)]))
+			}
+			if size == 0 {
+				size = set.Upper[k] - set.Lower[k]
+			}
+			if math.IsInf(size, 0) {
+				size = 1
+			}
+			sizes = append(sizes, size)
+		}
+	}
+	return sizes
+}
+
+func (d *differencer) block(i int) []float64 {
+	player := &d.game.Players[i]
+	return d.x[player.Offset : player.Offset+player.Size()]
+}
+
+func (d *differencer) field(x []float64) []float64 {
+	copy(d.x, x)
+	field := make([]float64, len(x))
+	for i, oracle := range d.oracles {
+		player := &d.game.Players[i]
+		oracle.Gradient(field[player.Offset:player.Offset+player.Size()], d.block(i), d.views[i], 0)
+	}
+	return field
+}
+
+// jacobian returns nil if F is not finite on either side of x.
+func (d *differencer) jacobian(x []float64) *sparse {
+	copy(d.x, x)
+	steps := d.steps()
+	var entries []games.Entry
+	for i := range d.game.Players {
+		reader := &d.game.Players[i]
+		column, spare := make([]float64, reader.Size()), make([]float64, 2*reader.Size())
+		for _, j := range append([]int{i}, d.rivals[i]...) {
+			writer := &d.game.Players[j]
+			for k := range writer.Size() {
+				a := writer.Offset + k
+				if steps[a] == 0 {
+					continue
+				}
+				if !d.derivative(column, spare, i, move{a, steps[a], writer.Set.Lower[k], writer.Set.Upper[k]}) {
+					return nil
+				}
+				for r, value := range column {
+					if value != 0 {
+						entries = append(entries, games.Entry{Row: int32(reader.Offset + r), Col: int32(a), Value: value})
+					}
+				}
+			}
+		}
+	}
+	return &sparse{d.game, merged(entries)}
+}
+
+// steps returns each variable's step, or 0 if it is fixed. A step grows while
+// the change of the variable's own gradient would drown in rounding.
+func (d *differencer) steps() []float64 {
+	steps := make([]float64, len(d.x))
+	for i := range d.game.Players {
+		player := &d.game.Players[i]
+		here, there := make([]float64, player.Size()), make([]float64, player.Size())
+		d.shifted(here, i, player.Offset, 0)
+		for k := range player.Size() {
+			a, width := player.Offset+k, player.Set.Upper[k]-player.Set.Lower[k]
+			first := min(relativeStep*max(math.Abs(d.x[a]), d.sizes[a]/100), width/8)
+			steps[a] = first
+			for step := first; step > 0 && step <= min(1e20*first, width/8); step *= 100 {
+				d.shifted(there, i, a, math.Copysign(step, player.Set.Upper[k]-d.x[a]-step))
+				if math.Abs(there[k]-here[k]) > 1e-8*math.Abs(here[k]) {
+					steps[a] = step
+					break
+				}
+				if d.game.Smoothed != nil {
+					// A longer step would only find a kink.
+					break
+				}
+			}
+		}
+	}
+	return steps
+}
+
+// move is a step in one variable, with that variable's bounds.
+type move struct {
+	variable           int
+	step, lower, upper float64
+}
+
+// derivative writes ∂F_i/∂x_a to column, by a central difference if it can.
+// Otherwise it takes the gentler of the slopes beside x, which skips a kink.
+func (d *differencer) derivative(column, spare []float64, i int, m move) bool {
+	other, work := spare[:len(column)], spare[len(column):]
+	if d.game.Smoothed == nil && d.slope(column, work, i, m, -1, 1) {
+		return true
+	}
+	near := 0.0
+	if d.game.Smoothed != nil {
+		near = 1
+	}
+	right, left := d.slope(column, work, i, m, near, near+1), d.slope(other, work, i, m, -near-1, -near)
+	if left && (!right || floats.Norm(other, 2) < floats.Norm(column, 2)) {
+		copy(column, other)
+	}
+	return left || right
+}
+
+// slope writes F_i's slope between two multiples of the step, and reports
+// whether they lie within the bounds and the slope is finite.
+func (d *differencer) slope(dst, work []float64, i int, m move, from, to float64) bool {
+	at := d.x[m.variable]
+	low, high := at+from*m.step, at+to*m.step
+	if from < 0 && low < m.lower || to > 0 && high > m.upper {
+		return false
+	}
+	d.shifted(work, i, m.variable, from*m.step)
+	d.shifted(dst, i, m.variable, to*m.step)
+	floats.Sub(dst, work)
+	floats.Scale(1/(high-low), dst)
+	return finite(dst)
+}
+
+// shifted writes F_i with variable a moved by shift.
+func (d *differencer) shifted(dst []float64, i, a int, shift float64) {
+	at := d.x[a]
+	d.x[a] = at + shift
+	d.oracles[i].Gradient(dst, d.block(i), d.views[i], 0)
+	d.x[a] = at
+}

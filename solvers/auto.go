@@ -1,0 +1,131 @@
+package solvers
+
+import (
+	"maps"
+	"math"
+
+	"github.com/gnesim/gnesim/internal/analysis"
+)
+
+// A solver is a forward-backward iteration in the metric of its preconditioner
+// Φ. With a forward part of stiffness s (the inverse of its cocoercivity), it
+// converges while Φ − s/2 is positive definite. Eliminating the primal and
+// auxiliary blocks leaves one inequality per player:
+//
+//	1/dual_i > ‖A_i‖² / (1/primal_i − s/2) + (the load of the consensus terms)
+//
+// The auto rules take primal = 1/s, size the consensus terms so that the
+// multipliers agree about as fast as their mean moves, and then take nearly the
+// largest dual step.
+
+// dualMargin keeps the inequality strict.
+const dualMargin = 0.95
+
+// tuner fills in one solver's steps, in rescaled variables and rows.
+type tuner struct {
+	*Problem
+	steps Steps
+	field *analysis.Field
+	// scale is variable_scale, with 0 for a fixed variable.
+	scale []float64
+	shape analysis.Shape
+	// coupling holds ‖A_i‖².
+	coupling []float64
+	graph    laplacian
+	// primalLoad is the first term of the inequality, and response the mean of
+	// primal_i·‖A_i‖²: how far a player's use of the rows moves with its
+	// multiplier in one step. Both are set by choosePrimal.
+	primalLoad []float64
+	response   float64
+}
+
+// newTuner chooses the scales. With alike, all players get the same variable scales.
+func newTuner(p *Problem, alike bool) *tuner {
+	t := &tuner{Problem: p, steps: Steps{}, field: analysis.TowardLast(p.Game, p.Probes)}
+	maps.Copy(t.steps, p.Given)
+	t.scaleVariables(alike)
+	t.scaleRows()
+	t.coupling = analysis.Couplings(p.Game, t.steps.spread(keyRowScale, len(p.Game.Rows)), t.scale)
+	for i, norm := range t.coupling {
+		t.coupling[i] = norm * norm
+	}
+	t.graph = measureLaplacian(p.Graph, t.steps.at(keyWeight, 0))
+	return t
+}
+
+func (t *tuner) players() int { return len(t.Game.Players) }
+
+func (t *tuner) given(keys ...string) bool {
+	for _, key := range keys {
+		if _, ok := t.Given[key]; ok {
+			return true
+		}
+	}
+	return false
+}
+
+// set gives a key its value unless the user did, and returns the value in force.
+// A value that nothing determines, such as a gain with one player, becomes 1.
+func (t *tuner) set(key string, value float64) float64 {
+	t.setEach(key, []float64{value})
+	return t.steps.at(key, 0)
+}
+
+func (t *tuner) setEach(key string, values []float64) {
+	if t.given(key) {
+		return
+	}
+	for i, value := range values {
+		if unusableStep(value) {
+			values[i] = 1
+		}
+	}
+	t.steps[key] = values
+}
+
+// choosePrimal takes the primal steps for each player's stiffness, or shorter
+// ones if they would use up more than half of a given dual step.
+func (t *tuner) choosePrimal(stiffness func(i int) float64) {
+	t.setEach(keyPrimal, tabulate(t.players(), func(i int) float64 {
+		if t.given(keyDual) {
+			return 1 / max(stiffness(i), stiffness(i)/2+2*t.coupling[i]*t.steps.at(keyDual, i))
+		}
+		return 1 / stiffness(i)
+	}))
+	t.primalLoad = make([]float64, t.players())
+	for i, coupling := range t.coupling {
+		step := t.steps.at(keyPrimal, i)
+		// A given step may leave no room at all; the floor keeps the rest finite.
+		t.primalLoad[i] = step * coupling / max(1-step*stiffness(i)/2, 0.02)
+		t.response += step * coupling / float64(t.players())
+	}
+	if t.response == 0 {
+		t.response = 1
+	}
+}
+
+// affordable returns the largest factor on a consensus load for which it fits
+// beside the primal load under a given dual step.
+func (t *tuner) affordable(load []float64) float64 {
+	factor := math.Inf(1)
+	if t.given(keyDual) {
+		for i := range load {
+			budget := dualMargin / t.steps.at(keyDual, i)
+			factor = min(factor, max(budget-t.primalLoad[i], budget/20)/load[i])
+		}
+	}
+	return factor
+}
+
+// chooseDual takes the dual steps that the primal and consensus loads allow.
+func (t *tuner) chooseDual(consensusLoad func(i int) float64) {
+	t.setEach(keyDual, tabulate(t.players(), func(i int) float64 {
+		return dualMargin / (t.primalLoad[i] + consensusLoad(i))
+	}))
+}
+
+// edgeGain is the gain ν for which ν·L balances the slowest disagreement, which
+// fades at ν·λ₂/response, against the dual step that ν·λ_N costs.
+func (t *tuner) edgeGain() float64 {
+	return t.response / math.Sqrt(t.graph.second*t.graph.meanReach())
+}

@@ -1,0 +1,182 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/analysis"
+)
+
+// crossings is the most times that one gradient step at the start may cross a
+// variable's range. A longer step gains nothing, and shortens the dual step.
+const crossings = 10
+
+// scaleVariables measures each variable in units of its own curvature, unless
+// the user gave a step that is in the variables' units.
+func (t *tuner) scaleVariables(alike bool) {
+	if t.given(keyVariableScale, keyPrimal, keyGain, keyEstimate) {
+		t.useScale(t.steps.spread(keyVariableScale, t.Game.Size()))
+		return
+	}
+	curvatures := t.field.Curvatures()
+	floors := curvatureFloors(t.Game, t.Probes, curvatures)
+	t.useCurvatures(curvatures, alike)
+	// What a step is taken against is the stiffness of the whole field.
+	raised, scale, stiffness := false, t.steps[keyVariableScale], t.shape.Stiffness
+	for a, floor := range floors {
+		curvatures[a] = stiffness / (scale[a] * scale[a]) * min(1, math.Ceil(curvatures[a]))
+		if floor > curvatures[a] {
+			curvatures[a], raised = floor, true
+		}
+	}
+	if raised {
+		t.useCurvatures(curvatures, alike)
+		// The longest step that no floor forbids.
+		for a, d := range t.scale {
+			t.shape.Stiffness = max(t.shape.Stiffness, curvatures[a]*d*d)
+		}
+	}
+}
+
+func (t *tuner) useScale(scale []float64) {
+	t.steps[keyVariableScale] = scale
+	t.scale = floats.MulTo(make([]float64, len(scale)), scale, analysis.Unscaled(t.Game))
+	t.shape = t.field.Shape(t.scale)
+}
+
+// useCurvatures takes d = 1/√curvature, with the largest d at 1.
+func (t *tuner) useCurvatures(known []float64, alike bool) {
+	curvatures := slices.Clone(known)
+	borrowFromRows(t.Game, curvatures)
+	if alike {
+		size := t.Game.Players[0].Size()
+		for k := range size {
+			levelCurvatures(curvatures[k:], size)
+		}
+	}
+	for i := range t.Game.Players {
+		if player := &t.Game.Players[i]; len(player.Set.Constraints) > 0 {
+			if alike {
+				levelCurvatures(curvatures, 1)
+				break
+			}
+			levelCurvatures(curvatures[player.Offset:player.Offset+player.Size()], 1)
+		}
+	}
+	least := math.Inf(1)
+	for _, curvature := range curvatures {
+		if curvature > 0 {
+			least = min(least, curvature)
+		}
+	}
+	t.useScale(tabulate(len(curvatures), func(a int) float64 {
+		if curvatures[a] == 0 {
+			return 1
+		}
+		return math.Sqrt(least / curvatures[a])
+	}))
+}
+
+// levelCurvatures gives every stride-th entry the geometric mean of the positive ones.
+func levelCurvatures(curvatures []float64, stride int) {
+	sum, count := 0.0, 0.0
+	for a := 0; a < len(curvatures); a += stride {
+		if curvatures[a] > 0 {
+			sum, count = sum+math.Log(curvatures[a]), count+1
+		}
+	}
+	if count == 0 {
+		return
+	}
+	mean := math.Exp(sum / count)
+	for a := 0; a < len(curvatures); a += stride {
+		curvatures[a] = mean
+	}
+}
+
+// eachCoupling visits the nonzeros of A, by row and variable.
+func eachCoupling(game *games.Game, visit func(row, a int, value float64)) {
+	for i := range game.Players {
+		player := &game.Players[i]
+		for _, e := range player.A {
+			if e.Value != 0 {
+				visit(int(e.Row), player.Offset+int(e.Col), e.Value)
+			}
+		}
+	}
+}
+
+// borrowFromRows gives a free variable without curvature one for which it
+// weighs as much in its rows as the average of the others.
+func borrowFromRows(game *games.Game, curvatures []float64) {
+	sums, counts := make([]float64, len(game.Rows)), make([]float64, len(game.Rows))
+	eachCoupling(game, func(row, a int, value float64) {
+		if curvatures[a] > 0 {
+			sums[row] += value * value / curvatures[a]
+			counts[row]++
+		}
+	})
+	known, free := slices.Clone(curvatures), analysis.Unscaled(game)
+	eachCoupling(game, func(row, a int, value float64) {
+		if known[a] == 0 && free[a] > 0 && sums[row] > 0 {
+			curvatures[a] = max(curvatures[a], value*value*counts[row]/sums[row])
+		}
+	})
+}
+
+// curvatureFloors returns the curvatures that limit a step to a few crossings.
+// They matter for a cost that is nearly linear: its variable would otherwise
+// set the dual step of its rows, although it mostly rests at a bound.
+func curvatureFloors(game *games.Game, probes [][]float64, curvatures []float64) []float64 {
+	start := game.Start()
+	if len(probes) > 0 && game.Market == nil && game.Linear == nil {
+		// A nonlinear F may be far steeper at the start than anywhere else.
+		start = probes[len(probes)-1]
+	}
+	forces := make([]float64, game.Size())
+	game.NewField()(forces, start)
+	inRows := make([]bool, len(forces))
+	eachCoupling(game, func(_, a int, _ float64) { inRows[a] = true })
+	floors := variableRanges(game)
+	for a, width := range floors {
+		floors[a] = math.Abs(forces[a]) / (crossings * width)
+		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
+			floors[a] = 0
+		}
+	}
+	return floors
+}
+
+// variableRanges returns how far each variable can move within its local set
+// and under each shared row.
+func variableRanges(game *games.Game) []float64 {
+	var lower, upper []float64
+	for i := range game.Players {
+		from, to := game.Players[i].Set.BoundingBox()
+		lower, upper = append(lower, from...), append(upper, to...)
+	}
+	slack := tabulate(len(game.Rows), func(row int) float64 { return game.Rows[row].Bound })
+	eachCoupling(game, func(row, a int, value float64) { slack[row] -= min(value*lower[a], value*upper[a]) })
+	ranges := floats.SubTo(upper, upper, lower)
+	eachCoupling(game, func(row, a int, value float64) {
+		if slack[row] > 1e-9*math.Abs(game.Rows[row].Bound) {
+			ranges[a] = min(ranges[a], slack[row]/math.Abs(value))
+		}
+	})
+	return ranges
+}
+
+// scaleRows gives the rows equal norms, unless the user gave a step that is in
+// the multipliers' units.
+func (t *tuner) scaleRows() {
+	if len(t.Game.Rows) == 0 || t.given(keyRowScale, keyDual, keyAux, keyRho, keyWeight) {
+		return
+	}
+	squares := make([]float64, len(t.Game.Rows))
+	eachCoupling(t.Game, func(row, a int, value float64) { squares[row] += value * t.scale[a] * value * t.scale[a] })
+	largest := slices.Max(squares)
+	t.setEach(keyRowScale, tabulate(len(squares), func(row int) float64 { return math.Sqrt(largest / squares[row]) }))
+}

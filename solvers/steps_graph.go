@@ -1,0 +1,41 @@
+package solvers
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/gnesim/gnesim/topology"
+)
+
+// laplacian is what the step-size rules know of L. All is 0 for one player.
+type laplacian struct {
+	// second and largest are λ₂ and λ_N.
+	second, largest float64
+	// degrees holds d_i, and reach holds r_i = κ·d_i such that L ⪯ diag(r).
+	degrees, reach []float64
+	kappa          float64
+}
+
+func measureLaplacian(graph *topology.Graph, weight float64) laplacian {
+	second, largest := graph.Spectrum()
+	l := laplacian{second: weight * second, largest: weight * largest}
+	l.degrees = tabulate(graph.Players(), func(i int) float64 { return weight * graph.Degree(i) })
+	if graph.Players() > 1 {
+		l.kappa = min(2, l.largest/slices.Min(l.degrees))
+	}
+	l.reach = tabulate(graph.Players(), func(i int) float64 { return l.kappa * l.degrees[i] })
+	return l
+}
+
+// meanReach is λ_N on a regular graph, and much less than λ_N on a star.
+func (l laplacian) meanReach() float64 { return stat.Mean(l.reach, nil) }
+
+// nodeReach returns q such that L·diag(ν)·L ⪯ diag(q).
+func (l laplacian) nodeReach(nu []float64) []float64 {
+	most := 0.0
+	for i, reach := range l.reach {
+		most = max(most, nu[i]*reach)
+	}
+	return tabulate(len(nu), func(i int) float64 { return most * l.reach[i] })
+}
