@@ -1,0 +1,47 @@
+package delays
+
+import "slices"
+
+// losses follows the dropped writes that no later write has made up for.
+type losses struct {
+	incoming [][]int32
+	// since is the oldest write dropped on a link after the last that got through, or never.
+	since []int64
+}
+
+func newLosses(links *Links) *losses {
+	return &losses{incoming: links.incoming(), since: slices.Repeat([]int64{never}, len(links.Readers))}
+}
+
+// readLossy is read, and also finds the age of what the reader lacks through faults.
+func (p *Planner) readLossy(plan *Plan, k int64, reader int32) {
+	oldest := int64(never)
+	for _, link := range p.losses.incoming[reader] {
+		oldest = min(oldest, p.losses.since[link])
+		for write := p.queues.oldest(link); write != nil; write = p.queues.node(write.next) {
+			oldest = min(oldest, write.mends)
+		}
+	}
+	p.tally.MaxFaultAge = max(p.tally.MaxFaultAge, k-oldest)
+	p.read(plan, k, reader)
+}
+
+// writeLossy is write on links that can drop it.
+func (p *Planner) writeLossy(plan *Plan, k int64, writer int32) {
+	for link := p.links.Start[writer]; link < p.links.Start[writer+1]; link++ {
+		since := &p.losses.since[link]
+		switch {
+		case p.source.lost(k, writer, p.links.Readers[link]):
+			plan.Lost = append(plan.Lost, link)
+			p.tally.Drops++
+			*since = min(*since, k)
+			continue
+		case p.holdIfMissed(plan, k, writer, link):
+			p.queues.node(p.queues.ends[link].newest).mends = *since
+		case *since != never:
+			// A link that lost its last write needs a release to show the next.
+			plan.Late, plan.Released = append(plan.Late, link), append(plan.Released, link)
+		}
+		*since = never
+	}
+}

@@ -1,0 +1,168 @@
+package delays
+
+// Plan is a stretch of an asynchronous schedule. A write is readable from the
+// next step on, unless the plan has it late or lost on a link.
+type Plan struct {
+	// First is the number of Steps[0].
+	First int64
+	Steps []Step
+	// Late, Lost and Released list links, step after step.
+	Late, Lost, Released []int32
+}
+
+// Step is one activation. Its write is held on the links up to Plan.Late[Late-1],
+// each until a release, and dropped on those up to Plan.Lost[Lost-1]. After it,
+// each link up to Plan.Released[Released-1] lets its oldest held write through.
+// Each list starts where that of the step before ends.
+type Step struct {
+	Player, Late, Lost, Released int32
+}
+
+// Links returns the three lists of Steps[k].
+func (p *Plan) Links(k int) (late, lost, released []int32) {
+	var before Step
+	if k > 0 {
+		before = p.Steps[k-1]
+	}
+	step := p.Steps[k]
+	return p.Late[before.Late:step.Late], p.Lost[before.Lost:step.Lost], p.Released[before.Released:step.Released]
+}
+
+// source is a schedule in its raw form.
+type source interface {
+	// next returns the player of each step in turn, up to the delay bound ahead of the others.
+	next(step int64) int32
+	// hidden tells whether a write is still under way at a later step of its
+	// reader, within the delay bound, earlier writes on the link aside.
+	hidden(write, read int64, writer, reader int32) bool
+	lost(write int64, writer, reader int32) bool
+}
+
+// Planner turns a model into plans. It looks as far ahead as the delay bound,
+// and holds back only the writes that a reader wakes soon enough to miss.
+type Planner struct {
+	source   source
+	links    *Links
+	maxDelay int64
+	step     int64
+	window   window
+	// table[writer·N + reader] is the link or -1, in a game small enough.
+	table   []int32
+	queues  queues
+	losses  *losses
+	traffic traffic
+	tally   Tally
+}
+
+// NewPlanner returns the planner of a validated model.
+func NewPlanner(m *Model, links *Links, seed uint64) *Planner {
+	timing := NewTiming(m, links.players(), seed)
+	if m.Clock != nil {
+		return newPlanner(newClocked(timing, links, m.MaxDelay()), links, m.MaxDelay(), m.Faults.Lossy())
+	}
+	return newPlanner(newDrawn(m, timing, links.players(), seed), links, m.MaxDelay(), m.Faults.Lossy())
+}
+
+func newPlanner(source source, links *Links, maxDelay int, lossy bool) *Planner {
+	n := links.players()
+	p := &Planner{
+		source: source, links: links, maxDelay: int64(maxDelay), window: newWindow(n, maxDelay),
+		table: links.table(), queues: newQueues(links, maxDelay > 0), traffic: newTraffic(links), tally: newTally(n),
+	}
+	if lossy {
+		p.losses = newLosses(links)
+	}
+	for step := range p.maxDelay {
+		p.window.push(step, source.next(step))
+	}
+	return p
+}
+
+// Next overwrites plan with the next steps.
+func (p *Planner) Next(plan *Plan, steps int) {
+	*plan = Plan{First: p.step, Steps: plan.Steps[:0], Late: plan.Late[:0], Lost: plan.Lost[:0], Released: plan.Released[:0]}
+	for range steps {
+		k := p.step
+		p.window.push(k+p.maxDelay, p.source.next(k+p.maxDelay))
+		player := p.window.pop(k)
+		p.tally.Activations[player]++
+		if p.losses != nil {
+			p.readLossy(plan, k, player)
+			p.writeLossy(plan, k, player)
+		} else if p.maxDelay > 0 {
+			p.read(plan, k, player)
+			p.write(plan, k, player)
+		}
+		plan.Steps = append(plan.Steps, Step{Player: player, Late: int32(len(plan.Late)), Lost: int32(len(plan.Lost)), Released: int32(len(plan.Released))})
+		p.step++
+	}
+}
+
+// read counts the staleness of step k, and releases what the reader's next step sees.
+func (p *Planner) read(plan *Plan, k int64, reader int32) {
+	q, next := &p.queues, p.window.upcoming[reader]
+	stillHeld := q.held[reader][:0]
+	for _, link := range q.held[reader] {
+		oldest := q.oldest(link)
+		p.tally.countStale(k - oldest.step)
+		q.noteStale(link, p.tally.Activations[reader], k-oldest.step)
+		for oldest != nil && (next > oldest.step+p.maxDelay || !p.source.hidden(oldest.step, next, oldest.writer, reader)) {
+			plan.Released = append(plan.Released, link)
+			oldest = q.pop(link)
+		}
+		if oldest != nil {
+			stillHeld = append(stillHeld, link)
+		}
+	}
+	q.held[reader] = stillHeld
+}
+
+// write holds step k's write from the readers whose next step misses it. It
+// walks the writer's links or the steps ahead, whichever are fewer.
+func (p *Planner) write(plan *Plan, k int64, writer int32) {
+	from, to := p.links.Start[writer], p.links.Start[writer+1]
+	if int64(to-from) <= p.maxDelay {
+		for link := from; link < to; link++ {
+			p.holdIfMissed(plan, k, writer, link)
+		}
+		return
+	}
+	for read := k + 1; read <= k+p.maxDelay; read++ {
+		reader := p.window.at(read).player
+		if p.window.upcoming[reader] != read {
+			continue
+		}
+		if link := p.find(writer, reader); link >= 0 {
+			p.holdIfMissed(plan, k, writer, link)
+		}
+	}
+}
+
+func (p *Planner) holdIfMissed(plan *Plan, k int64, writer, link int32) bool {
+	reader := p.links.Readers[link]
+	read := p.window.upcoming[reader]
+	if read == never || p.queues.oldest(link) == nil && !p.source.hidden(k, read, writer, reader) {
+		return false
+	}
+	p.queues.push(link, writer, reader, k)
+	plan.Late = append(plan.Late, link)
+	return true
+}
+
+func (p *Planner) find(writer, reader int32) int32 {
+	if p.table != nil {
+		return p.table[int(writer)*p.links.players()+int(reader)]
+	}
+	return p.links.find(writer, reader)
+}
+
+// Tally returns the counts of the steps planned so far. Its slices hold until
+// the next call of Next.
+func (p *Planner) Tally() Tally {
+	p.traffic.fill(&p.tally)
+	p.tally.StaleLinks = p.queues.staleLinks(p.tally.StaleLinks[:0], p.links, p.tally.Activations)
+	if clock, ok := p.source.(*clocked); ok {
+		p.tally.setTimes(clock.at(p.step - 1).totals)
+	}
+	return p.tally
+}

@@ -1,0 +1,301 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// Every kernel walks its vectors in wide blocks of 16 numbers, then in narrow
+// blocks of up to 4 under a mask. Within a block the sums stay in registers
+// while the list of other vectors is visited.
+//
+//	DI  dst           CX  numbers left      AX  byte offset of the block
+//	SI  own           R8  others            R9  how many others
+//	R10 weights       R11 outs              BX  index into others
+//	R12 3·BX          DX  others[BX]        R13 outs[BX]
+//	Y0-Y3 sums        Y4-Y7 own             Y8  weight        Y14 mask
+
+DATA masks<>+0(SB)/8, $-1
+DATA masks<>+8(SB)/8, $-1
+DATA masks<>+16(SB)/8, $-1
+DATA masks<>+24(SB)/8, $-1
+GLOBL masks<>(SB), RODATA|NOPTR, $64
+
+// MASK covers min(CX, 4) lanes.
+#define MASK \
+	MOVQ    $4, DX; \
+	CMPQ    CX, DX; \
+	CMOVQLT CX, DX; \
+	NEGQ    DX; \
+	LEAQ    masks<>+32(SB), R12; \
+	VMOVDQU (R12)(DX*8), Y14
+
+#define OTHER \
+	LEAQ (BX)(BX*2), R12; \
+	MOVQ (R8)(R12*8), DX
+
+#define ZERO_SUMS \
+	VXORPD Y0, Y0, Y0; \
+	VXORPD Y1, Y1, Y1; \
+	VXORPD Y2, Y2, Y2; \
+	VXORPD Y3, Y3, Y3
+
+#define LOAD_OWN \
+	VMOVUPD (SI)(AX*1), Y4; \
+	VMOVUPD 32(SI)(AX*1), Y5; \
+	VMOVUPD 64(SI)(AX*1), Y6; \
+	VMOVUPD 96(SI)(AX*1), Y7
+
+#define STORE_SUMS \
+	VMOVUPD Y0, (DI)(AX*1); \
+	VMOVUPD Y1, 32(DI)(AX*1); \
+	VMOVUPD Y2, 64(DI)(AX*1); \
+	VMOVUPD Y3, 96(DI)(AX*1)
+
+// GAP leaves weight·(own − other) in Y9 and adds it to sum.
+#define GAP(at, own, sum) \
+	VSUBPD at(DX)(AX*1), own, Y9; \
+	VMULPD Y8, Y9, Y9; \
+	VADDPD Y9, sum, sum
+
+#define MASKED_GAP \
+	VMASKMOVPD (DX)(AX*1), Y14, Y9; \
+	VSUBPD     Y9, Y4, Y9; \
+	VMULPD     Y8, Y9, Y9; \
+	VADDPD     Y9, Y0, Y0
+
+#define WIDE_GAPS \
+	GAP(0, Y4, Y0); \
+	GAP(32, Y5, Y1); \
+	GAP(64, Y6, Y2); \
+	GAP(96, Y7, Y3)
+
+// FOR_OTHERS and END_OTHERS enclose one pass over the list.
+#define FOR_OTHERS(loop, test) \
+	XORQ BX, BX; \
+	JMP  test; \
+loop: \
+	OTHER
+
+#define END_OTHERS(loop, test) \
+	INCQ BX; \
+test: \
+	CMPQ BX, R9; \
+	JLT  loop
+
+#define WIDE \
+	XORQ AX, AX; \
+wide: \
+	CMPQ CX, $16; \
+	JLT  narrow
+
+#define NARROW \
+	ADDQ  $128, AX; \
+	SUBQ  $16, CX; \
+	JMP   wide; \
+narrow: \
+	TESTQ CX, CX; \
+	JLE   done; \
+	MASK; \
+	VXORPD Y0, Y0, Y0
+
+#define FINISH \
+	ADDQ $32, AX; \
+	SUBQ $4, CX; \
+	JMP  narrow; \
+done: \
+	VZEROUPPER
+
+TEXT ·laplacianAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ own_base+24(FP), SI
+	MOVQ others_base+48(FP), R8
+	MOVQ others_len+56(FP), R9
+	MOVQ weights_base+72(FP), R10
+	WIDE
+	ZERO_SUMS
+	LOAD_OWN
+	FOR_OTHERS(wideLoop, wideTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	WIDE_GAPS
+	END_OTHERS(wideLoop, wideTest)
+	STORE_SUMS
+	NARROW
+	VMASKMOVPD (SI)(AX*1), Y14, Y4
+	FOR_OTHERS(narrowLoop, narrowTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	MASKED_GAP
+	END_OTHERS(narrowLoop, narrowTest)
+	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	FINISH
+	RET
+
+// DESCEND turns sum into own − step·sum.
+#define DESCEND(own, sum) \
+	VMULPD Y10, sum, sum; \
+	VSUBPD sum, own, sum
+
+TEXT ·diffuseAVX2(SB), NOSPLIT, $0-80
+	MOVQ own_base+0(FP), SI
+	MOVQ own_len+8(FP), CX
+	MOVQ others_base+24(FP), R8
+	MOVQ others_len+32(FP), R9
+	MOVQ weights_base+48(FP), R10
+	VBROADCASTSD step+72(FP), Y10
+	MOVQ SI, DI
+	WIDE
+	ZERO_SUMS
+	LOAD_OWN
+	FOR_OTHERS(wideLoop, wideTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	WIDE_GAPS
+	END_OTHERS(wideLoop, wideTest)
+	DESCEND(Y4, Y0)
+	DESCEND(Y5, Y1)
+	DESCEND(Y6, Y2)
+	DESCEND(Y7, Y3)
+	STORE_SUMS
+	NARROW
+	VMASKMOVPD (SI)(AX*1), Y14, Y4
+	FOR_OTHERS(narrowLoop, narrowTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	MASKED_GAP
+	END_OTHERS(narrowLoop, narrowTest)
+	DESCEND(Y4, Y0)
+	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	FINISH
+	RET
+
+#define SCATTER(at, own, sum) \
+	GAP(at, own, sum); \
+	VMOVUPD at(R13)(AX*1), Y10; \
+	VSUBPD  Y9, Y10, Y10; \
+	VMOVUPD Y10, at(R13)(AX*1)
+
+TEXT ·scatterAVX2(SB), NOSPLIT, $0-120
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ own_base+24(FP), SI
+	MOVQ others_base+48(FP), R8
+	MOVQ others_len+56(FP), R9
+	MOVQ weights_base+72(FP), R10
+	MOVQ outs_base+96(FP), R11
+	WIDE
+	ZERO_SUMS
+	LOAD_OWN
+	FOR_OTHERS(wideLoop, wideTest)
+	MOVQ (R11)(R12*8), R13
+	VBROADCASTSD (R10)(BX*8), Y8
+	SCATTER(0, Y4, Y0)
+	SCATTER(32, Y5, Y1)
+	SCATTER(64, Y6, Y2)
+	SCATTER(96, Y7, Y3)
+	END_OTHERS(wideLoop, wideTest)
+	STORE_SUMS
+	NARROW
+	VMASKMOVPD (SI)(AX*1), Y14, Y4
+	FOR_OTHERS(narrowLoop, narrowTest)
+	MOVQ (R11)(R12*8), R13
+	VBROADCASTSD (R10)(BX*8), Y8
+	MASKED_GAP
+	VMASKMOVPD (R13)(AX*1), Y14, Y10
+	VSUBPD Y9, Y10, Y10
+	VMASKMOVPD Y10, Y14, (R13)(AX*1)
+	END_OTHERS(narrowLoop, narrowTest)
+	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	FINISH
+	RET
+
+#define WEIGH(at, sum) \
+	VMULPD at(DX)(AX*1), Y8, Y9; \
+	VADDPD Y9, sum, sum
+
+TEXT ·sumAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ others_base+24(FP), R8
+	MOVQ others_len+32(FP), R9
+	MOVQ weights_base+48(FP), R10
+	WIDE
+	ZERO_SUMS
+	FOR_OTHERS(wideLoop, wideTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	WEIGH(0, Y0)
+	WEIGH(32, Y1)
+	WEIGH(64, Y2)
+	WEIGH(96, Y3)
+	END_OTHERS(wideLoop, wideTest)
+	STORE_SUMS
+	NARROW
+	FOR_OTHERS(narrowLoop, narrowTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	VMASKMOVPD (DX)(AX*1), Y14, Y9
+	VMULPD Y8, Y9, Y9
+	VADDPD Y9, Y0, Y0
+	END_OTHERS(narrowLoop, narrowTest)
+	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	FINISH
+	RET
+
+#define TAKE(at, sum) \
+	VADDPD  at(DX)(AX*1), sum, sum; \
+	VMOVUPD Y10, at(DX)(AX*1)
+
+TEXT ·drainAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ others_base+24(FP), R8
+	MOVQ others_len+32(FP), R9
+	VXORPD Y10, Y10, Y10
+	WIDE
+	ZERO_SUMS
+	FOR_OTHERS(wideLoop, wideTest)
+	TAKE(0, Y0)
+	TAKE(32, Y1)
+	TAKE(64, Y2)
+	TAKE(96, Y3)
+	END_OTHERS(wideLoop, wideTest)
+	STORE_SUMS
+	NARROW
+	FOR_OTHERS(narrowLoop, narrowTest)
+	VMASKMOVPD (DX)(AX*1), Y14, Y9
+	VADDPD Y9, Y0, Y0
+	VMASKMOVPD Y10, Y14, (DX)(AX*1)
+	END_OTHERS(narrowLoop, narrowTest)
+	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	FINISH
+	RET
+
+// Here SI, R8 and R9 are x, y and z, and Y4 to Y6 their factors.
+#define COMBINE(at, sum) \
+	VMULPD at(SI)(AX*1), Y4, sum; \
+	VMULPD at(R8)(AX*1), Y5, Y9; \
+	VADDPD Y9, sum, sum; \
+	VMULPD at(R9)(AX*1), Y6, Y9; \
+	VADDPD Y9, sum, sum
+
+TEXT ·combineAVX2(SB), NOSPLIT, $0-120
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	VBROADCASTSD a+24(FP), Y4
+	MOVQ x_base+32(FP), SI
+	VBROADCASTSD b+56(FP), Y5
+	MOVQ y_base+64(FP), R8
+	VBROADCASTSD c+88(FP), Y6
+	MOVQ z_base+96(FP), R9
+	WIDE
+	COMBINE(0, Y0)
+	COMBINE(32, Y1)
+	COMBINE(64, Y2)
+	COMBINE(96, Y3)
+	STORE_SUMS
+	NARROW
+	VMASKMOVPD (SI)(AX*1), Y14, Y0
+	VMULPD Y4, Y0, Y0
+	VMASKMOVPD (R8)(AX*1), Y14, Y9
+	VMULPD Y5, Y9, Y9
+	VADDPD Y9, Y0, Y0
+	VMASKMOVPD (R9)(AX*1), Y14, Y9
+	VMULPD Y6, Y9, Y9
+	VADDPD Y9, Y0, Y0
+	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	FINISH
+	RET

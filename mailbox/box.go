@@ -1,0 +1,113 @@
+// Package mailbox is a player's memory of the others: the public memory, which
+// they write, and the private memory, which only it reads.
+//
+// A solver declares in a Box what its player publishes and subscribes to, and
+// from then on only touches the slices that it got back. An engine connects the
+// boxes and moves the data: by a Board or a Bulletin within one goroutine, and
+// by posts into each Public memory between goroutines.
+package mailbox
+
+// Topic names one thing that players tell each other, such as a multiplier.
+type Topic struct {
+	// ID tells the topics of one solver apart.
+	ID int
+	// Exchange is the exchange of a round at whose end the topic is sent. It is
+	// 0 in an asynchronous solver.
+	Exchange int
+}
+
+// Box holds one player's declarations. Whatever the player leaves in a
+// published slice at its start is known to the subscribers before their first step.
+type Box struct {
+	outputs []output
+	inputs  []input
+}
+
+// output is a topic as its writer holds it: one part, or one for each label.
+type output struct {
+	topic Topic
+	size  int
+	// labels rise; they are nil for a topic in one part.
+	labels []int
+	data   []float64
+	// additive parts are added to their reader's accumulator; the writer adds to them through views.
+	additive bool
+	views    [][]float64
+	// offset is where data starts within a post.
+	offset int
+}
+
+// input is a topic as one reader sees it.
+type input struct {
+	topic   Topic
+	writers []int
+	// labels pick a part of each writer's topic. If nil, a topic in parts
+	// yields the part labelled with the reader.
+	labels   []int
+	views    [][]float64
+	additive bool
+}
+
+// Publish returns the slice that the player sends under a topic after each step.
+// It keeps its values between steps, so it can hold the player's state.
+func (b *Box) Publish(topic Topic, size int) []float64 {
+	data := make([]float64, size)
+	b.outputs = append(b.outputs, output{topic: topic, size: size, data: data})
+	return data
+}
+
+// PublishEach is Publish for a topic with a part for each of some players, such
+// as a variable per edge. The players must be in rising order.
+func (b *Box) PublishEach(topic Topic, players []int, size int) [][]float64 {
+	out := outputInParts(topic, players, size)
+	b.outputs = append(b.outputs, out)
+	return split(out.data, len(players), size)
+}
+
+// AddTo returns, for each reader, a slice to add to: the additions of a step
+// reach that reader's Accumulate once, when the write arrives. The player must
+// not read these slices, nor keep one beyond a step. Only asynchronous solvers
+// may use it, and a dropped write loses its additions.
+func (b *Box) AddTo(topic Topic, readers []int, size int) [][]float64 {
+	out := outputInParts(topic, readers, size)
+	out.additive, out.views = true, split(out.data, len(readers), size)
+	b.outputs = append(b.outputs, out)
+	return out.views
+}
+
+// Subscribe returns the private memory of a topic: during a step, entry k holds
+// what the player has from writers[k]. The player must not change the entries,
+// nor keep one beyond a step. Of a topic in parts, it gets its own part.
+func (b *Box) Subscribe(topic Topic, writers []int) [][]float64 {
+	return b.SubscribeParts(topic, writers, nil)
+}
+
+// SubscribeParts is Subscribe for the part that writers[k] publishes for players[k].
+func (b *Box) SubscribeParts(topic Topic, writers, players []int) [][]float64 {
+	views := make([][]float64, len(writers))
+	b.inputs = append(b.inputs, input{topic: topic, writers: writers, labels: players, views: views})
+	return views
+}
+
+// Accumulate returns one accumulator for each writer, which gathers that
+// writer's additions in the order written. The player zeroes what it has used.
+func (b *Box) Accumulate(topic Topic, writers []int, size int) [][]float64 {
+	views := split(make([]float64, len(writers)*size), len(writers), size)
+	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, additive: true})
+	return views
+}
+
+func outputInParts(topic Topic, labels []int, size int) output {
+	if labels == nil {
+		labels = []int{}
+	}
+	return output{topic: topic, size: size, labels: labels, data: make([]float64, len(labels)*size)}
+}
+
+func split(data []float64, parts, size int) [][]float64 {
+	views := make([][]float64, parts)
+	for k := range views {
+		views[k] = data[k*size : (k+1)*size : (k+1)*size]
+	}
+	return views
+}
