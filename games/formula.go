@@ -1,0 +1,204 @@
+package games
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/gnesim/gnesim/games/internal/expression"
+	"github.com/gnesim/gnesim/internal/input"
+)
+
+// Formula is a game whose costs and shared constraints are text, made of
+// numbers, names, + - * / ^, exp, log, sqrt, abs, min and max.
+type Formula struct {
+	// Let names constants and sub-expressions, which may use each other.
+	Let map[string]string
+	// Random names independent random variables. Each player draws its own samples.
+	Random  map[string]RandomVariable
+	Players []FormulaPlayer
+	// Constraints compare two affine sides with <=, >= or ==.
+	Constraints []string
+}
+
+// FormulaPlayer is a player of a Formula game.
+type FormulaPlayer struct {
+	Local
+	// Variables names the player's decisions.
+	Variables []string
+	// Cost is what the player minimises, in expectation.
+	Cost string
+}
+
+// RandomVariable is Mean plus Noise. An empirical one takes the values of its
+// samples as they are, and so has no Mean.
+type RandomVariable struct {
+	Noise
+	Mean float64
+}
+
+// Build checks and compiles the formulas, and returns the game.
+func (f Formula) Build() (*Game, error) {
+	b := formulaBuilder{graph: expression.NewGraph(), linear: &LinearField{}}
+	players, err := b.declarePlayers(f.Players)
+	if err != nil {
+		return nil, err
+	}
+	if err := b.declareRandoms(f.Random); err != nil {
+		return nil, err
+	}
+	if err := b.graph.Define("let", f.Let); err != nil {
+		return nil, err
+	}
+	rows, entries, err := b.readConstraints(f.Constraints)
+	if err != nil {
+		return nil, err
+	}
+	if b.game, err = assemble(players, rows, entries); err != nil {
+		return nil, err
+	}
+	costs := make([]formulaCost, len(players))
+	for i := range costs {
+		if err := b.graph.Temporarily(func() error { return b.compile(&costs[i], i, f.Players[i].Cost) }); err != nil {
+			return nil, input.Under(nth("players", i)+".cost", err)
+		}
+	}
+	if b.linear != nil {
+		b.linear.M = tidied(b.linear.M, byRow)
+		b.game.Linear = b.linear
+	}
+	game, base := withCosts(b.game, costs, 0), b.game
+	if b.kinked {
+		game.Smoothed = func(width float64) *Game { return withCosts(base, costs, width) }
+	}
+	return game, nil
+}
+
+// withCosts returns a copy of a game with the costs, their kinks rounded off over width.
+func withCosts(base *Game, costs []formulaCost, width float64) *Game {
+	game := *base
+	game.Players = slices.Clone(base.Players)
+	for i, cost := range costs {
+		cost.width = width
+		game.Players[i].Cost = &cost
+		if cost.value != nil {
+			game.Players[i].Cost = valuedFormulaCost{&cost}
+		}
+	}
+	return &game
+}
+
+type formulaBuilder struct {
+	graph *expression.Graph
+	game  *Game
+	// owner is the player of each variable.
+	owner   []int32
+	randoms []randomSource
+	// linear is nil once a gradient has proved not to be affine.
+	linear *LinearField
+	kinked bool
+}
+
+func (b *formulaBuilder) declarePlayers(specs []FormulaPlayer) ([]Player, error) {
+	players := make([]Player, len(specs))
+	for i, spec := range specs {
+		key := nth("players", i)
+		if len(spec.Variables) == 0 {
+			return nil, input.Errorf(key+".variables", "a player needs at least one variable")
+		}
+		for a, name := range spec.Variables {
+			if err := b.graph.DeclareVariable(nth(key+".variables", a), name, len(b.owner)); err != nil {
+				return nil, err
+			}
+			b.owner = append(b.owner, int32(i))
+		}
+		set, err := spec.set(len(spec.Variables), math.Inf(-1))
+		if err != nil {
+			return nil, input.Under(key, err)
+		}
+		players[i] = Player{Name: spec.Name, Variables: slices.Clone(spec.Variables), Set: set}
+	}
+	return players, checkPlayerCount(len(players))
+}
+
+func (b *formulaBuilder) declareRandoms(variables map[string]RandomVariable) error {
+	for _, name := range slices.Sorted(maps.Keys(variables)) {
+		key := expression.Key("random", name)
+		source, err := variables[name].source()
+		if err != nil {
+			return input.Under(key, err)
+		}
+		if source.noise == nil {
+			// Without spread it is a constant, and the game is not noisy for it.
+			err = b.graph.Define("random", map[string]string{name: fmt.Sprint(source.mean)})
+		} else {
+			b.randoms = append(b.randoms, source)
+			err = b.graph.DeclareRandom(key, name, expression.Distribution{
+				Mean: source.mean, Std: source.noise.std, HalfWidth: source.noise.halfWidth, Offsets: source.noise.centred,
+			})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// randomSource is a checked RandomVariable.
+type randomSource struct {
+	mean  float64
+	noise *sampler
+}
+
+func (v RandomVariable) source() (randomSource, error) {
+	noise, err := v.sampler()
+	if err := cmp.Or(err, checkNumber("mean", v.Mean)); err != nil {
+		return randomSource{}, err
+	}
+	switch {
+	case len(v.Samples) == 0:
+		return randomSource{mean: v.Mean, noise: noise}, nil
+	case v.Mean != 0:
+		return randomSource{}, input.Errorf("mean", "does not apply to an empirical variable, which has the mean of its samples")
+	case noise == nil:
+		return randomSource{mean: v.Samples[0]}, nil
+	}
+	return randomSource{mean: v.Samples[0] - noise.centred[0], noise: noise}, nil
+}
+
+func (b *formulaBuilder) readConstraints(texts []string) (rows []Row, entries []Entry, err error) {
+	rows = make([]Row, len(texts))
+	for r, text := range texts {
+		err := b.graph.Temporarily(func() (err error) {
+			rows[r], err = b.readConstraint(text, func(variable int, coefficient float64) {
+				entries = append(entries, Entry{Row: int32(r), Col: int32(variable), Value: coefficient})
+			})
+			return err
+		})
+		if err != nil {
+			return nil, nil, input.Errorf(nth("constraints", r), "%s: %w", expression.Quote(text), err)
+		}
+	}
+	return rows, entries, nil
+}
+
+func (b *formulaBuilder) readConstraint(text string, add func(variable int, coefficient float64)) (Row, error) {
+	excess, equality, err := b.graph.ReadComparison(text)
+	switch {
+	case err != nil:
+		return Row{}, err
+	case b.graph.IsRandom(excess):
+		return Row{}, errors.New("a shared constraint cannot hold a random variable")
+	case len(b.graph.Variables(excess)) == 0:
+		return Row{}, errors.New("it constrains no variable")
+	}
+	offset, isAffine := b.graph.Affine(excess, add)
+	if !isAffine {
+		return Row{}, errors.New("it is not affine: a shared constraint may only add variables and multiply them by constants")
+	}
+	// Subtracting from 0 keeps a bound of 0 from printing as -0.
+	return Row{Name: text, Bound: 0 - offset, Equality: equality}, nil
+}
