@@ -29,6 +29,8 @@ type tuner struct {
 	// scale is variable_scale, with 0 for a fixed variable.
 	scale []float64
 	shape analysis.Shape
+	// floors holds the least stiffness that each player's step should assume.
+	floors []float64
 	// coupling holds ‖A_i‖².
 	coupling []float64
 	graph    laplacian
@@ -87,10 +89,11 @@ func (t *tuner) setEach(key string, values []float64) {
 // ones if they would use up more than half of a given dual step.
 func (t *tuner) choosePrimal(stiffness func(i int) float64) {
 	t.setEach(keyPrimal, tabulate(t.players(), func(i int) float64 {
+		inverse := max(stiffness(i), t.floors[i])
 		if t.given(keyDual) {
-			return 1 / max(stiffness(i), stiffness(i)/2+2*t.coupling[i]*t.steps.at(keyDual, i))
+			inverse = max(inverse, stiffness(i)/2+2*t.coupling[i]*t.steps.at(keyDual, i))
 		}
-		return 1 / stiffness(i)
+		return 1 / inverse
 	}))
 	t.primalLoad = make([]float64, t.players())
 	for i, coupling := range t.coupling {

@@ -12,9 +12,10 @@ func autoGENO(p *Problem) (Steps, error) {
 	// The weight sets the size of the load. A ratio of 4 spends little of it on the ½.
 	const ratio = 4
 	gain := min(t.edgeGain(), t.affordable(t.graph.reach)*ratio/(ratio+0.5))
-	pace := t.choosePace(gain)
-	gain *= pace.edgeFactor
-	wanted := float64(ratio) * pace.edgeFactor
+	t.set(keyRelax, t.safeRelax())
+	slowdown := t.edgeSlowdown(gain)
+	gain *= slowdown
+	wanted := ratio * slowdown
 	if t.given(keyWeight) {
 		wanted = gain
 	}
@@ -27,10 +28,8 @@ func autoGENO(p *Problem) (Steps, error) {
 	if !t.given(keyWeight) {
 		weight = t.set(keyWeight, gain*(1+0.5/wanted)/(actual+0.5))
 	}
-	t.chooseDual(func(i int) float64 {
-		return weight*(actual+0.5)*t.graph.reach[i] + pace.extraLoad(i, weight*actual)
-	})
-	t.set(keyRelax, pace.relax)
+	waiting := t.waitingLoads(weight * actual)
+	t.chooseDual(func(i int) float64 { return weight*(actual+0.5)*t.graph.reach[i] + waiting[i] })
 	return t.steps, nil
 }
 
@@ -39,10 +38,10 @@ func autoADAGNES(p *Problem) (Steps, error) {
 	t := newTuner(p, false)
 	t.choosePrimal(t.wholeStiffness)
 	gain := min(t.edgeGain(), t.affordable(t.graph.reach))
-	pace := t.choosePace(gain)
-	gain = t.set(keyAux, gain*pace.edgeFactor)
-	t.chooseDual(func(i int) float64 { return gain*t.graph.reach[i] + pace.extraLoad(i, gain) })
-	t.set(keyRelax, pace.relax)
+	t.set(keyRelax, t.safeRelax())
+	gain = t.set(keyAux, gain*t.edgeSlowdown(gain))
+	waiting := t.waitingLoads(gain)
+	t.chooseDual(func(i int) float64 { return gain*t.graph.reach[i] + waiting[i] })
 	return t.steps, nil
 }
 

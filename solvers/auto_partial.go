@@ -1,6 +1,9 @@
 package solvers
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 func autoNetworkNode(p *Problem) (Steps, error) { return tuneNetwork(p).nodeDual(), nil }
 
@@ -36,13 +39,11 @@ func (t *tuner) estimateGain() float64 {
 // ownStiffness bounds how hard a player's gradient reacts to its own estimates.
 func (t *tuner) ownStiffness() float64 {
 	// The mean of the estimates moves by 1/N of a gradient step.
-	stiffness := t.shape.Stiffness / float64(t.players())
-	// A curvature floor or a chord raises every block alike.
-	raised := 0.0
+	stiffness := max(t.shape.Stiffness/float64(t.players()), slices.Max(t.floors))
 	for _, block := range t.field.Blocks(t.scale) {
-		raised = max(raised, block.Norm())
+		stiffness = max(stiffness, block.Norm())
 	}
-	return max(stiffness, raised)
+	return stiffness
 }
 
 // tuneNetwork takes the forward part to have the stiffness of c·L plus the game's.

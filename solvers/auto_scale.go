@@ -14,31 +14,40 @@ import (
 // variable's range. A longer step gains nothing, and shortens the dual step.
 const crossings = 10
 
+// In a game of more than manyVariables, a scale that spans less than mildScale
+// is not worth a list with an entry per variable.
+const manyVariables, mildScale = 10_000, 2
+
 // scaleVariables measures each variable in units of its own curvature, unless
 // the user gave a step that is in the variables' units.
 func (t *tuner) scaleVariables(alike bool) {
-	if t.given(keyVariableScale, keyPrimal, keyGain, keyEstimate) {
-		t.useScale(t.steps.spread(keyVariableScale, t.Game.Size()))
-		return
-	}
 	curvatures := t.field.Curvatures()
 	floors := curvatureFloors(t.Game, t.Probes, curvatures)
-	t.useCurvatures(curvatures, alike)
-	// What a step is taken against is the stiffness of the whole field.
-	raised, scale, stiffness := false, t.steps[keyVariableScale], t.shape.Stiffness
-	for a, floor := range floors {
-		curvatures[a] = stiffness / (scale[a] * scale[a]) * min(1, math.Ceil(curvatures[a]))
-		if floor > curvatures[a] {
-			curvatures[a], raised = floor, true
-		}
-	}
-	if raised {
-		t.useCurvatures(curvatures, alike)
-		// The longest step that no floor forbids.
+	if t.given(keyVariableScale, keyPrimal, keyGain, keyEstimate) {
+		t.useScale(t.steps.spread(keyVariableScale, t.Game.Size()))
+	} else {
+		t.useScale(scaleFor(t.Game, curvatures, alike))
+		// A floor competes with the step of the whole field, not with the variable's own curvature.
+		raised := false
 		for a, d := range t.scale {
-			t.shape.Stiffness = max(t.shape.Stiffness, curvatures[a]*d*d)
+			if curvatures[a] > 0 {
+				curvatures[a] = t.shape.Stiffness / (d * d)
+			}
+			if floors[a] > curvatures[a] {
+				curvatures[a], raised = floors[a], true
+			}
+		}
+		if raised {
+			t.useScale(scaleFor(t.Game, curvatures, alike))
 		}
 	}
+	for a, d := range t.scale {
+		floors[a] *= d * d
+	}
+	t.floors = tabulate(t.players(), func(i int) float64 {
+		player := &t.Game.Players[i]
+		return positiveMean(floors[player.Offset:player.Offset+player.Size()], 1)
+	})
 }
 
 func (t *tuner) useScale(scale []float64) {
@@ -47,23 +56,24 @@ func (t *tuner) useScale(scale []float64) {
 	t.shape = t.field.Shape(t.scale)
 }
 
-// useCurvatures takes d = 1/√curvature, with the largest d at 1.
-func (t *tuner) useCurvatures(known []float64, alike bool) {
+// scaleFor returns d = 1/√curvature, with the largest d at 1.
+func scaleFor(game *games.Game, known []float64, alike bool) []float64 {
 	curvatures := slices.Clone(known)
-	borrowFromRows(t.Game, curvatures)
-	if alike {
-		size := t.Game.Players[0].Size()
+	borrowFromRows(game, curvatures)
+	constrained := func(player games.Player) bool { return len(player.Set.Constraints) > 0 }
+	switch {
+	case alike && slices.ContainsFunc(game.Players, constrained):
+		levelCurvatures(curvatures, 1)
+	case alike:
+		size := game.Players[0].Size()
 		for k := range size {
 			levelCurvatures(curvatures[k:], size)
 		}
-	}
-	for i := range t.Game.Players {
-		if player := &t.Game.Players[i]; len(player.Set.Constraints) > 0 {
-			if alike {
-				levelCurvatures(curvatures, 1)
-				break
+	default:
+		for _, player := range game.Players {
+			if constrained(player) {
+				levelCurvatures(curvatures[player.Offset:player.Offset+player.Size()], 1)
 			}
-			levelCurvatures(curvatures[player.Offset:player.Offset+player.Size()], 1)
 		}
 	}
 	least := math.Inf(1)
@@ -72,29 +82,36 @@ func (t *tuner) useCurvatures(known []float64, alike bool) {
 			least = min(least, curvature)
 		}
 	}
-	t.useScale(tabulate(len(curvatures), func(a int) float64 {
-		if curvatures[a] == 0 {
+	even := len(curvatures) > manyVariables && slices.Max(curvatures) < mildScale*mildScale*least
+	return tabulate(len(curvatures), func(a int) float64 {
+		if even || curvatures[a] == 0 {
 			return 1
 		}
 		return math.Sqrt(least / curvatures[a])
-	}))
+	})
 }
 
-// levelCurvatures gives every stride-th entry the geometric mean of the positive ones.
+// levelCurvatures gives every stride-th entry their mean.
 func levelCurvatures(curvatures []float64, stride int) {
-	sum, count := 0.0, 0.0
-	for a := 0; a < len(curvatures); a += stride {
-		if curvatures[a] > 0 {
-			sum, count = sum+math.Log(curvatures[a]), count+1
-		}
-	}
-	if count == 0 {
-		return
-	}
-	mean := math.Exp(sum / count)
+	mean := positiveMean(curvatures, stride)
 	for a := 0; a < len(curvatures); a += stride {
 		curvatures[a] = mean
 	}
+}
+
+// positiveMean returns the geometric mean of the positive values among every
+// stride-th one, or 0 if there is none.
+func positiveMean(values []float64, stride int) float64 {
+	sum, count := 0.0, 0.0
+	for a := 0; a < len(values); a += stride {
+		if values[a] > 0 {
+			sum, count = sum+math.Log(values[a]), count+1
+		}
+	}
+	if count == 0 {
+		return 0
+	}
+	return math.Exp(sum / count)
 }
 
 // eachCoupling visits the nonzeros of A, by row and variable.

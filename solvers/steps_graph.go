@@ -15,11 +15,13 @@ type laplacian struct {
 	// degrees holds d_i, and reach holds r_i = κ·d_i such that L ⪯ diag(r).
 	degrees, reach []float64
 	kappa          float64
+	// weight is the step key, which all the rest includes.
+	weight float64
 }
 
 func measureLaplacian(graph *topology.Graph, weight float64) laplacian {
 	second, largest := graph.Spectrum()
-	l := laplacian{second: weight * second, largest: weight * largest}
+	l := laplacian{weight: weight, second: weight * second, largest: weight * largest}
 	l.degrees = tabulate(graph.Players(), func(i int) float64 { return weight * graph.Degree(i) })
 	if graph.Players() > 1 {
 		l.kappa = min(2, l.largest/slices.Min(l.degrees))
