@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"github.com/gnesim/gnesim/metrics/internal/figure"
 	"github.com/gnesim/gnesim/metrics/internal/report"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -68,12 +69,29 @@ type Outcome struct {
 func (r *RunReport) Write(dir string, formats []string) error {
 	page := pageOf(r.Name, r.Facts, r.Notices, r.Tables)
 	page.Subtitle, page.Status = r.Solver, string(r.Status)
+	page.Figures = figure.Run{Trace: traceOf(r.Samples)}.Figures()
+	if staleness := figure.Staleness(r.Staleness); staleness.Chart != nil {
+		page.Figures = append(page.Figures, staleness)
+	}
+	if r.Players > 0 {
+		edges := func() []topology.Edge { return r.Edges }
+		page.Figures = append(page.Figures, figure.NewGraph(r.Players, len(r.Edges), edges, r.PlayerNames).Figure())
+	}
 	return page.Write(dir, formats)
 }
 
 // Write writes the report as [RunReport.Write] does.
 func (r *SweepReport) Write(dir string, formats []string) error {
 	page := pageOf(r.Name, r.Facts, r.Notices, []Table{r.Summary})
+	sweep := figure.Sweep{Keys: r.Keys}
+	for _, cell := range r.Cells {
+		runs := make([]figure.Outcome, len(cell.Runs))
+		for k, run := range cell.Runs {
+			runs[k] = figure.Outcome{Status: string(run.Status), Final: rowOf(&run.Final), Trace: traceOf(run.Trace)}
+		}
+		sweep.Cells = append(sweep.Cells, figure.Cell{Case: cell.Case, Values: cell.Values, Runs: runs})
+	}
+	page.Figures = sweep.Figures()
 	return page.Write(dir, formats)
 }
 

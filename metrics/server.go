@@ -9,6 +9,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/gnesim/gnesim/metrics/internal/live"
+	"github.com/gnesim/gnesim/metrics/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/series"
 	"github.com/gnesim/gnesim/metrics/internal/serve"
 )
@@ -22,6 +24,11 @@ type Server struct {
 	run      *series.Run
 	sweep    SweepExporter
 	scraped  atomic.Bool
+
+	board live.Board
+	page  *live.Page
+	// staleLinks is Observe's scratch space.
+	staleLinks []measure.Link
 }
 
 // Listen binds address and serves until [Server.Close]. Without a host, as in
@@ -43,6 +50,8 @@ func Listen(address string) (*Server, error) {
 		s.scraped.Store(true)
 		exposition.ServeHTTP(w, r)
 	})
+	s.page = live.NewPage(&s.board, s.sweep.sweep.Progress, func() { s.scraped.Store(true) })
+	s.page.Route(routes)
 	if s.http, err = serve.Listen(address, routes); err != nil {
 		return nil, err
 	}
@@ -64,7 +73,9 @@ func (s *Server) Scraped() bool { return s.scraped.Load() }
 
 // Start implements [Observer].
 func (s *Server) Start(info RunInfo) {
-	s.run.Start(runOf(&info))
+	run := runOf(&info)
+	s.run.Start(run)
+	s.board.Start(run)
 	s.scraped.Store(false)
 }
 
@@ -72,10 +83,23 @@ func (s *Server) Start(info RunInfo) {
 func (s *Server) Observe(frame *Frame) {
 	converted := frameOf(frame)
 	s.run.Observe(&converted)
+	s.staleLinks = s.staleLinks[:0]
+	for _, link := range frame.StaleLinks {
+		s.staleLinks = append(s.staleLinks, measure.Link(link))
+	}
+	s.board.Observe(&converted, s.staleLinks)
 }
 
 // End implements [Observer].
-func (s *Server) End(status Status) { s.run.End(string(status)) }
+func (s *Server) End(status Status) {
+	s.run.End(string(status))
+	s.board.End(string(status))
+}
 
-// Close stops serving and frees the port. It may be called more than once.
-func (s *Server) Close() error { return s.http.Close() }
+// Close stops serving and frees the port. If the page is open in a browser, it
+// first waits up to about a second for it to fetch the final state. It may be
+// called more than once.
+func (s *Server) Close() error {
+	s.page.Close()
+	return s.http.Close()
+}

@@ -56,17 +56,6 @@ func Unmeasured() Row {
 // function so that a sweep's traces need not be copied until they are drawn.
 type Trace func(Kind) []float64
 
-// TraceOf returns the trace that holds rows.
-func TraceOf(rows []Row) Trace {
-	return func(kind Kind) []float64 {
-		values := make([]float64, len(rows))
-		for k := range rows {
-			values[k] = rows[k][kind]
-		}
-		return values
-	}
-}
-
 // The statuses, as package metrics spells them.
 const (
 	Running     = "running"

@@ -1,0 +1,68 @@
+// Package figure decides which charts show a run or a sweep, and what goes in them.
+package figure
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gnesim/gnesim/metrics/internal/chart"
+	"github.com/gnesim/gnesim/metrics/internal/measure"
+)
+
+// Figure is a chart with its words. One without a Chart says in its Caption why.
+type Figure struct {
+	// ID is unique in a report, and safe as a file name.
+	ID             string
+	Title, Caption string
+	Chart          chart.Chart
+}
+
+// quantity is a measure as a reader knows it.
+type quantity struct {
+	kind measure.Kind
+	id   string
+	// name goes in a sentence, and label on an axis.
+	name, label string
+}
+
+var (
+	activations = quantity{measure.Activations, "steps", "activations", "activations"}
+	rounds      = quantity{measure.Steps, "steps", "rounds", "rounds"}
+	messages    = quantity{measure.Messages, "messages", "messages", "messages"}
+	samples     = quantity{measure.Samples, "samples", "gradient samples", "gradient samples"}
+	simulated   = quantity{measure.SimulatedSeconds, "simulated-time", "simulated time", "simulated time (s)"}
+	wall        = quantity{measure.Seconds, "wall-time", "wall time", "wall time (s)"}
+
+	distance         = quantity{measure.Distance, "distance", "distance", "relative distance to equilibrium"}
+	residual         = quantity{measure.Residual, "residual", "residual", "KKT residual"}
+	disagreement     = quantity{measure.Disagreement, "disagreement", "disagreement", "disagreement of multipliers"}
+	violation        = quantity{measure.Violation, "violation", "violation", "constraint violation"}
+	estimateDistance = quantity{measure.EstimateDistance, "estimate-distance", "estimate distance", "relative distance of estimates"}
+	estimateSpread   = quantity{measure.EstimateSpread, "estimate-spread", "estimate spread", "spread of estimates"}
+	stepLength       = quantity{measure.StepLength, "step-length", "step length", "relative step length"}
+)
+
+func (q quantity) axis() chart.Axis {
+	return chart.Axis{Label: q.label, FromZero: true, Whole: q.kind <= measure.Samples}
+}
+
+func (q quantity) logAxis() chart.Axis { return chart.Axis{Label: q.label, Log: true} }
+
+// measured tells whether the quantity applies to a run.
+func (q quantity) measured(trace measure.Trace) bool {
+	return slices.ContainsFunc(trace(q.kind), func(v float64) bool { return !math.IsNaN(v) })
+}
+
+// positive tells whether the quantity ever rises above 0.
+func (q quantity) positive(trace measure.Trace) bool {
+	return slices.ContainsFunc(trace(q.kind), func(v float64) bool { return v > 0 })
+}
+
+func capital(text string) string {
+	if text[0] < 'a' || text[0] > 'z' {
+		return text
+	}
+	return string(text[0]-'a'+'A') + text[1:]
+}
+
+func count(n int) string { return chart.Number(float64(n), 15) }

@@ -1,0 +1,180 @@
+package figure
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gnesim/gnesim/metrics/internal/chart"
+)
+
+const (
+	// maxLines is as many lines as a reader can tell apart.
+	maxLines = 12
+	// A key whose values span this ratio gets a log axis.
+	logSpan = 20
+)
+
+// factor is a varied key, or the case, that takes more than one value.
+type factor struct {
+	name string
+	// levels are the values: in rising order if all are numbers, else as they came.
+	levels []string
+	// numbers is nil unless all levels are numbers.
+	numbers []float64
+	// of gives the level of each cell.
+	of []int
+}
+
+func (s *Sweep) factors() []*factor {
+	var factors []*factor
+	for k := -1; k < len(s.Keys); k++ {
+		name, values := "case", make([]string, len(s.Cells))
+		for c, cell := range s.Cells {
+			if k < 0 {
+				values[c] = cell.Case
+			} else if name = s.Keys[k]; k < len(cell.Values) {
+				values[c] = cell.Values[k]
+			}
+		}
+		if f := newFactor(name, values); len(f.levels) > 1 {
+			factors = append(factors, f)
+		}
+	}
+	return factors
+}
+
+func newFactor(name string, values []string) *factor {
+	f := &factor{name: name}
+	numbers, index := map[string]float64{}, map[string]int{}
+	for _, value := range values {
+		if _, seen := index[value]; seen {
+			continue
+		}
+		index[value], f.levels = len(f.levels), append(f.levels, value)
+		if number, err := strconv.ParseFloat(value, 64); err == nil && math.Abs(number) < 1e300 {
+			numbers[value] = number
+		}
+	}
+	if len(numbers) == len(f.levels) {
+		slices.SortStableFunc(f.levels, func(a, b string) int { return cmp.Compare(numbers[a], numbers[b]) })
+		for k, level := range f.levels {
+			index[level], f.numbers = k, append(f.numbers, numbers[level])
+		}
+	}
+	for _, value := range values {
+		f.of = append(f.of, index[value])
+	}
+	return f
+}
+
+// label names a cell's level. A word such as ad-geno needs no key, but a number does.
+func (f *factor) label(cell int) string {
+	level := f.levels[f.of[cell]]
+	if _, err := strconv.ParseFloat(level, 64); err == nil || level == "true" || level == "false" || level == "none" || level == "" {
+		return f.name + " = " + level
+	}
+	return level
+}
+
+func (f *factor) categories() chart.Axis { return chart.Axis{Label: f.name, Categories: f.levels} }
+
+// axis returns an axis for the factor, and where each level lies on it.
+func (f *factor) axis() (chart.Axis, []float64) {
+	if f.numbers == nil {
+		places := make([]float64, len(f.levels))
+		for k := range places {
+			places[k] = float64(k)
+		}
+		return f.categories(), places
+	}
+	axis := chart.Axis{Label: f.name, Ticks: f.numbers}
+	positive := f.numbers
+	if positive[0] == 0 {
+		positive = positive[1:]
+	}
+	if n := len(positive); n > 2 && positive[0] > 0 {
+		// Evenly spaced values, whose middle one is half the last, stay linear.
+		axis.Log = positive[n-1] >= logSpan*positive[0] && positive[(n-1)/2] < positive[n-1]/3
+	}
+	return axis, f.numbers
+}
+
+// group is the cells that share a level of each of some factors.
+type group struct {
+	label string
+	style chart.Style
+	cells []int
+}
+
+// groupBy splits so many cells by the factors, in the order of their levels.
+func groupBy(factors []*factor, cells int) []group {
+	compare := func(a, b int) int {
+		for _, f := range factors {
+			if f.of[a] != f.of[b] {
+				return f.of[a] - f.of[b]
+			}
+		}
+		return 0
+	}
+	order := make([]int, cells)
+	for c := range order {
+		order[c] = c
+	}
+	slices.SortStableFunc(order, compare)
+	var groups []group
+	for k, cell := range order {
+		if k == 0 || compare(order[k-1], cell) != 0 {
+			labels := make([]string, len(factors))
+			for j, f := range factors {
+				labels[j] = f.label(cell)
+			}
+			groups = append(groups, group{label: strings.Join(labels, ", ")})
+		}
+		last := &groups[len(groups)-1]
+		last.cells = append(last.cells, cell)
+	}
+	return groups
+}
+
+// lines returns at most maxLines groups with their styles, and a note if there are more.
+func lines(factors []*factor, cells int) (groups []group, note string) {
+	all := groupBy(factors, cells)
+	groups = spaced(all, maxLines)
+	if len(groups) < len(all) {
+		note = "Shows " + count(len(groups)) + " of " + count(len(all)) + " lines, evenly chosen."
+	}
+	// With two small factors, the hue tells one and the dash the other.
+	paired := len(factors) == 2 && note == "" && len(factors[0].levels) <= chart.Hues && len(factors[1].levels) <= chart.Hues
+	for k := range groups {
+		groups[k].style = chart.Style{Hue: k, Dash: k}
+		if paired {
+			hue, dash := factors[0], factors[1]
+			if len(dash.levels) > len(hue.levels) {
+				hue, dash = dash, hue
+			}
+			if cell := groups[k].cells[0]; len(dash.levels) <= chart.Dashes {
+				groups[k].style = chart.Style{Hue: hue.of[cell], Dash: dash.of[cell]}
+			}
+		}
+	}
+	return groups, note
+}
+
+// spaced returns at most limit items, the first and last among them.
+func spaced[T any](items []T, limit int) []T {
+	if len(items) <= limit {
+		return items
+	}
+	chosen := make([]T, limit)
+	for k := range chosen {
+		chosen[k] = items[k*(len(items)-1)/(limit-1)]
+	}
+	return chosen
+}
+
+func without(factors []*factor, left ...*factor) []*factor {
+	return slices.DeleteFunc(slices.Clone(factors), func(f *factor) bool { return slices.Contains(left, f) })
+}

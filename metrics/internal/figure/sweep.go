@@ -1,0 +1,135 @@
+package figure
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gnesim/gnesim/metrics/internal/chart"
+	"github.com/gnesim/gnesim/metrics/internal/measure"
+)
+
+// Sweep is a grid of cells over some keys.
+type Sweep struct {
+	Keys  []string
+	Cells []Cell
+}
+
+// Cell is one point of the grid, with a run per seed.
+type Cell struct {
+	Case   string
+	Values []string
+	Runs   []Outcome
+}
+
+// Outcome is one run.
+type Outcome struct {
+	Status string
+	Final  measure.Row
+	Trace  measure.Trace
+}
+
+// Figures returns every chart that applies. The first is the main convergence chart.
+func (s *Sweep) Figures() []Figure {
+	if !s.some(func(*Outcome) bool { return true }) {
+		return []Figure{{ID: "convergence-steps", Title: "Convergence", Caption: "No run has finished."}}
+	}
+	factors, steps, main := s.factors(), s.steps(), s.mainError()
+	groups, note := lines(factors, len(s.Cells))
+	curves := func(id, title string, x, y quantity) []Figure { return s.curves(id, title, groups, note, x, y) }
+
+	var figures []Figure
+	for _, x := range []quantity{steps, messages, samples, simulated, wall} {
+		if x == steps || s.some(func(run *Outcome) bool { return run.Final[x.kind] > 0 }) {
+			figures = append(figures, curves("convergence-"+x.id, "Convergence against "+x.name, x, main)...)
+		}
+	}
+	figures = slices.Insert(figures, min(1, len(figures)), s.costFigures(factors)...)
+	for _, y := range []quantity{residual, disagreement, violation, estimateDistance, estimateSpread, stepLength} {
+		if y != main {
+			figures = append(figures, curves(y.id, capital(y.name), steps, y)...)
+		}
+	}
+	return figures
+}
+
+func (s *Sweep) some(holds func(*Outcome) bool) bool {
+	for _, cell := range s.Cells {
+		for r := range cell.Runs {
+			if holds(&cell.Runs[r]) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// steps counts in rounds only if every run does, since a round is N activations.
+func (s *Sweep) steps() quantity {
+	if s.some(func(run *Outcome) bool {
+		return run.Final[measure.Steps] > 0 && run.Final[measure.Steps] == run.Final[measure.Activations]
+	}) {
+		return activations
+	}
+	return rounds
+}
+
+// mainError is the distance, unless some run had no reference solution.
+func (s *Sweep) mainError() quantity {
+	if s.some(func(run *Outcome) bool {
+		return math.IsNaN(run.Final[measure.Distance]) && run.Status != measure.Diverged && !math.IsNaN(run.Final[measure.Residual])
+	}) {
+		return residual
+	}
+	return distance
+}
+
+func (s *Sweep) runs(cells ...int) []Outcome {
+	var runs []Outcome
+	for _, cell := range cells {
+		runs = append(runs, s.Cells[cell].Runs...)
+	}
+	return runs
+}
+
+// curves returns one figure of y against x, or none if no run has them.
+func (s *Sweep) curves(id, title string, groups []group, note string, x, y quantity) []Figure {
+	lines := &chart.Lines{X: x.axis(), Y: y.logAxis(), Note: note}
+	var ends []float64
+	caption := ""
+	for _, g := range groups {
+		series, ok := band(s.runs(g.cells...), x.kind, y.kind)
+		if !ok || x.id != rounds.id && series.X[len(series.X)-1] == 0 {
+			continue
+		}
+		if series.Low != nil {
+			caption = "Median over seeds, with a band between the quartiles, until half of the runs have ended."
+		}
+		series.Label, series.Style = g.label, g.style
+		lines.Series = append(lines.Series, series)
+		if end := series.X[len(series.X)-1]; end > 0 {
+			ends = append(ends, end)
+		}
+	}
+	if len(lines.Series) == 0 {
+		return nil
+	}
+	// On a linear axis, most curves would hide in the first few points.
+	if _, typical, _ := quartiles(ends); len(ends) > 0 && (ends[len(ends)-1] > 15*typical || ends[len(ends)-1] > 100*ends[0]) {
+		lines.X.Log = true
+		for k := range lines.Series {
+			dropStart(&lines.Series[k])
+		}
+	}
+	return []Figure{{ID: id, Title: title, Caption: strings.TrimSpace(caption + " " + note), Chart: lines}}
+}
+
+// dropStart drops the points at 0, for a log axis.
+func dropStart(s *chart.Series) {
+	for len(s.X) > 1 && s.X[0] == 0 {
+		s.X, s.Y = s.X[1:], s.Y[1:]
+		if s.Low != nil {
+			s.Low, s.High = s.Low[1:], s.High[1:]
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package live
+
+import (
+	"embed"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gnesim/gnesim/metrics/internal/figure"
+	"github.com/gnesim/gnesim/metrics/internal/measure"
+	"github.com/gnesim/gnesim/metrics/internal/report"
+)
+
+const (
+	policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+		"base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+
+	// After drawing, the page rests for restFactor times as long, and for at least
+	// minRest, so that any number of viewers take little of the run's processors.
+	restFactor = 20
+	minRest    = 250 * time.Millisecond
+	maxRest    = 3 * time.Second
+
+	// farewell is how long an open page is given to ask for the last state. It is
+	// longer than the script's pause between requests.
+	farewell = 1200 * time.Millisecond
+)
+
+//go:embed page
+var files embed.FS
+
+// Page serves the live page.
+type Page struct {
+	board   *Board
+	sweep   func() measure.Sweep
+	watched func()
+	// boot tells this process's versions from those of an earlier one on the same port.
+	boot int64
+
+	// asked is when a view was last asked for, or nil.
+	asked   atomic.Pointer[time.Time]
+	closing atomic.Bool
+	// told gets a token when a request has been given the closing view.
+	told chan struct{}
+
+	// mu guards the rest. The run never takes it.
+	mu        sync.Mutex
+	version   string
+	encoded   []byte
+	restUntil time.Time
+	graph     *figure.Graph
+	graphRun  int
+}
+
+// NewPage shows the board and the progress of a sweep. It calls watched whenever
+// somebody asks for them.
+func NewPage(board *Board, sweep func() measure.Sweep, watched func()) *Page {
+	return &Page{board: board, sweep: sweep, watched: watched, boot: time.Now().UnixNano(), told: make(chan struct{}, 1)}
+}
+
+// Route adds the page's routes.
+func (p *Page) Route(routes *http.ServeMux) {
+	route := func(pattern, contentType string, handler http.HandlerFunc) {
+		routes.HandleFunc("GET "+pattern, func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Content-Type", contentType)
+			w.Header().Set("Content-Security-Policy", policy)
+			w.Header().Set("X-Content-Type-Options", "nosniff")
+			w.Header().Set("Cache-Control", "no-store")
+			handler(w, r)
+		})
+	}
+	file := func(name string) http.HandlerFunc {
+		return func(w http.ResponseWriter, r *http.Request) { http.ServeFileFS(w, r, files, "page/"+name) }
+	}
+	route("/{$}", "text/html; charset=utf-8", file("live.html"))
+	route("/live.js", "text/javascript; charset=utf-8", file("live.js"))
+	route("/live.css", "text/css; charset=utf-8", file("live.css"))
+	route("/icon.svg", "image/svg+xml", file("icon.svg"))
+	route("/favicon.ico", "image/svg+xml", file("icon.svg"))
+	route("/style.css", "text/css; charset=utf-8", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, report.Style) })
+	route("/view", "application/json", p.serveView)
+}
+
+// serveView answers 204 to a client whose version is the latest.
+func (p *Page) serveView(w http.ResponseWriter, r *http.Request) {
+	now, closing := time.Now(), p.closing.Load()
+	p.asked.Store(&now)
+	p.watched()
+	version, encoded, err := p.latest(closing)
+	switch {
+	case err != nil:
+		http.Error(w, err.Error(), http.StatusInternalServerError)
+	case version == r.URL.Query().Get("since"):
+		w.WriteHeader(http.StatusNoContent)
+	default:
+		_, _ = w.Write(encoded) // A client that has left needs no answer.
+	}
+	if closing {
+		select {
+		case p.told <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// latest draws again only if something has changed and, during a run, after a rest.
+func (p *Page) latest(closing bool) (string, []byte, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	changes, running := p.board.version()
+	sweep, began := p.sweep(), time.Now()
+	version := fmt.Sprint(p.boot, "-", changes, "-", sweep.Planned, "-", sweep.Done(), "-", sweep.Seconds, "-", closing)
+	if version == p.version || running && !closing && began.Before(p.restUntil) {
+		return p.version, p.encoded, nil
+	}
+	view, err := p.draw(&sweep)
+	if err != nil {
+		return "", nil, err
+	}
+	view.Version, view.Closing = version, closing
+	encoded, err := json.Marshal(view)
+	if err != nil {
+		return "", nil, err
+	}
+	p.version, p.encoded = version, encoded
+	p.restUntil = time.Now().Add(min(max(restFactor*time.Since(began), minRest), maxRest))
+	return version, encoded, nil
+}
+
+func (p *Page) draw(sweep *measure.Sweep) (*view, error) {
+	view, run := newView(), p.board.snapshot()
+	if run.runs > 0 {
+		if p.graphRun != run.runs {
+			p.graph, p.graphRun = run.newGraph(), run.runs
+		}
+		if err := view.showRun(run, p.graph); err != nil {
+			return nil, err
+		}
+	}
+	if sweep.Planned > 0 || sweep.Done() > 0 {
+		view.showSweep(sweep, run.runs == 0)
+	}
+	return view, nil
+}
+
+// Close waits a moment for a page that is open to fetch the last state, so that
+// it shows how the run ended. With no page open it returns at once.
+func (p *Page) Close() {
+	if asked := p.asked.Load(); p.closing.Swap(true) || asked == nil || time.Since(*asked) > 2*farewell {
+		return
+	}
+	select {
+	case <-p.told:
+	case <-time.After(farewell):
+	}
+}
