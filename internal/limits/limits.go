@@ -9,6 +9,10 @@ const (
 	FileBytes = 256 << 20
 	// YAMLBytes bounds a scenario in YAML, whose parser needs far more memory.
 	YAMLBytes = 32 << 20
+	// YAMLValues bounds the values that a scenario in YAML spells out.
+	YAMLValues = 5_000_000
+	// DataBytes bounds a scenario's data files together.
+	DataBytes = 1 << 30
 	// Nesting bounds how deep lists and maps go.
 	Nesting = 32
 	// Values bounds the values in a scenario and its data files together.
@@ -28,6 +32,8 @@ const (
 	Edges = 20_000_000
 	// Delay bounds delay.max, in steps.
 	Delay = 1_000_000
+	// SweepKeys bounds the keys that a sweep block varies.
+	SweepKeys = 100
 	// SweepRuns bounds the runs of a sweep.
 	SweepRuns = 1_000_000
 )

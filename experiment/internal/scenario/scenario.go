@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/solvers"
 	"github.com/gnesim/gnesim/topology"
@@ -25,9 +26,19 @@ type Scenario struct {
 	Stop  Stop
 	// Notices tell of keys that had no effect.
 	Notices []string
-	// ActivationGiven and DelayGiven tell that the scenario asks for something
-	// other than the default, which a synchronous solver would ignore.
+	// ActivationGiven and DelayGiven tell that the scenario has those keys, which
+	// a synchronous solver ignores.
 	ActivationGiven, DelayGiven bool
+
+	// The rest serves Locate and Resolved. spec is nil for a game made in Go,
+	// and startRule is empty if the start is a list.
+	document            *Document
+	tables              map[*tree.Node]*tree.Node
+	players             *roster
+	spec                gameSpec
+	graph               topology.Spec
+	gameSeed, graphSeed uint64
+	startRule           string
 }
 
 // The values of Solver.Rule.

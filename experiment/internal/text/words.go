@@ -20,7 +20,9 @@ func Quote(s string) string {
 
 // Label is Quote, but leaves a plain word as it is.
 func Label(s string) string {
-	odd := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r) }
+	odd := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-.", r)
+	}
 	if s == "" || len(s) > longestQuote || strings.ContainsFunc(s, odd) {
 		return Quote(s)
 	}

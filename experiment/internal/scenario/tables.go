@@ -1,0 +1,173 @@
+package scenario
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/gnesim/gnesim/experiment/internal/table"
+	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/experiment/internal/tree"
+)
+
+// A table becomes the list of maps that the user could have written in its
+// place, with the table's own file and lines, and is then read like one.
+
+// layout is the columns that a kind of table may have.
+type layout struct {
+	numbers []string
+	// labels maps each heading of a text column to its key.
+	labels [][2]string
+	// slots, if set, allows columns such as upper_3 for one slot.
+	slots *roster
+}
+
+var (
+	variableColumns = []string{"quadratic", "linear", "lower", "upper", "l1", "efficiency"}
+	budgetColumns   = []string{"budget", "budget_min", "budget_max"}
+	// blanks is what an empty cell stands for in a list with an entry per variable.
+	blanks      = map[string]string{"quadratic": "0", "linear": "0", "lower": "0", "upper": "inf", "l1": "0", "efficiency": "1"}
+	slotHeading = regexp.MustCompile(`^(?i:(quadratic|linear|lower|upper|l1))[ _.\[(]*([^\])]+)[\])]?$`)
+)
+
+func namedBy(headings ...string) [][2]string {
+	labels := [][2]string{{"name", "name"}}
+	for _, heading := range headings {
+		labels = append(labels, [2]string{heading, "name"})
+	}
+	return labels
+}
+
+func (l layout) lookup(heading string) (table.Column, bool) {
+	if key, ok := text.Match(heading, l.numbers); ok {
+		return table.Column{Key: key, Number: true}, true
+	}
+	for _, label := range l.labels {
+		if text.Fold(label[0]) == text.Fold(heading) {
+			return table.Column{Key: label[1]}, true
+		}
+	}
+	if parts := slotHeading.FindStringSubmatch(heading); parts != nil && l.slots != nil {
+		if slot, ok := l.slots.lookup(parts[2]); ok {
+			return table.Column{Key: strings.ToLower(parts[1]), Entry: slot + 1, Number: true}, true
+		}
+	}
+	return table.Column{}, false
+}
+
+// tableRow is one row of a table, whose cells are found by key.
+type tableRow struct {
+	// place blames the row.
+	place   field
+	columns []table.Column
+	cells   []string
+}
+
+func (r tableRow) cell(key string) string {
+	if i := slices.IndexFunc(r.columns[:len(r.cells)], func(c table.Column) bool { return c.Key == key && c.Entry == 0 }); i >= 0 {
+		return r.cells[i]
+	}
+	return ""
+}
+
+func (r tableRow) scalar(value string) tree.Node { return tree.NewScalar(r.place.node.Origin, value) }
+
+// entry collects the keys of one map.
+type entry struct {
+	keys  []string
+	items []tree.Node
+}
+
+func (e *entry) add(key string, item tree.Node) {
+	e.keys, e.items = append(e.keys, key), append(e.items, item)
+}
+
+// copyCells adds the cells of a row that are not empty.
+func (e *entry) copyCells(r tableRow, keys ...string) {
+	for _, key := range keys {
+		if cell := r.cell(key); cell != "" {
+			e.add(key, r.scalar(cell))
+		}
+	}
+}
+
+func (e *entry) node(r tableRow) tree.Node { return tree.NewMap(r.place.node.Origin, e.keys, e.items) }
+
+// fromTable returns f itself unless it names a file, and then the list that convert makes of the rows.
+func (f field) fromTable(l layout, convert func([]tableRow) []tree.Node) field {
+	if !f.namesFile() && !f.is(tree.Map) {
+		return f
+	}
+	b := f.fileBlock(tableFileKeys)
+	source := b.dataFile()
+	schema := table.Schema{Lookup: l.lookup, Ignore: listOf(b.get("ignore"), field.text)}
+	for _, label := range l.labels {
+		schema.Headings = append(schema.Headings, label[0])
+	}
+	schema.Headings = append(schema.Headings, l.numbers...)
+	file, ok := b.load(source)
+	if !ok {
+		return f
+	}
+	records, err := table.ReadRecords(file, source.options, schema)
+	if f.check(err); !f.spend(len(records.Rows) * len(records.Columns)) {
+		return f
+	}
+	rows := make([]tableRow, len(records.Rows))
+	for k, record := range records.Rows {
+		rows[k] = tableRow{place: f, columns: records.Columns, cells: record.Cells}
+		rows[k].place.node = &tree.Node{Origin: tree.Origin{File: &file.Name, Line: int32(record.Line)}}
+	}
+	list := tree.NewList(f.node.Origin, convert(rows))
+	f.tables[f.node], f.node = &list, &list
+	return f
+}
+
+// eachRow converts rows one by one, until there is an error.
+func eachRow[T any](rows []T, failed func(T) bool, convert func(T) tree.Node) []tree.Node {
+	nodes := make([]tree.Node, 0, len(rows))
+	for _, row := range rows {
+		if failed(row) {
+			break
+		}
+		nodes = append(nodes, convert(row))
+	}
+	return nodes
+}
+
+func (r tableRow) failed() bool { return r.place.err != nil }
+
+func (f field) marketTable() field {
+	l := layout{numbers: []string{"price", "slope", "capacity"}, labels: namedBy("market", "slot", "hour", "time", "period", "id")}
+	return f.fromTable(l, func(rows []tableRow) []tree.Node {
+		return eachRow(rows, tableRow.failed, func(r tableRow) tree.Node {
+			var market entry
+			market.copyCells(r, marketKeys...)
+			return market.node(r)
+		})
+	})
+}
+
+// addBudget takes a player's budget from its rows, which must agree on it.
+func (e *entry) addBudget(rows ...tableRow) {
+	var cells [3]string
+	for _, r := range rows {
+		for k, key := range budgetColumns {
+			cell := r.cell(key)
+			if cell != "" && cells[k] != "" && cell != cells[k] {
+				r.place.fail("%s is %s here and %s in an earlier row of the same player", key, cell, cells[k])
+			}
+			cells[k] = cmp.Or(cells[k], cell)
+		}
+	}
+	switch first, ranged := rows[0], cells[1] != "" || cells[2] != ""; {
+	case cells[0] != "" && ranged:
+		first.place.fail("give either budget, or budget_min and budget_max")
+	case cells[0] != "":
+		e.add("budget", first.scalar(cells[0]))
+	case ranged:
+		ends := entry{budgetKeys, []tree.Node{first.scalar(cmp.Or(cells[1], "-inf")), first.scalar(cmp.Or(cells[2], "inf"))}}
+		e.add("budget", ends.node(first))
+	}
+}
