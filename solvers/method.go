@@ -29,6 +29,8 @@ type Method struct {
 	// inner marks a solver that takes one subgradient per inner iteration: it
 	// accepts kinks, and uses its batch schedule also without noise.
 	inner bool
+	// twoHops marks a solver that reads the edge variables of its neighbours' edges.
+	twoHops bool
 }
 
 type estimateKind int

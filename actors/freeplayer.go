@@ -1,0 +1,165 @@
+package actors
+
+import (
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/mailbox"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+// freePlayer takes a step number k, waits for the incoming writes numbered
+// k − 1 − delay.max or less, reads those below k that have arrived, computes and sends.
+type freePlayer struct {
+	engine *freeRun
+	index  int32
+	sender mailbox.Sender
+	public mailbox.Public
+	report solvers.Report
+
+	phase  phase
+	ticket ticket
+	turns  int64
+	// since is when the player began to wait for letters, and until when it computes or rests.
+	since, until time.Duration
+	// unread lists the announced writes by rising step, and arrivals has the
+	// time of arrival of those that have been sent.
+	unread   []announcement
+	arrivals map[int64]time.Duration
+	// lacking has, by link, the oldest dropped write that no later one has made up for.
+	lacking map[int32]int64
+	// blocked marks the links whose next write the present read does not see.
+	blocked map[int32]bool
+}
+
+type phase int
+
+const (
+	parked phase = iota
+	waiting
+	computing
+	resting
+)
+
+func newFreePlayer(e *freeRun, index int32) *freePlayer {
+	return &freePlayer{
+		engine: e, index: index, sender: e.offices[0].Sender(int(index)),
+		arrivals: map[int64]time.Duration{}, lacking: map[int32]int64{}, blocked: map[int32]bool{},
+	}
+}
+
+func (p *freePlayer) receive(ctx actor.Context) {
+	e := p.engine
+	switch message := ctx.Message().(type) {
+	case ticket:
+		p.begin(message)
+	case timedLetter:
+		p.arrivals[message.letter.Step()] = message.arrival
+		p.public.Deliver(message.letter)
+	}
+	if p.phase == waiting && p.mayRead() {
+		p.read()
+	}
+	if p.phase == computing && e.reached(p.index, p.until) {
+		p.step(ctx)
+	}
+	if p.phase == resting && e.reached(p.index, p.until) {
+		p.phase = parked
+		if t, ok := e.take(p.index); ok {
+			// By way of the mailbox, so that the letters that are in come first.
+			ctx.Send(ctx.Self(), t)
+		}
+	}
+}
+
+func (p *freePlayer) begin(t ticket) {
+	p.phase, p.ticket, p.since = waiting, t, p.engine.now()
+	p.unread = append(p.unread, t.announced...)
+}
+
+// mayRead tells whether every write that the staleness bound requires has arrived.
+func (p *freePlayer) mayRead() bool {
+	var last time.Duration
+	for _, write := range p.unread {
+		if write.step >= p.ticket.step-p.engine.maxDelay {
+			break
+		}
+		arrival, sent := p.arrivals[write.step]
+		if !sent && !write.lost {
+			return false
+		}
+		last = max(last, arrival)
+	}
+	return p.engine.reached(p.index, last)
+}
+
+// read moves what has arrived into the private memory, and logs what has not.
+func (p *freePlayer) read() {
+	e, k, now := p.engine, p.ticket.step, p.engine.now()
+	entry := e.entry(k)
+	entry.event = delays.Event{Player: p.index, Stale: entry.event.Stale[:0], Lost: entry.event.Lost[:0]}
+	entry.faultAge = 0
+	clear(p.blocked)
+	still, due := p.unread[:0], 0
+	for _, write := range p.unread {
+		arrival, sent := p.arrivals[write.step]
+		switch {
+		case p.blocked[write.link]:
+			still = append(still, write)
+			if write.lost {
+				entry.faultAge = max(entry.faultAge, k-write.step)
+			}
+		case write.lost:
+			if _, known := p.lacking[write.link]; !known {
+				p.lacking[write.link] = write.step
+			}
+		case sent && arrival <= now:
+			e.offices[0].Release(write.link)
+			delete(p.arrivals, write.step)
+			delete(p.lacking, write.link)
+			due++
+		default:
+			p.blocked[write.link] = true
+			still = append(still, write)
+			entry.event.Stale = append(entry.event.Stale, delays.StaleRead{Writer: write.writer, Age: k - write.step})
+		}
+	}
+	for _, step := range p.lacking {
+		entry.faultAge = max(entry.faultAge, k-step)
+	}
+	p.unread = still
+	p.public.Await(k, due)
+	entry.depth = p.public.Depth()
+	e.waited.Add(int64(now - p.since))
+	p.phase, p.until = computing, now+duration(e.timing.Compute(p.index, p.turns))
+}
+
+func (p *freePlayer) step(ctx actor.Context) {
+	e, k := p.engine, p.ticket.step
+	e.team.Players[p.index].Step(0)
+	post, entry, now := p.sender.Pack(k), e.entry(k), e.now()
+	post.Mark(nil, p.ticket.lost)
+	post.Seal(len(post.Letters) - len(p.ticket.lost))
+	for n := range post.Letters {
+		letter := &post.Letters[n]
+		reader := e.links.Readers[letter.Link]
+		if letter.Lost {
+			entry.event.Lost = append(entry.event.Lost, reader)
+			continue
+		}
+		// The reader releases each letter itself.
+		letter.Late = true
+		ctx.Send(e.pids[reader], timedLetter{letter: letter, arrival: now + duration(e.timing.Latency(k, reader))})
+	}
+	e.team.Report(int(p.index), &p.report)
+	keep(&entry.report, &p.report)
+	e.finish(k)
+
+	p.turns++
+	p.phase, p.until = resting, now
+	if e.timed {
+		p.until = duration(e.timing.Resume(p.index, now.Seconds()))
+	}
+}

@@ -1,0 +1,195 @@
+package actors
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+// freeRun is the live engine of an asynchronous solver. Its ledger numbers the
+// steps and logs their outcomes. Advance only reads that log in order, while
+// the players run ahead, so a snapshot is consistent and stops nobody.
+type freeRun struct {
+	*liveCast
+	links    *delays.Links
+	maxDelay int64
+	// timed tells that fault intervals are in seconds, not steps.
+	timed  bool
+	record func(delays.Event) error
+
+	mutex sync.Mutex
+	// next is the next step number, and numbers below limit have room in the log.
+	next, limit int64
+	// announced holds, for each reader, the writes numbered since its last step.
+	announced [][]announcement
+	// parked lists the players who wait for a number.
+	parked []int32
+
+	log []logEntry
+	// wanted is the step that Advance is waiting for, and logged wakes it.
+	wanted atomic.Int64
+	logged chan struct{}
+
+	steps   int64
+	reports []solvers.Report
+	depths  []int
+	counter *delays.Counter
+}
+
+// announcement tells a reader that a write is coming, or has been lost.
+type announcement struct {
+	step         int64
+	writer, link int32
+	lost         bool
+}
+
+type logEntry struct {
+	// finished is the step's number plus 1, once the rest is filled in.
+	finished atomic.Int64
+	event    delays.Event
+	faultAge int64
+	depth    int
+	report   solvers.Report
+}
+
+// ticket is the right to take a step.
+type ticket struct {
+	step int64
+	// announced lists the writes to the holder, by rising step.
+	announced []announcement
+	// lost lists the links on which this step's write is dropped.
+	lost []int32
+}
+
+func newFreeRun(run Run, record func(delays.Event) error) *freeRun {
+	n, links := len(run.Team.Players), &run.Team.Wirings[0].Links
+	// The log is long enough that only the staleness bound makes players wait.
+	const shortestLog = 1024
+	e := &freeRun{
+		liveCast: newLiveCast(run, run.Model), links: links, maxDelay: int64(run.Model.MaxDelay()),
+		timed: run.Model.Clock != nil, record: record,
+		announced: make([][]announcement, n), log: make([]logEntry, shortestLog+2*n+run.Model.MaxDelay()), logged: make(chan struct{}, 1),
+		reports: startReports(run.Team), depths: make([]int, n), counter: delays.NewCounter(links),
+	}
+	for i := range int32(n) {
+		e.parked = append(e.parked, i)
+		e.spawn(newFreePlayer(e, i).receive)
+	}
+	return e
+}
+
+func (e *freeRun) entry(step int64) *logEntry { return &e.log[step%int64(len(e.log))] }
+
+// take gives a player the next number, or parks it until Advance has one for it.
+func (e *freeRun) take(player int32) (ticket, bool) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if len(e.parked) > 0 {
+		// Those who waited go first, or a quick player could use up all numbers.
+		e.parked = append(e.parked, player)
+		e.unpark()
+		return ticket{}, false
+	}
+	if !e.mayStart(player) {
+		e.parked = append(e.parked, player)
+		return ticket{}, false
+	}
+	return e.issue(player), true
+}
+
+func (e *freeRun) mayStart(player int32) bool {
+	return e.next < e.limit && (e.timed || e.timing.Resume(player, float64(e.next)) == float64(e.next))
+}
+
+func (e *freeRun) issue(player int32) ticket {
+	t := ticket{step: e.next, announced: e.announced[player]}
+	e.announced[player] = nil
+	sent := float64(t.step)
+	if e.timed {
+		sent = e.now().Seconds()
+	}
+	for link := e.links.Start[player]; link < e.links.Start[player+1]; link++ {
+		reader := e.links.Readers[link]
+		lost := e.timing.Lost(t.step, player, reader, sent)
+		if lost {
+			t.lost = append(t.lost, link)
+		}
+		e.announced[reader] = append(e.announced[reader], announcement{step: t.step, writer: player, link: link, lost: lost})
+	}
+	e.next++
+	return t
+}
+
+// unpark sends a ticket to each parked player who may start. The caller holds the mutex.
+func (e *freeRun) unpark() {
+	for again := true; again && e.next < e.limit; {
+		still := e.parked[:0]
+		for _, player := range e.parked {
+			if e.mayStart(player) {
+				e.system.Root.Send(e.pids[player], e.issue(player))
+			} else {
+				still = append(still, player)
+			}
+		}
+		// Each number issued may end another player's pause.
+		again, e.parked = len(still) < len(e.parked), still
+	}
+}
+
+// finish publishes a step's entry in the log.
+func (e *freeRun) finish(step int64) {
+	e.entry(step).finished.Store(step + 1)
+	if e.wanted.Load() == step {
+		select {
+		case e.logged <- struct{}{}:
+		default:
+		}
+	}
+}
+
+func (e *freeRun) Advance(ctx context.Context, steps int64) error {
+	for end := e.steps + steps; e.steps < end; e.steps++ {
+		entry := e.entry(e.steps)
+		e.wanted.Store(e.steps)
+		for entry.finished.Load() != e.steps+1 {
+			e.makeRoom()
+			if err := e.await(ctx, e.logged); err != nil {
+				return err
+			}
+		}
+		if e.record != nil {
+			if err := e.record(entry.event); err != nil {
+				return err
+			}
+		}
+		e.counter.Count(entry.event, entry.faultAge)
+		keep(&e.reports[entry.event.Player], &entry.report)
+		e.depths[entry.event.Player] = entry.depth
+	}
+	e.makeRoom()
+	return nil
+}
+
+// makeRoom hands out the part of the log that has been read.
+func (e *freeRun) makeRoom() {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.limit == 0 {
+		e.epoch = time.Now()
+	}
+	e.limit = e.steps + int64(len(e.log))
+	e.unpark()
+}
+
+func (e *freeRun) Snapshot(snapshot *Snapshot) error {
+	*snapshot = Snapshot{Steps: e.steps, Players: e.reports, Tally: e.counter.Tally()}
+	snapshot.Tally.WaitSeconds = time.Duration(e.waited.Load()).Seconds()
+	for _, depth := range e.depths {
+		snapshot.MailboxDepth = max(snapshot.MailboxDepth, depth)
+	}
+	return nil
+}

@@ -1,0 +1,82 @@
+package actors
+
+import (
+	"context"
+
+	"github.com/gnesim/gnesim/mailbox"
+)
+
+// inline runs the players in a plain loop.
+type inline struct {
+	schedule
+	board     *mailbox.Board
+	bulletins []*mailbox.Bulletin
+	// active is the player to blame for a panic.
+	active int32
+}
+
+// NewInline returns the engine that runs all players in the calling goroutine.
+func NewInline(run Run) Engine {
+	e := &inline{schedule: newSchedule(run)}
+	if e.planner != nil {
+		e.board = mailbox.NewBoard(run.Team.Wirings[0])
+		return e
+	}
+	for _, wiring := range run.Team.Wirings {
+		e.bulletins = append(e.bulletins, mailbox.NewBulletin(wiring))
+	}
+	return e
+}
+
+func (e *inline) Advance(_ context.Context, steps int64) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = failure(e.active, cause)
+		}
+	}()
+	if e.barrier != nil {
+		e.rounds(steps)
+	} else {
+		// A short plan stays in the first-level cache.
+		const planned = 256
+		for left := steps; left > 0; left -= planned {
+			e.activations(int(min(left, planned)))
+		}
+	}
+	e.steps += steps
+	return nil
+}
+
+func (e *inline) rounds(rounds int64) {
+	for range rounds {
+		for exchange, bulletin := range e.bulletins {
+			for i, player := range e.team.Players {
+				e.active = int32(i)
+				player.Step(exchange)
+			}
+			bulletin.Barrier()
+		}
+	}
+	e.barrier.Advance(rounds)
+}
+
+func (e *inline) activations(steps int) {
+	plan, board, players := &e.plan, e.board, e.team.Players
+	e.planner.Next(plan, steps)
+	var late, lost, released int32
+	for _, step := range plan.Steps {
+		for ; late < step.Late; late++ {
+			board.Hold(plan.Late[late], false)
+		}
+		for ; lost < step.Lost; lost++ {
+			board.Hold(plan.Lost[lost], true)
+		}
+		e.active = step.Player
+		players[step.Player].Step(0)
+		for ; released < step.Released; released++ {
+			board.Release(plan.Released[released])
+		}
+	}
+}
+
+func (e *inline) Close() {}

@@ -1,0 +1,155 @@
+package actors
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/mailbox"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+// NewLive returns the engine without a schedule: actors run free on
+// Proto.Actor's own mailboxes and goroutines, and the model's compute times and
+// latencies are real waits. record, if not nil, gets each step of an
+// asynchronous run in order, for Run.Replay; the event holds only during the call.
+func NewLive(run Run, record func(delays.Event) error) Engine {
+	if run.Team.Exchanges > 0 {
+		return newLiveRounds(run)
+	}
+	return newFreeRun(run, record)
+}
+
+// liveCast is what the two live engines share: actors, timers and a real clock.
+type liveCast struct {
+	team    *solvers.Team
+	timing  *delays.Timing
+	system  *actor.ActorSystem
+	pids    []*actor.PID
+	offices []*mailbox.Office
+	epoch   time.Time
+	failed  chan error
+	// waited sums the players' waits for messages, in nanoseconds.
+	waited atomic.Int64
+	// gate is held for reading by whoever may send, so that none sends after Close.
+	gate   sync.RWMutex
+	closed bool
+	timers []*time.Timer
+}
+
+// timedLetter is a letter that is under way until some time on the cast's clock.
+type timedLetter struct {
+	letter  *mailbox.Letter
+	arrival time.Duration
+}
+
+// alarm tells an actor to look at the clock again.
+type alarm struct{}
+
+func newLiveCast(run Run, model *delays.Model) *liveCast {
+	c := &liveCast{
+		team: run.Team, timing: delays.NewTiming(model, len(run.Team.Players), run.Seed),
+		system: NewSystem(), failed: make(chan error, 1), epoch: time.Now(),
+	}
+	for _, wiring := range run.Team.Wirings {
+		c.offices = append(c.offices, mailbox.NewOffice(wiring))
+	}
+	return c
+}
+
+// spawn starts the next player's actor. A panic in it fails the run, and does not restart it.
+func (c *liveCast) spawn(receive func(actor.Context)) {
+	player, broken := int32(len(c.pids)), false
+	pid := c.system.Root.Spawn(actor.PropsFromFunc(func(ctx actor.Context) {
+		c.gate.RLock()
+		defer c.gate.RUnlock()
+		defer func() {
+			if cause := recover(); cause != nil {
+				broken = true
+				select {
+				case c.failed <- failure(player, cause):
+				default:
+				}
+			}
+		}()
+		if !c.closed && !broken {
+			receive(ctx)
+		}
+	}))
+	timer := time.AfterFunc(time.Hour, func() {
+		c.gate.RLock()
+		defer c.gate.RUnlock()
+		if !c.closed {
+			c.system.Root.Send(pid, alarm{})
+		}
+	})
+	timer.Stop()
+	c.pids, c.timers = append(c.pids, pid), append(c.timers, timer)
+}
+
+func (c *liveCast) now() time.Duration { return time.Since(c.epoch) }
+
+// reached tells whether a time has come. If not, the player gets an alarm when it has.
+func (c *liveCast) reached(player int32, at time.Duration) bool {
+	left := at - c.now()
+	if left > 0 {
+		c.timers[player].Reset(left)
+	}
+	return left <= 0
+}
+
+// duration converts seconds, capped where no run could wait them out.
+func duration(seconds float64) time.Duration {
+	const decade = 10 * 365 * 24 * 3600
+	return time.Duration(min(seconds, decade) * float64(time.Second))
+}
+
+// await returns when the signal comes, or with the reason why it never will.
+func (c *liveCast) await(ctx context.Context, signal <-chan struct{}) error {
+	select {
+	case <-signal:
+		return nil
+	case err := <-c.failed:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Close implements Engine.
+func (c *liveCast) Close() {
+	c.gate.Lock()
+	was := c.closed
+	c.closed = true
+	c.gate.Unlock()
+	if was {
+		return
+	}
+	for i, pid := range c.pids {
+		c.timers[i].Stop()
+		// The error is a time-out, after which the actor still stops.
+		_ = c.system.Root.PoisonFuture(pid).Wait()
+	}
+}
+
+// keep copies a report, so that it outlasts the player's next step.
+func keep(dst, src *solvers.Report) {
+	x, multiplier, estimate := dst.X[:0], dst.Multiplier[:0], dst.Estimate[:0]
+	*dst = *src
+	dst.X, dst.Multiplier, dst.Estimate = append(x, src.X...), append(multiplier, src.Multiplier...), append(estimate, src.Estimate...)
+}
+
+// startReports returns a lasting copy of every player's report.
+func startReports(team *solvers.Team) []solvers.Report {
+	reports := make([]solvers.Report, len(team.Players))
+	var report solvers.Report
+	for i := range reports {
+		team.Report(i, &report)
+		keep(&reports[i], &report)
+	}
+	return reports
+}

@@ -1,0 +1,111 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/gnesim/gnesim/games"
+)
+
+var registry struct {
+	sync.RWMutex
+	methods []*Method
+}
+
+func init() {
+	registry.methods = []*Method{
+		&adGENO,
+		&adGEED,
+		&adagnes,
+		&sdGENO,
+		&pfb,
+		&pfbNetworkNode,
+		&pfbNetworkEdge,
+		&pfbAggregativeNode,
+		&pfbAggregativeEdge,
+		&douglasRachford,
+	}
+}
+
+var validName = regexp.MustCompile(`^[a-z][a-z0-9_-]*$`)
+
+// Register adds a solver, which then runs on every engine.
+func Register(m Method) error {
+	switch {
+	case !validName.MatchString(m.Name):
+		return fmt.Errorf("solver name %q must be lower-case letters, digits, - and _", m.Name)
+	case m.New == nil:
+		return fmt.Errorf("solver %s has no New", m.Name)
+	case m.Exchanges < 0:
+		return fmt.Errorf("solver %s has a negative number of exchanges", m.Name)
+	}
+	registry.Lock()
+	defer registry.Unlock()
+	for _, known := range registry.methods {
+		if known.Name == m.Name {
+			return fmt.Errorf("solver %s is already registered", m.Name)
+		}
+	}
+	registry.methods = append(registry.methods, &m)
+	return nil
+}
+
+func methods() []*Method {
+	registry.RLock()
+	defer registry.RUnlock()
+	return registry.methods
+}
+
+// Lookup finds a solver by name, in any letter case.
+func Lookup(name string) (*Method, bool) {
+	for _, m := range methods() {
+		if strings.EqualFold(m.Name, name) {
+			return m, true
+		}
+	}
+	return nil, false
+}
+
+// Names lists the solvers, the default first.
+func Names() []string {
+	var names []string
+	for _, m := range methods() {
+		names = append(names, m.Name)
+	}
+	return names
+}
+
+// Check says why the solver does not fit a game, and names those that do.
+func (m *Method) Check(game *games.Game) error {
+	err := m.misfit(game)
+	if err == nil {
+		return nil
+	}
+	var fitting []string
+	for _, other := range methods() {
+		if other.misfit(game) == nil {
+			fitting = append(fitting, other.Name)
+		}
+	}
+	return fmt.Errorf("%s %w; this game fits %s", m.Name, err, strings.Join(fitting, ", "))
+}
+
+func (m *Method) misfit(game *games.Game) error {
+	if game.Smoothed != nil && !m.inner {
+		return errors.New("needs smooth costs, and one here is nonsmooth (abs, min or max of a variable)")
+	}
+	if m.Fits == nil {
+		return nil
+	}
+	return m.Fits(game)
+}
+
+// Inexact tells that the solver's steps solve an inner problem only roughly,
+// so that it is slow to reach a tight target.
+func (m *Method) Inexact() bool { return m.inner }
+
+// Averages tells that State.Estimate estimates the average decision, not all of x.
+func (m *Method) Averages() bool { return m.estimates == averageEstimate }
