@@ -12,6 +12,12 @@ type ValuedCost interface {
 	Value(own []float64, rivals [][]float64) float64
 }
 
+// wholeCost is a cost with terms in players who are not its rivals. Those terms
+// leave the gradient alone, and Value cannot see them.
+type wholeCost interface {
+	valueAt(x []float64) float64
+}
+
 func (p *Player) block(x []float64) []float64 { return x[p.Offset:][:p.Size()] }
 
 // blocks appends the listed players' parts of x to dst.
@@ -117,6 +123,7 @@ func (g *Game) Costs(x []float64) []float64 {
 	for i := range g.Players {
 		player := &g.Players[i]
 		valued, ok := player.Cost.(ValuedCost)
+		whole, isWhole := player.Cost.(wholeCost)
 		switch {
 		case !ok:
 			return nil
@@ -124,6 +131,8 @@ func (g *Game) Costs(x []float64) []float64 {
 			for a := player.Offset; a < player.Offset+player.Size(); a++ {
 				costs[i] += g.Market.cost(a, x[a], supply[g.Market.Good[a]]-g.Market.Gain[a]*x[a])
 			}
+		case isWhole:
+			costs[i] = whole.valueAt(x)
 		default:
 			costs[i] = valued.Value(player.block(x), g.blocks(nil, player.Cost.Rivals(), x))
 		}
