@@ -60,11 +60,9 @@ func (f Formula) Build() (*Game, error) {
 	if b.game, err = assemble(players, rows, entries); err != nil {
 		return nil, err
 	}
-	costs := make([]formulaCost, len(players))
-	for i := range costs {
-		if err := b.graph.Temporarily(func() error { return b.compile(&costs[i], i, f.Players[i].Cost) }); err != nil {
-			return nil, input.Under(nth("players", i)+".cost", err)
-		}
+	costs, err := b.compileAll(f.Players)
+	if err != nil {
+		return nil, err
 	}
 	if b.linear != nil {
 		b.linear.M = tidied(b.linear.M, byRow)

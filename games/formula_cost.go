@@ -1,6 +1,7 @@
 package games
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -37,97 +38,6 @@ const (
 	ownPlace     = -1
 	unknownPlace = -2
 )
-
-func (b *formulaBuilder) compile(c *formulaCost, player int, text string) error {
-	graph, own := b.graph, &b.game.Players[player]
-	cost, err := graph.Read(text)
-	if err != nil {
-		return err
-	}
-	sampled, err := graph.Gradient(cost, own.Offset, own.Size())
-	if err != nil {
-		return err
-	}
-	expected, err := graph.Expect(sampled...)
-	if err != nil {
-		return err
-	}
-	for _, variable := range graph.Variables(sampled...) {
-		if j := int(b.owner[variable]); j != player {
-			c.rivals = append(c.rivals, j)
-		}
-	}
-	slices.Sort(c.rivals)
-	c.rivals = slices.Compact(c.rivals)
-	c.expected = b.tape(c, player, expected...)
-	if slices.ContainsFunc(sampled, graph.IsRandom) {
-		b.game.Noisy = true
-		c.sampled, c.oneDraw = b.tape(c, player, sampled...), graph.AffineInRandoms(sampled...)
-		for _, k := range c.sampled.Randoms {
-			c.randoms = append(c.randoms, b.randoms[k])
-			c.oneDraw = c.oneDraw && b.randoms[k].noise.std > 0
-		}
-	}
-	b.kinked = b.kinked || slices.ContainsFunc(sampled, graph.HasKink)
-	b.extendLinear(own.Offset, expected)
-	b.compileValue(c, player, cost)
-	return nil
-}
-
-func (b *formulaBuilder) extendLinear(firstRow int, gradient []expression.Node) {
-	for a := 0; a < len(gradient) && b.linear != nil; a++ {
-		constant, isAffine := b.graph.Affine(gradient[a], func(variable int, coefficient float64) {
-			b.linear.M = append(b.linear.M, Entry{Row: int32(firstRow + a), Col: int32(variable), Value: coefficient})
-		})
-		if b.linear.Q = append(b.linear.Q, constant); !isAffine {
-			b.linear = nil
-		}
-	}
-}
-
-// compileValue leaves the cost without a value if its expectation is out of
-// reach. That is no fault, since solving needs only the gradient's.
-func (b *formulaBuilder) compileValue(c *formulaCost, player int, cost expression.Node) {
-	expected, err := b.graph.Expect(cost)
-	if err != nil {
-		return
-	}
-	c.value = b.tape(c, player, expected...)
-	if !slices.ContainsFunc(c.value.places, func(p place) bool { return p.rival == unknownPlace }) {
-		return
-	}
-	c.whole, c.value = c.value.Tape, nil
-	known, err := b.graph.KeepTerms(expected[0], func(variables []int) bool {
-		holds := func(rival int32) bool {
-			return slices.ContainsFunc(variables, func(v int) bool { return b.place(c, player, v).rival == rival })
-		}
-		return holds(ownPlace) || !holds(unknownPlace)
-	})
-	if err == nil {
-		c.value = b.tape(c, player, known)
-	}
-}
-
-func (b *formulaBuilder) tape(c *formulaCost, player int, outputs ...expression.Node) *formulaTape {
-	tape := b.graph.Compile(outputs...)
-	places := make([]place, len(tape.Variables))
-	for k, variable := range tape.Variables {
-		places[k] = b.place(c, player, int(variable))
-	}
-	return &formulaTape{Tape: tape, places: places}
-}
-
-func (b *formulaBuilder) place(c *formulaCost, player, variable int) place {
-	j := int(b.owner[variable])
-	rival, isRival := slices.BinarySearch(c.rivals, j)
-	switch {
-	case j == player:
-		rival = ownPlace
-	case !isRival:
-		rival = unknownPlace
-	}
-	return place{rival: int32(rival), index: int32(variable - b.game.Players[j].Offset)}
-}
 
 // load copies the decisions into a machine of the tape.
 func (t *formulaTape) load(m *expression.Machine, own []float64, rivals [][]float64) {
@@ -182,24 +92,10 @@ type valuedFormulaCost struct{ *formulaCost }
 func (c valuedFormulaCost) Value(own []float64, rivals [][]float64) float64 {
 	m := c.value.NewMachine(c.width)
 	c.value.load(m, own, rivals)
-	return onlyOutput(m)
+	return m.Value()
 }
 
 // valueAt returns the whole expected cost at the stacked decision x.
 func (c valuedFormulaCost) valueAt(x []float64) float64 {
-	tape := c.whole
-	if tape == nil {
-		tape = c.value.Tape
-	}
-	m := tape.NewMachine(c.width)
-	for k, variable := range tape.Variables {
-		m.Variables[k] = x[variable]
-	}
-	return onlyOutput(m)
-}
-
-func onlyOutput(m *expression.Machine) float64 {
-	var output [1]float64
-	m.Evaluate(output[:])
-	return output[0]
+	return cmp.Or(c.whole, c.value.Tape).ValueAt(x, c.width)
 }

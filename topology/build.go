@@ -2,15 +2,15 @@ package topology
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strconv"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // maxEdges keeps a graph below a gigabyte.
-const maxEdges = 20_000_000
+const maxEdges = limits.Edges
 
 // New returns the graph with the given edges, whose ends may come in either
 // order. An edge may be repeated with the same weight, and then counts once.
@@ -46,7 +46,8 @@ func (e Edge) joinsSame(other Edge) bool { return e.I == other.I && e.J == other
 
 func edgeKey(k int) string { return "graph.edges[" + strconv.Itoa(k+1) + "]" }
 
-func validWeight(w float64) bool { return w > 0 && !math.IsInf(w, 1) }
+// validWeight leaves room for the sums and products that step sizes are made of.
+func validWeight(w float64) bool { return w >= 1e-100 && w <= 1e100 }
 
 func checkSize(players, edges int) error {
 	switch {
@@ -69,7 +70,7 @@ func checkEdge(players, k int, edge Edge) error {
 	case edge.I == edge.J:
 		return input.Errorf(edgeKey(k), "joins player %d to itself", edge.I+1)
 	case !validWeight(edge.Weight):
-		return input.Errorf(edgeKey(k), "the weight must be positive and finite, not %g", edge.Weight)
+		return input.Errorf(edgeKey(k), "the weight must be positive and finite, from 1e-100 to 1e100, not %g", edge.Weight)
 	}
 	return nil
 }

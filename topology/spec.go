@@ -145,7 +145,7 @@ func (s Spec) checkValues(players int) error {
 	free := pairs(players) - ringEdges(players)
 	switch {
 	case s.Weight != 0 && !validWeight(s.Weight):
-		return input.Errorf("graph.weight", "must be positive and finite, not %g", s.Weight)
+		return input.Errorf("graph.weight", "must be positive and finite, from 1e-100 to 1e100, not %g", s.Weight)
 	case s.Chords < 0 || s.Chords > free:
 		return input.Errorf("graph.chords", "a ring of %d players has room for 0 to %d chords, not %d", players, free, s.Chords)
 	case !(s.Probability >= 0 && s.Probability <= 1):

@@ -68,10 +68,15 @@ func From(start []float64, steps int, apply Operator) Ritz {
 		previous, current, next = current, next, previous
 	}
 	taken := len(diagonal)
+	if size > 0 {
+		// Dsterf panics where it has to rescale a very large or small matrix itself.
+		floats.Scale(1/size, diagonal)
+		floats.Scale(1/size, beside)
+	}
 	if !(gonum.Implementation{}).Dsterf(taken, diagonal, beside) {
 		return Ritz{Smallest: math.NaN(), Largest: math.NaN(), Steps: taken}
 	}
-	return Ritz{Smallest: diagonal[0], Largest: diagonal[taken-1], Steps: taken, Exact: exact}
+	return Ritz{Smallest: size * diagonal[0], Largest: size * diagonal[taken-1], Steps: taken, Exact: exact}
 }
 
 // Ceiling returns an upper bound on the largest eigenvalue of a positive

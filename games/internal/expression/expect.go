@@ -3,27 +3,27 @@ package expression
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 )
 
-const (
-	// maxPoints bounds the points at which one term is evaluated for its expectation.
-	maxPoints = 250_000
-	// tolerance is how far a quadrature may be from one with half the points,
-	// relative to the term's mean size. Its own error is usually far smaller.
-	tolerance = 1e-5
-)
+// maxPoints bounds the points at which one term is evaluated for its expectation.
+const maxPoints = 250_000
 
 // orders gives the points per variable, by the number of variables that need an inexact rule.
-var orders = [...]int{1: 128, 2: 64, 3: 32}
+var orders = [...]int{1: 256, 2: 64, 3: 32}
 
 // Expect returns the expectations of expressions, as expressions of the
 // decision variables. One evaluates to NaN where its quadrature is not accurate.
 func (g *Graph) Expect(roots ...Node) ([]Node, error) {
-	e := expecter{Graph: g, done: map[Node]Node{}}
-	expected := convert(roots, e.expect)
+	fine := &expecter{Graph: g, done: map[Node]Node{}}
+	expected := convert(roots, fine.expect)
+	if fine.inexact {
+		coarse := &expecter{Graph: g, done: map[Node]Node{}, coarse: true}
+		for k, root := range roots {
+			expected[k] = g.guarded(expected[k], coarse.expect(root))
+		}
+	}
 	if errors.Is(g.err, errNotFinite) {
 		return nil, errors.New("its expectation cannot be computed: the formula is undefined, or varies too sharply, " +
 			"at some values of its random variables (a normal one takes every value)")
@@ -34,9 +34,11 @@ func (g *Graph) Expect(roots ...Node) ([]Node, error) {
 type expecter struct {
 	*Graph
 	done map[Node]Node
+	// coarse asks for the cruder rules that check the others. inexact tells that there was need of either.
+	coarse, inexact bool
 }
 
-func (e expecter) expect(id Node) Node {
+func (e *expecter) expect(id Node) Node {
 	if !e.IsRandom(id) || !e.spend(1) {
 		return id
 	}
@@ -67,7 +69,7 @@ func (g *Graph) independent(a, b Node) bool {
 }
 
 // expectTerm takes the expectation of what does not fall into independent parts.
-func (e expecter) expectTerm(n Node) Node {
+func (e *expecter) expectTerm(n Node) Node {
 	leaves := e.randomsIn(n)
 	means := map[Node]Node{}
 	var inexact []Node
@@ -91,15 +93,13 @@ func (e expecter) expectTerm(n Node) Node {
 	case len(inexact) >= len(orders):
 		return e.fail(fmt.Errorf("its expectation cannot be computed: %d random variables (%s) enter one term "+
 			"other than as a polynomial, and the limit is %d", len(inexact), e.list(inexact), len(orders)-1))
-	case len(inexact) == 0:
-		return e.sum(0, e.quadrature(n, 0)...)
 	}
-	order := orders[len(inexact)]
-	return e.guarded(e.sum(0, e.quadrature(n, order)...), e.quadrature(n, order/2))
+	e.inexact = e.inexact || len(inexact) > 0
+	return e.quadrature(n, effort{order: orders[len(inexact)], coarse: e.coarse})
 }
 
 // expectQuadratic adds to the value at the means what each variance contributes.
-func (e expecter) expectQuadratic(n Node, leaves []Node) Node {
+func (e *expecter) expectQuadratic(n Node, leaves []Node) Node {
 	s := e.substitutionIn(n)
 	at := func(moved Node, by float64) Node {
 		changes := make(map[Node]Node, len(leaves))
@@ -120,8 +120,8 @@ func (e expecter) expectQuadratic(n Node, leaves []Node) Node {
 	return e.sum(0, terms...)
 }
 
-// quadrature returns terms that add up to the expectation of n.
-func (g *Graph) quadrature(n Node, order int) []term {
+// quadrature returns the expectation of n as a weighted sum of its values.
+func (g *Graph) quadrature(n Node, effort effort) Node {
 	var terms []term
 	var expand func(weight, n Node, points int)
 	expand = func(weight, rest Node, points int) {
@@ -136,7 +136,7 @@ func (g *Graph) quadrature(n Node, order int) []term {
 		}
 		// Empirical variables go first, so that each kink is left with one variable.
 		leaf := leaves[max(0, slices.IndexFunc(leaves, func(l Node) bool { return !g.distributionOf(l).isContinuous() }))]
-		rule, s := g.rule(leaf, rest, order), g.substitutionIn(rest)
+		rule, s := g.rule(leaf, rest, effort), g.substitutionIn(rest)
 		if points *= len(rule); points > maxPoints {
 			g.fail(fmt.Errorf("its expectation cannot be computed: one term is nonlinear in %s, "+
 				"which takes more than %d points", g.list(g.randomsIn(n)), maxPoints))
@@ -148,29 +148,7 @@ func (g *Graph) quadrature(n Node, order int) []term {
 		}
 	}
 	expand(g.constant(1), n, 1)
-	return terms
-}
-
-// guarded returns fine where the coarse rule's terms confirm it, and NaN elsewhere.
-func (g *Graph) guarded(fine Node, coarse []term) Node {
-	gap := g.difference(fine, g.sum(0, coarse...))
-	// An affine expectation must stay affine, and can be confirmed for every point at once.
-	if size, ok := g.affineSize(fine); ok {
-		if gapSize, ok := g.affineSize(gap); ok && gapSize <= tolerance*size {
-			return fine
-		}
-	}
-	sizes := make([]term, len(coarse))
-	for k, t := range coarse {
-		sizes[k] = term{g.unary(opMagnitude, t.node), tolerance * t.coefficient}
-	}
-	return g.sum(0, term{fine, 1}, term{g.binary(opGuard, gap, g.sum(0, sizes...)), 1})
-}
-
-// affineSize returns the largest coefficient of n in size, if n is affine.
-func (g *Graph) affineSize(n Node) (size float64, ok bool) {
-	offset, ok := g.Affine(n, func(_ int, coefficient float64) { size = max(size, math.Abs(coefficient)) })
-	return max(size, math.Abs(offset)), ok
+	return g.sum(0, terms...)
 }
 
 // list names random variables for a message.

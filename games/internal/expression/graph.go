@@ -22,7 +22,10 @@ const (
 	maxWork = 200_000_000
 )
 
-var errNotFinite = errors.New("a constant part is not a finite number")
+var (
+	errNotFinite   = errors.New("a constant part is not a finite number")
+	errTooMuchWork = fmt.Errorf("the formulas are too large: preparing them takes more than %d steps", maxWork)
+)
 
 // Node is an expression in a Graph. Equal expressions are the same Node, and
 // the zero Node is the number 0.
@@ -144,9 +147,20 @@ func (g *Graph) fail(err error) Node {
 // spend counts work, and reports whether more may be done.
 func (g *Graph) spend(work int) bool {
 	if g.work += work; g.work > maxWork {
-		g.fail(fmt.Errorf("the formulas are too large: preparing them takes more than %d operations", maxWork))
+		g.fail(errTooMuchWork)
 	}
 	return g.err == nil
+}
+
+// Work returns the work done so far, in the units of Afford.
+func (g *Graph) Work() int { return g.work }
+
+// Afford returns an error if so much more work would pass the limit.
+func (g *Graph) Afford(work int) error {
+	if g.work+work > maxWork {
+		return errTooMuchWork
+	}
+	return nil
 }
 
 // intern returns the node equal to n, adding it if it is new.

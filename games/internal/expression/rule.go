@@ -3,6 +3,7 @@ package expression
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat"
 )
@@ -39,9 +40,14 @@ func (g *Graph) distributionOf(leaf Node) *distribution { return &g.distribution
 // point is a value of a random variable and its weight. Both may depend on the decision variables.
 type point struct{ at, weight Node }
 
-// rule returns points that take the expectation of n over one random variable:
-// exactly if it can, and else about order of them.
-func (g *Graph) rule(leaf, n Node, order int) []point {
+// effort says how many points an inexact rule gets. A coarse one gets half.
+type effort struct {
+	order  int
+	coarse bool
+}
+
+// rule returns points that take the expectation of n over one random variable, exactly if it can.
+func (g *Graph) rule(leaf, n Node, effort effort) []point {
 	d, degree := g.distributionOf(leaf), g.degreesIn(leaf, n)[n]
 	switch {
 	case degree <= 2:
@@ -53,12 +59,20 @@ func (g *Graph) rule(leaf, n Node, order int) []point {
 		}
 		return g.points(d.Mean, 1, d.Offsets, weights)
 	case degree < notPolynomial:
-		return g.gauss(d, degree/2+1, math.Inf(1))
+		return g.gauss(d, degree/2+1)
+	}
+	order, limit := effort.order, reach
+	if effort.coarse {
+		// The shorter reach exposes a formula that grows so fast that the tails count.
+		order, limit = order/2, reach-1
 	}
 	if kinks := g.kinks(leaf, n); len(kinks) > 0 {
 		return g.piecewise(d, kinks, order)
 	}
-	return g.gauss(d, order, reach)
+	if d.Std > 0 {
+		return g.evenlySpaced(d, order, limit)
+	}
+	return g.gauss(d, order)
 }
 
 func (g *Graph) points(mean, scale float64, offsets, weights []float64) []point {
@@ -69,22 +83,29 @@ func (g *Graph) points(mean, scale float64, offsets, weights []float64) []point 
 	return points
 }
 
-// gauss returns the Gauss rule of a distribution, without a normal one's points beyond limit deviations.
-func (g *Graph) gauss(d *distribution, order int, limit float64) []point {
+// gauss returns the Gauss rule of a normal or uniform distribution.
+func (g *Graph) gauss(d *distribution, order int) []point {
 	if d.HalfWidth > 0 {
 		shares, weights := legendre(order)
 		return g.points(d.Mean-d.HalfWidth, 2*d.HalfWidth, shares, weights)
 	}
 	at, weights := make([]float64, order), make([]float64, order)
 	quad.Hermite{}.FixedLocations(at, weights, math.Inf(-1), math.Inf(1))
-	kept := 0
+	floats.Scale(1/math.SqrtPi, weights)
+	return g.points(d.Mean, math.Sqrt2*d.Std, at, weights)
+}
+
+// evenlySpaced returns the midpoint rule for a normal variable, over limit
+// deviations. Under a bell curve it converges geometrically, and much faster than
+// Gauss–Hermite on what has a sharp bend, such as a logistic function.
+func (g *Graph) evenlySpaced(d *distribution, order int, limit float64) []point {
+	at, weights := make([]float64, order), make([]float64, order)
 	for k := range at {
-		if z := math.Sqrt2 * at[k]; math.Abs(z) <= limit {
-			at[kept], weights[kept] = z, weights[k]/math.SqrtPi
-			kept++
-		}
+		at[k] = limit * float64(2*k+1-order) / float64(order)
+		weights[k] = math.Exp(-at[k] * at[k] / 2)
 	}
-	return g.points(d.Mean, d.Std, at[:kept], weights)
+	floats.Scale(1/floats.Sum(weights), weights)
+	return g.points(d.Mean, d.Std, at, weights)
 }
 
 // legendre returns the Gauss–Legendre rule on [0, 1].

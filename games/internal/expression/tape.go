@@ -113,6 +113,32 @@ func (t *Tape) NewMachine(width float64) *Machine {
 	}
 }
 
+// AccurateAt reports whether no quadrature is found wanting at the stacked decision x.
+func (t *Tape) AccurateAt(x []float64) bool {
+	m := t.machineAt(x, 0)
+	m.runFixed(0)
+	return !slices.ContainsFunc(t.fixed, func(c instruction) bool {
+		return c.op == opGuard && math.Abs(m.registers[c.a]) > m.registers[c.b]
+	})
+}
+
+// ValueAt returns the value of a tape of one expression at the stacked decision x.
+func (t *Tape) ValueAt(x []float64, width float64) float64 { return t.machineAt(x, width).Value() }
+
+func (t *Tape) machineAt(x []float64, width float64) *Machine {
+	m := t.NewMachine(width)
+	for k, variable := range t.Variables {
+		m.Variables[k] = x[variable]
+	}
+	return m
+}
+
+// Value returns the value of the first expression.
+func (m *Machine) Value() float64 {
+	m.Evaluate(m.sample)
+	return m.sample[0]
+}
+
 // Evaluate writes the expressions' values to dst.
 func (m *Machine) Evaluate(dst []float64) {
 	m.runFixed(0)
