@@ -1,0 +1,66 @@
+package reference
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/input"
+)
+
+// undefined returns the first player whose gradient at x has an entry that is bad, or -1.
+func undefined(p *problem.Problem, x []float64, bad func(float64) bool) int {
+	force := make([]float64, len(x))
+	p.Evaluate(force, nil, x)
+	return slices.IndexFunc(p.Blocks, func(b problem.Block) bool { return slices.ContainsFunc(force[b.From:b.To], bad) })
+}
+
+func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+
+// moveIntoDomain moves a start at which F is not finite, such as 0 for a
+// logarithm, into the box. It reports whether F is then finite.
+func moveIntoDomain(p *problem.Problem) bool {
+	if p.Field == nil || undefined(p, p.Start, notFinite) < 0 {
+		return true
+	}
+	x := make([]float64, p.Size())
+	for share := 0.1; share > 1e-13; share /= 10 {
+		for j, start := range p.Start {
+			step := p.Upper[j] - p.Lower[j]
+			if step = share * min(step, max(1, math.Abs(start))); start+step > p.Upper[j] {
+				step = -step
+			}
+			x[j] = start + step
+		}
+		if undefined(p, x, notFinite) < 0 {
+			p.Start = x
+			return true
+		}
+	}
+	return false
+}
+
+// domainError blames a player's cost for having no finite gradient at x.
+func domainError(game *games.Game, player int, x []float64, where string) error {
+	const listed = 12
+	var values []string
+	for _, i := range append([]int{player}, game.Players[player].Cost.Rivals()...) {
+		owner := &game.Players[i]
+		for k, v := range x[owner.Offset:][:owner.Size()] {
+			name := fmt.Sprintf("x[%d]", owner.Offset+k+1)
+			if k < len(owner.Variables) {
+				name = owner.Variables[k]
+			}
+			values = append(values, fmt.Sprintf("%s = %g", name, v))
+		}
+	}
+	if len(values) > listed {
+		values = append(values[:listed], "…")
+	}
+	return input.Errorf(fmt.Sprintf("game.players[%d].cost", player+1),
+		"the cost of %s or its gradient is NaN or infinite at %s, %s; set lower and upper so that the cost is defined between them",
+		label("player", player, game.Players[player].Name), where, strings.Join(values, ", "))
+}

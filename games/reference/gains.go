@@ -1,0 +1,91 @@
+package reference
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/games/reference/internal/response"
+)
+
+// Gain is what one player could save by changing its decision alone.
+type Gain struct {
+	// Amount is in the units of the cost, and +Inf if the saving is unbounded.
+	// For a cost that is not convex it is the most that a search found.
+	Amount float64
+	// Relative is Amount over the change of cost that a move as large as the
+	// player's decision would cause. It has no units.
+	Relative float64
+	// Gap tells that the player's gradient belongs to no cost, so that Amount is
+	// the regularised gap of its variational inequality.
+	Gap bool
+}
+
+// Gains returns what each player could gain by its best response to the others'
+// part of x, within its own set and the shared rows. A constraint that x breaks
+// is relaxed to its present use.
+func Gains(ctx context.Context, game *games.Game, x []float64) ([]Gain, error) {
+	players, err := respondTo(ctx, game, x, 0)
+	if err != nil {
+		return nil, err
+	}
+	gains := make([]Gain, len(game.Players))
+	for i := range gains {
+		best := players.Best(i)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if gains[i] = (Gain{Amount: best.Gain, Gap: best.Gap}); best.Gain > 0 {
+			gains[i].Relative = best.Gain / best.Scale
+		}
+	}
+	return gains, nil
+}
+
+const (
+	// nearness is the relative error that IsEquilibrium allows in constraints and in first-order conditions.
+	nearness = 1e-3
+	// negligible is the relative gain that counts as none.
+	negligible = 1e-8
+)
+
+// IsEquilibrium reports whether x is a generalized Nash equilibrium to a
+// relative accuracy of 1e-3: it is feasible, every player is stationary, and no
+// player with a cost that is not convex can gain more than its distance from
+// stationarity explains. It adds to a small residual what that cannot show.
+func IsEquilibrium(ctx context.Context, game *games.Game, x []float64) (bool, error) {
+	players, err := respondTo(ctx, game, x, nearness)
+	if err != nil || !players.Feasible {
+		return false, err
+	}
+	for i := range game.Players {
+		unrest := players.Unrest(i)
+		if !(unrest <= nearness) || ctx.Err() != nil {
+			return false, ctx.Err()
+		}
+		if escape := players.Escape(i); escape.Gain > (negligible+10*unrest)*escape.Scale {
+			return false, ctx.Err()
+		}
+	}
+	return ctx.Err() == nil, ctx.Err()
+}
+
+func respondTo(ctx context.Context, game *games.Game, x []float64, tolerance float64) (*response.Players, error) {
+	if len(x) != game.Size() {
+		return nil, fmt.Errorf("the decision has %d entries, but the game has %d variables", len(x), game.Size())
+	}
+	if slices.ContainsFunc(x, notFinite) {
+		return nil, errors.New("the decision holds a NaN or an infinity")
+	}
+	p := problem.FromGame(game)
+	if player := undefined(p, x, notFinite); player >= 0 {
+		return nil, domainError(game, player, x, "the given decision")
+	}
+	if !moveIntoDomain(p) {
+		p.Start = x
+	}
+	return response.New(ctx, game, p, problem.NewUnits(p), x, tolerance), nil
+}

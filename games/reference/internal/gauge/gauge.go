@@ -1,0 +1,238 @@
+// Package gauge measures how far a point is from meeting a problem's KKT
+// conditions, as a pure number. docs/reference.md gives the definition.
+package gauge
+
+import (
+	"math"
+
+	"github.com/gnesim/gnesim/games/reference/internal/problem"
+)
+
+const (
+	// blindness is the largest share of a size from the data that may be put
+	// down to rounding, however large the point's own terms are.
+	blindness = 1e-7
+	// drift is how far a nonlinear problem's sizes may outgrow those at its start.
+	drift = 1e4
+)
+
+// Gauge measures points of one problem, for one goroutine. It does not allocate.
+type Gauge struct {
+	p      *problem.Problem
+	units  *problem.Units
+	local  *problem.Local
+	prober *problem.Prober
+	kinks  *kinks
+	// slack multiplies the sizes from the data where they serve as caps.
+	slack float64
+
+	// Per variable, at the point being measured: F + Aᵀy and the size of its terms,
+	// the curvature, the length that errors are relative to, and the step size.
+	force, size, curvature, length, t []float64
+	y                                 []float64
+}
+
+// New returns a gauge for a problem with the given units.
+func New(p *problem.Problem, units *problem.Units) *Gauge {
+	n := p.Size()
+	g := &Gauge{p: p, units: units, local: problem.NewLocal(p), slack: 1, curvature: units.Curvature}
+	g.force, g.size, g.length, g.t = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	g.y = make([]float64, len(p.Bound))
+	g.local.Force, g.local.T, g.local.Y = g.force, g.t, g.y
+	if p.Field != nil {
+		g.prober, g.curvature, g.slack = problem.NewProber(p), make([]float64, n), drift
+		if p.Field.Kinked {
+			g.kinks = newKinks(g)
+		}
+	}
+	return g
+}
+
+// Lengths returns the size of each variable at the point last measured.
+func (g *Gauge) Lengths() []float64 { return g.length }
+
+// Residual measures x with the multipliers y of the first rows. Those of local
+// rows that y does not reach are fitted; other missing ones are 0.
+func (g *Gauge) Residual(x, y []float64) float64 {
+	p := g.p
+	if !problem.Finite(x) || !problem.Finite(y) {
+		return math.NaN()
+	}
+	clear(g.y)
+	copy(g.y, y)
+	g.local.X = x
+	p.Evaluate(g.force, g.size, x)
+	if !problem.Finite(g.force) {
+		return math.NaN()
+	}
+	if p.Field != nil {
+		g.measureCurvature(x)
+	}
+	g.chooseLengths(x)
+	g.addPrices(len(y))
+	var squares, moving float64
+	for i, b := range p.Blocks {
+		if len(y) < b.EndRow {
+			g.local.Solve(b)
+		}
+		if g.kinks != nil {
+			squares += g.kinks.squares(i)
+		} else {
+			squares += g.squares(b)
+		}
+	}
+	for j := range x {
+		if !p.Fixed(j) {
+			moving++
+		}
+	}
+	worst := math.Sqrt(squares / max(moving, 1))
+	for r := range g.y {
+		worst = max(worst, g.rowError(r, x))
+	}
+	return worst
+}
+
+// addPrices adds Aᵀy to the force. It is summed apart from F, so that huge
+// multipliers that cancel each other cannot swallow F.
+func (g *Gauge) addPrices(rows int) {
+	pull := g.t
+	clear(pull)
+	for r, y := range g.y[:rows] {
+		g.p.Rows.Spread(pull, r, y)
+		g.p.Rows.SpreadSize(g.size, r, y)
+	}
+	for j := range pull {
+		own := math.Abs(g.force[j])
+		g.force[j] += pull[j]
+		g.t[j] = g.length[j] / g.unitForce(j, own)
+	}
+}
+
+// unitForce returns the force that counts as an error of 1 in variable j: the
+// one that moves it by its length, but no more than the forces in the data.
+func (g *Gauge) unitForce(j int, own float64) float64 {
+	data, elastic := g.units.Force[j], g.curvature[j]*g.length[j]
+	switch {
+	case g.p.Field == nil && elastic > 0:
+		return min(elastic, data)
+	case g.p.Field == nil:
+		return data
+	case elastic == 0 && own > 0:
+		return min(data, max(own, data/drift))
+	case elastic == 0:
+		return data
+	case g.p.Field.Steep:
+		return elastic
+	}
+	return problem.Clamp(max(data, own), elastic/drift, elastic)
+}
+
+func (g *Gauge) measureCurvature(x []float64) {
+	for i, b := range g.p.Blocks {
+		for j := b.From; j < b.To; j++ {
+			length := max(math.Abs(x[j]), g.units.Length[j]/drift)
+			slope, _, _ := g.prober.Own(i, j, g.force[j], length)
+			g.curvature[j] = math.Abs(slope)
+			g.size[j] += math.Abs(slope * x[j])
+		}
+	}
+}
+
+// chooseLengths sets each variable's length to its own size or, if that is
+// small, to the size at which it would hold the mean energy of all variables.
+func (g *Gauge) chooseLengths(x []float64) {
+	u := g.units
+	var energy, count float64
+	for j, v := range x {
+		if g.p.Fixed(j) {
+			continue
+		}
+		count++
+		if v = min(math.Abs(v), g.slack*u.Length[j]); g.curvature[j] > 0 {
+			energy += g.curvature[j] * v * v
+		} else {
+			energy += u.Force[j] * v
+		}
+	}
+	energy /= max(count, 1)
+	for j, v := range x {
+		typical := energy / u.Force[j]
+		if g.curvature[j] > 0 {
+			typical = math.Sqrt(energy / g.curvature[j])
+		}
+		g.length[j] = max(math.Abs(v), problem.Clamp(typical, u.Floor*u.Length[j], u.Length[j]))
+	}
+}
+
+// relative returns amount/length, but lets a length that is small only because
+// the point is near 0 grow with the amount, up to the size in the data.
+func relative(amount, length, data float64) float64 {
+	if amount = math.Abs(amount); amount == 0 {
+		return 0
+	}
+	return amount / max(length, min(amount, data))
+}
+
+// squares sums the squared relative proximal steps of a block's variables.
+func (g *Gauge) squares(b problem.Block) (sum float64) {
+	for r := b.FirstRow; r < b.EndRow; r++ {
+		g.p.Rows.SpreadSize(g.size, r, g.y[r])
+	}
+	for j := b.From; j < b.To; j++ {
+		noise := min(problem.Rounding*(g.size[j]+g.p.Weight(j)), blindness*g.units.Force[j])
+		step := g.p.Step(j, g.local.X[j], g.force[j], g.t[j], noise)
+		e := relative(step, g.length[j], g.units.Length[j])
+		sum += e * e
+	}
+	return sum
+}
+
+// rowError returns a row's relative violation or, for a row with room, the
+// lesser of that room and its multiplier's largest effect on a variable.
+func (g *Gauge) rowError(r int, x []float64) float64 {
+	p := g.p
+	if math.IsInf(p.Bound[r], 1) {
+		return 0
+	}
+	index, value := p.Rows.Row(r)
+	var span, fixed, effect float64
+	for k, j := range index {
+		a := math.Abs(value[k])
+		if p.Fixed(int(j)) {
+			fixed += a * g.length[j]
+			continue
+		}
+		span += a * g.length[j]
+		if e := a * g.t[j] / g.length[j]; e > effect {
+			effect = e
+		}
+	}
+	data := g.units.Span[r] + math.Abs(p.Bound[r])
+	if span == 0 {
+		span = fixed
+	}
+	excess, noise := p.Excess(r, problem.Point{X: x, Y: g.y})
+	excess = problem.Shrink(excess, min(noise, blindness*g.slack*data))
+	gap := relative(excess, min(span, g.slack*data), data)
+	if p.Equality[r] {
+		return gap
+	}
+	price := min(1, math.Abs(g.y[r])*effect)
+	if excess < 0 {
+		gap = min(gap, price)
+	}
+	if g.y[r] < 0 {
+		return max(gap, price)
+	}
+	return gap
+}
+
+// Forces returns the force that counts as an error of 1 in each variable, at the point last measured.
+func (g *Gauge) Forces() []float64 {
+	forces := make([]float64, len(g.t))
+	for j, t := range g.t {
+		forces[j] = g.length[j] / t
+	}
+	return forces
+}

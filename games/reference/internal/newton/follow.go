@@ -1,0 +1,80 @@
+package newton
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gnesim/gnesim/games/reference/internal/affine"
+	"github.com/gnesim/gnesim/games/reference/internal/gauge"
+	"github.com/gnesim/gnesim/games/reference/internal/problem"
+)
+
+// KinkTolerance is how near, relatively, the last smoothed solution must be to solving the kinked problem.
+const KinkTolerance = 1e-6
+
+// Follow solves a problem with kinks through smoothed ones of ever smaller
+// width. The result's residual is that of the last of those, or that of the
+// kinked problem if the solutions did not settle.
+func Follow(ctx context.Context, p *problem.Problem, units *problem.Units, smoothed func(width float64) *problem.Field, from problem.Point) Result {
+	const shrink, stages = 10, 45
+	exact := gauge.New(p, units)
+	// A kink's argument has units of its own, so a width that fails at once may be far too small.
+	var last Result
+	width := 1.0
+	for _, width = range []float64{1, 1e4, 1e8, 1e12, 1e-4} {
+		if last = stage(ctx, p, units, smoothed(width), from); last.Solved() {
+			break
+		}
+	}
+	path, before := [][]float64{from.X, last.X}, last.X
+	residual, change := exact.Residual(last.X, last.Y), math.Inf(1)
+	for k := 0; k < stages && last.Solved() && residual > affine.Tolerance/10; k++ {
+		width /= shrink
+		next := stage(ctx, p, units, smoothed(width), extrapolate(p, last.Point, before, 1.0/shrink))
+		if !next.Solved() {
+			next = stage(ctx, p, units, smoothed(width), last.Point)
+		}
+		if !next.Solved() {
+			break
+		}
+		earlier := change
+		before, last, residual, change = last.X, next, exact.Residual(next.X, next.Y), 0
+		for j, length := range exact.Lengths() {
+			change = max(change, math.Abs(last.X[j]-before[j])/length)
+		}
+		path = append(path, last.X)
+		if change < 10*affine.Tolerance && change < earlier/2 && earlier < 1e4*change {
+			break
+		}
+	}
+	if !(residual <= KinkTolerance || change > 0 && change <= KinkTolerance && last.Solved()) {
+		last.Residual = max(residual, last.Residual)
+	}
+	last.Path = path
+	return last
+}
+
+// stage solves one smoothed problem.
+func stage(ctx context.Context, p *problem.Problem, units *problem.Units, field *problem.Field, from problem.Point) Result {
+	smooth := *p
+	smooth.Field = field
+	field.Kinked, field.Steep = false, true
+	method := New(ctx, &smooth, units)
+	method.Rounds = 60
+	result := method.Run(from, Bold)
+	if !result.Solved() {
+		result = method.Run(from, Careful)
+	}
+	return result
+}
+
+// extrapolate continues the move from before to v by a share of it: near its end, the path is straight in the width.
+func extrapolate(p *problem.Problem, v problem.Point, before []float64, share float64) problem.Point {
+	x := slices.Clone(v.X)
+	for j := range x {
+		x[j] += share * (x[j] - before[j])
+	}
+	p.Confine(x)
+	return problem.Point{X: x, Y: v.Y}
+}

@@ -1,0 +1,140 @@
+package problem
+
+import (
+	"math"
+
+	"github.com/gnesim/gnesim/games"
+)
+
+// FromGame flattens a game. The problem's first rows are the game's.
+func FromGame(game *games.Game) *Problem {
+	p := Sets(game)
+	switch {
+	case game.Market != nil:
+		p.Q, p.Diagonal = game.Market.Constant, game.Market.Diagonal
+	case game.Linear != nil:
+		p.setLinear(game.Linear)
+	default:
+		p.Field, p.Start = NewField(game), game.Start()
+	}
+	return p
+}
+
+// Sets flattens a game's bounds and rows, and leaves F to the caller.
+func Sets(game *games.Game) *Problem {
+	n := game.Size()
+	p := &Problem{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n)}
+	p.addShared(game)
+	p.Blocks = make([]Block, 0, len(game.Players))
+	for i := range game.Players {
+		player := &game.Players[i]
+		copy(p.Lower[player.Offset:], player.Set.Lower)
+		copy(p.Upper[player.Offset:], player.Set.Upper)
+		if player.Set.L1 != nil {
+			if p.L1 == nil {
+				p.L1 = make([]float64, n)
+			}
+			copy(p.L1[player.Offset:], player.Set.L1)
+		}
+		first := len(p.Bound)
+		for _, c := range player.Set.Constraints {
+			p.AddRange(player.Offset, c)
+		}
+		p.Blocks = append(p.Blocks, Block{player.Offset, player.Offset + player.Size(), first, len(p.Bound)})
+	}
+	p.Confine(p.Start)
+	return p
+}
+
+// addShared adds the game's rows, and a row that never binds for each good without a capacity.
+func (p *Problem) addShared(game *games.Game) {
+	for _, row := range game.Rows {
+		p.Bound, p.Equality = append(p.Bound, row.Bound), append(p.Equality, row.Equality)
+	}
+	var columns Matrix
+	if game.Market != nil {
+		columns = p.addGoods(game.Market)
+	} else {
+		for i := range game.Players {
+			entries := game.Players[i].A
+			for col := range game.Players[i].Size() {
+				for ; len(entries) > 0 && int(entries[0].Col) == col; entries = entries[1:] {
+					columns.Add(int(entries[0].Row), entries[0].Value)
+				}
+				columns.EndRow()
+			}
+		}
+	}
+	p.Shared = len(p.Bound)
+	p.Rows = columns.Transpose(p.Size(), p.Shared)
+}
+
+func (p *Problem) addGoods(market *games.MarketField) Matrix {
+	p.Slope = make([]float64, len(p.Bound))
+	rowOf := make([]int, len(market.Slope))
+	for good, r := range market.Row {
+		if r < 0 {
+			r = len(p.Bound)
+			p.Bound, p.Equality, p.Slope = append(p.Bound, math.Inf(1)), append(p.Equality, false), append(p.Slope, 0)
+		}
+		rowOf[good], p.Slope[r] = r, market.Slope[good]
+	}
+	n := len(market.Good)
+	columns := Matrix{make([]int, 0, n), make([]int32, 0, n), make([]float64, 0, n)}
+	for j, good := range market.Good {
+		columns.Add(rowOf[good], market.Gain[j])
+		columns.EndRow()
+	}
+	return columns
+}
+
+// AddRange adds a two-sided constraint on the variables from offset on, as up to two rows.
+func (p *Problem) AddRange(offset int, c games.LocalConstraint) {
+	add := func(sign, bound float64) {
+		if math.IsInf(bound, 0) {
+			return
+		}
+		for k, value := range c.Coefficients {
+			p.Rows.Add(offset+k, sign*value)
+		}
+		p.Rows.EndRow()
+		p.Bound, p.Equality = append(p.Bound, sign*bound), append(p.Equality, c.Min == c.Max)
+	}
+	add(1, c.Max)
+	if c.Min != c.Max {
+		add(-1, c.Min)
+	}
+}
+
+func (p *Problem) setLinear(field *games.LinearField) {
+	p.Q, p.Diagonal = field.Q, make([]float64, p.Size())
+	entries := field.M
+	for j := range p.Size() {
+		for ; len(entries) > 0 && int(entries[0].Row) == j; entries = entries[1:] {
+			if e := entries[0]; e.Col == e.Row {
+				p.Diagonal[j] += e.Value
+			} else {
+				p.Coupling.Add(int(e.Col), e.Value)
+			}
+		}
+		p.Coupling.EndRow()
+	}
+}
+
+// NewField returns a game's expected F through its players' oracles.
+func NewField(game *games.Game) *Field {
+	count := len(game.Players)
+	f := &Field{Point: make([]float64, game.Size()), Readers: make([][]int, count), Kinked: game.Smoothed != nil}
+	oracles, own, rivals := make([]games.Oracle, count), make([][]float64, count), make([][][]float64, count)
+	for i := range game.Players {
+		player := &game.Players[i]
+		oracles[i], own[i] = player.Cost.Oracle(games.Sampling{}), f.Point[player.Offset:][:player.Size()]
+	}
+	for i := range game.Players {
+		for _, rival := range game.Players[i].Cost.Rivals() {
+			rivals[i], f.Readers[rival] = append(rivals[i], own[rival]), append(f.Readers[rival], i)
+		}
+	}
+	f.Gradient = func(i int, dst []float64) { oracles[i].Gradient(dst, own[i], rivals[i], 0) }
+	return f
+}

@@ -1,0 +1,154 @@
+package response
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gnesim/gnesim/games/reference/internal/newton"
+	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/stream"
+)
+
+// explore searches the whole set of a player whose cost may not be convex.
+func (o *player) explore(best *Response, model *problem.Problem) {
+	const descents = 6
+	weight := make([]float64, len(o.at))
+	for j, d := range model.Diagonal {
+		if weight[j] = math.Abs(d); d == 0 {
+			weight[j] = o.forces[j] / o.lengths[j]
+		}
+	}
+	if o.p.Field == nil && model.Concavity(weight) <= 1e-12 {
+		return
+	}
+	samples := o.samples()
+	if o.p.Field != nil && model.Concavity(weight) <= 1e-6 && !slices.ContainsFunc(samples, o.bendsDown()) {
+		return
+	}
+	type scored struct {
+		z    []float64
+		gain float64
+	}
+	var ranked []scored
+	for _, z := range samples {
+		if gain := o.gain(z); !math.IsNaN(gain) {
+			ranked = append(ranked, scored{z, gain})
+		}
+	}
+	slices.SortStableFunc(ranked, func(a, b scored) int { return cmp.Compare(b.gain, a.gain) })
+	// Starts are kept apart, or all of them would lie in the basin of the present decision.
+	var starts [][]float64
+	for _, sample := range ranked {
+		if len(starts) < descents && !slices.ContainsFunc(starts, func(z []float64) bool { return o.sameBasin(z, sample.z, sample.gain) }) {
+			starts = append(starts, sample.z)
+		}
+	}
+	for _, z := range starts {
+		if o.consider(best, z); o.extend(best) {
+			return
+		}
+		o.consider(best, o.descend(z, newton.Careful).X)
+	}
+	if o.p.Field != nil && best.Gain > 0 {
+		o.consider(best, o.descend(best.X, newton.Bold).X)
+	}
+	o.extend(best)
+}
+
+// sameBasin reports whether no ridge was seen between a start and a worse
+// point. In several dimensions that says little, so only near points count.
+func (o *player) sameBasin(start, z []float64, gain float64) bool {
+	if len(z) > 1 {
+		for j, length := range o.lengths {
+			if math.Abs(z[j]-start[j]) > length/4 {
+				return false
+			}
+		}
+		return true
+	}
+	for _, share := range []float64{0.1, 0.3, 0.5, 0.7} {
+		if o.gain([]float64{z[0] + share*(start[0]-z[0])}) < gain {
+			return false
+		}
+	}
+	return true
+}
+
+// samples returns points of the player's set: each bound of a few variables
+// alone, then random ones, from close by to across the whole box.
+func (o *player) samples() (points [][]float64) {
+	add := func(z []float64) {
+		if len(o.p.Bound) > 0 {
+			z = o.project(z)
+		}
+		if z != nil && !slices.Equal(z, o.at) {
+			points = append(points, z)
+		}
+	}
+	spread := make([]float64, len(o.at))
+	for j, length := range o.lengths {
+		if spread[j] = o.p.Upper[j] - o.p.Lower[j]; math.IsInf(spread[j], 1) {
+			spread[j] = 1e4 * max(length, o.units.Length[o.whole.Blocks[o.index].From+j])
+		}
+		for _, end := range []float64{o.at[j] - spread[j], o.at[j] + spread[j]} {
+			if j < 100 {
+				z := slices.Clone(o.at)
+				z[j] = problem.Clamp(end, o.p.Lower[j], o.p.Upper[j])
+				add(z)
+			}
+		}
+	}
+	random := stream.New(0, stream.Probe, o.index)
+	radii := [...]float64{0.02, 0.3, 1, 3, 10, 100}
+	for k := range 96 {
+		z := make([]float64, len(o.at))
+		if k%2 == 0 {
+			o.p.Draw(z, o.at, o.lengths, radii[k/2%len(radii)], random)
+		} else {
+			o.p.Draw(z, o.at, spread, 1, random)
+		}
+		add(z)
+	}
+	return points
+}
+
+// bendsDown returns a test of whether the cost falls below its tangent at the
+// present decision on the way to z, as no convex cost does.
+func (o *player) bendsDown() func(z []float64) bool {
+	there := make([]float64, len(o.at))
+	return func(z []float64) bool {
+		o.p.Evaluate(there, nil, z)
+		var before, after, size float64
+		for j, x := range o.at {
+			before += o.gradient[j] * (z[j] - x)
+			after += there[j] * (z[j] - x)
+			size += o.own.Force[j] * math.Abs(z[j]-x)
+		}
+		return after < before-1e-9*size || o.value != nil && o.l1Saving(z)-o.gain(z) < before-1e-9*size
+	}
+}
+
+// extend doubles the move to the best response while that pays. It reports
+// whether the gain is unbounded: still growing undiminished, very far out.
+func (o *player) extend(best *Response) (unbounded bool) {
+	const far = 1e12
+	last := 0.0
+	for doubling := 0; doubling < 200 && best.Gain > 1e-12*best.Scale && !math.IsInf(best.Gain, 1); doubling++ {
+		z, before := make([]float64, len(o.at)), best.Gain
+		for j, x := range o.at {
+			z[j] = x + 2*(best.X[j]-x)
+		}
+		if o.consider(best, o.project(z)); best.Gain == before {
+			break
+		}
+		for j, v := range best.X {
+			open := math.IsInf(o.p.Upper[j], 1) && v > 0 || math.IsInf(o.p.Lower[j], -1) && v < 0
+			if open && math.Abs(v) > far*o.lengths[j] && doubling > 0 && best.Gain-before > 0.99*last {
+				best.Gain = math.Inf(1)
+			}
+		}
+		last = best.Gain - before
+	}
+	return math.IsInf(best.Gain, 1)
+}

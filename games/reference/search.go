@@ -1,0 +1,177 @@
+package reference
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/games/reference/internal/affine"
+	"github.com/gnesim/gnesim/games/reference/internal/gauge"
+	"github.com/gnesim/gnesim/games/reference/internal/newton"
+	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/games/reference/internal/response"
+	"github.com/gnesim/gnesim/internal/stream"
+)
+
+// search tries one method after another, the likeliest first, until it holds an equilibrium.
+type search struct {
+	ctx   context.Context
+	game  *games.Game
+	p     *problem.Problem
+	units *problem.Units
+	gauge *gauge.Gauge
+	best  newton.Result
+	// escapes is how many more times the search may follow a player that leaves a KKT point.
+	escapes int
+}
+
+func newSearch(ctx context.Context, game *games.Game, p *problem.Problem) *search {
+	s := &search{ctx: ctx, game: game, p: p, units: problem.NewUnits(p), escapes: 20}
+	s.gauge, s.best.Residual = gauge.New(p, s.units), math.Inf(1)
+	return s
+}
+
+// run leaves its result in best. It fails only on an infeasible game.
+func (s *search) run() error {
+	p := s.p
+	if p.Field != nil {
+		if err := feasible(s.ctx, s.game, p); err != nil || s.accept(s.runFrom(p.Origin(), newton.Bold)) {
+			return err
+		}
+	} else if done, err := s.runAffine(); done || err != nil {
+		return err
+	}
+	if !s.accept(s.runFrom(p.Origin(), newton.Careful)) {
+		s.restart()
+	}
+	return nil
+}
+
+// runAffine reports whether the search is over: for a monotone game, the other methods have nothing to add.
+func (s *search) runAffine() (done bool, err error) {
+	solver := affine.New(s.ctx, s.p, s.units, s.gauge.Residual)
+	if solver.Offer(s.p.Origin()) == 0 {
+		return s.accept(newton.Result{Result: solver.Best}), nil
+	}
+	for k, tactic := range affine.Tactics {
+		if solver.Run(tactic) {
+			solver.Tidy()
+			break
+		}
+		if k == 0 {
+			if err := feasible(s.ctx, s.game, s.p); err != nil {
+				return true, err
+			}
+		}
+	}
+	return s.accept(newton.Result{Result: solver.Best}) || s.size() > affordable, nil
+}
+
+// affordable is the size up to which a failed search goes on from random points.
+const affordable = 20000
+
+// size is a measure of the work in one pass over the problem.
+func (s *search) size() int { return s.p.Size() + s.p.Rows.Nonzeros() + s.p.Coupling.Nonzeros() }
+
+// runFrom runs a local method.
+func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
+	switch {
+	case s.p.Field == nil && mode == newton.Bold:
+		solver := affine.New(s.ctx, s.p, s.units, s.gauge.Residual)
+		solver.Polish(from)
+		return newton.Result{Result: solver.Best}
+	case s.game.Smoothed != nil:
+		smoothed := func(width float64) *problem.Field { return problem.NewField(s.game.Smoothed(width)) }
+		return newton.Follow(s.ctx, s.p, s.units, smoothed, from)
+	}
+	method := newton.New(s.ctx, s.p, s.units)
+	result := method.Run(from, mode)
+	if mode == newton.Careful && !result.Solved() {
+		if end := s.runFrom(result.Point, newton.Bold); end.Residual < result.Residual {
+			end.Path = append(result.Path, end.Path...)
+			return end
+		}
+	}
+	return result
+}
+
+// restart runs the local methods from seeded random points, fewer for a larger game.
+func (s *search) restart() {
+	starts, careful := min(200, affordable/s.size()), 40
+	if s.p.Field != nil {
+		starts, careful = min(12, 2000/s.size()), 3
+	}
+	random := stream.New(0, stream.Probe, 0)
+	for k := 0; k < starts && s.ctx.Err() == nil; k++ {
+		from := s.p.Origin()
+		s.p.Draw(from.X, s.p.Start, s.units.Length, math.Pow(10, float64(k%4)), random)
+		for r := range from.Y {
+			// A tiny multiplier marks its row as binding.
+			if !math.IsInf(s.p.Bound[r], 1) && random.IntN(3) == 0 {
+				from.Y[r] = math.SmallestNonzeroFloat64
+			}
+		}
+		mode := newton.Bold
+		if k%careful == careful-1 {
+			mode = newton.Careful
+		}
+		if s.accept(s.runFrom(from, mode)) {
+			return
+		}
+	}
+}
+
+// accept keeps a result if it is the best so far, and reports whether the
+// search holds an equilibrium. From a mere KKT point it follows the player who leaves.
+func (s *search) accept(result newton.Result) bool {
+	if !result.Solved() {
+		if result.Residual < s.best.Residual {
+			s.best = result
+		}
+		return false
+	}
+	x := s.escape(result.X)
+	if x == nil || !s.best.Solved() {
+		s.best = result
+	}
+	if x == nil {
+		return true
+	}
+	if s.escapes--; s.escapes < 0 {
+		return true
+	}
+	return s.accept(s.runFrom(problem.Point{X: x, Y: result.Y}, newton.Careful))
+}
+
+// escape returns x after the move of the first player who gains by leaving it, or nil if none does.
+func (s *search) escape(x []float64) []float64 {
+	if s.plainlyConvex() {
+		return nil
+	}
+	players := response.New(s.ctx, s.game, s.p, s.units, x, 0)
+	for i, b := range s.p.Blocks {
+		if move := players.Escape(i); move.Gain > negligible*move.Scale && s.ctx.Err() == nil {
+			x = slices.Clone(x)
+			copy(x[b.From:b.To], move.X)
+			return x
+		}
+	}
+	return nil
+}
+
+// plainlyConvex reports whether every cost is a sum of convex terms in one variable each.
+func (s *search) plainlyConvex() bool {
+	if s.p.Field != nil || slices.Min(s.p.Curvature()) < 0 {
+		return false
+	}
+	for _, b := range s.p.Blocks {
+		for j := b.From; j < min(b.To, s.p.Coupling.Len()); j++ {
+			index, _ := s.p.Coupling.Row(j)
+			if slices.ContainsFunc(index, func(k int32) bool { return int(k) >= b.From && int(k) < b.To }) {
+				return false
+			}
+		}
+	}
+	return true
+}
