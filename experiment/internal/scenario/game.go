@@ -43,10 +43,15 @@ func (s *Scenario) readGame(f field) {
 		return
 	}
 	var err error
-	if s.Game, err = s.spec.Build(); err == nil {
-		checkVariables(f, s.Game.Size())
+	s.Game, err = s.spec.Build()
+	if f.check(err); err != nil {
+		return
 	}
-	f.check(err)
+	checkVariables(f, s.Game.Size())
+	if preset, ok := s.spec.(presetSpec); ok {
+		preset.Players, preset.Markets = len(s.Game.Players), len(s.Game.Market.Slope)
+		s.spec = preset
+	}
 }
 
 func readFamily(b block) gameSpec {
@@ -105,10 +110,11 @@ func (s *Scenario) readPreset(b block) presetSpec {
 		Noise:      readNoises(b.get("noise")),
 	}
 	preset.Noiseless = b.get("noise").given() && len(preset.Noise) == 0
+	perPlayer := min(preset.Markets, preset.MaxMarkets)
 	if preset.Name == "charging" {
-		// Only there does every player have a variable per market.
-		checkVariables(*b.field, preset.Players*preset.Markets)
+		perPlayer = preset.Markets
 	}
+	checkVariables(*b.field, preset.Players*perPlayer)
 	if b.err == nil {
 		var err error
 		s.graph, err = preset.Graph()
@@ -119,8 +125,8 @@ func (s *Scenario) readPreset(b block) presetSpec {
 
 func (p presetSpec) write(w *writer) {
 	w.key("preset").text(p.Name)
-	w.countIfSet("players", p.Players)
-	w.countIfSet("markets", p.Markets)
+	w.key("players").count(p.Players)
+	w.key("markets").count(p.Markets)
 	w.countIfSet("max_markets", p.MaxMarkets)
 	w.key("equality").boolean(p.Equality)
 	if p.Noiseless || len(p.Noise) > 0 {

@@ -3,7 +3,6 @@ package table
 import (
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
@@ -13,6 +12,7 @@ import (
 var (
 	weightAttribute = regexp.MustCompile(`['"]+(?i:weight)['"]+\s*:\s*(?:np\.\w+\()?['"]*([^,})'"\s]*)`)
 	endHeading      = regexp.MustCompile(`^(?i:source|target|from|to|[ijuv]|src|dst|(node|player|firm|end)[ _]?[12ab])$`)
+	weightHeading   = regexp.MustCompile(`^(?i:weights?|w)$`)
 	trailingComment = regexp.MustCompile(`\s#(\s.*|\D.*)?$`)
 )
 
@@ -100,20 +100,60 @@ func (s *sheet) trimToEdges(nodes Nodes) error {
 	first := slices.IndexFunc(s.rows, func(r row) bool {
 		return named(r.cell(0)) || named(r.cell(1)) || isNumber(r.cell(0)) || isNumber(r.cell(1)) && len(r.cells) <= 3 && s.delimiter != ' '
 	})
-	if first < 0 {
-		first = 0
-	}
-	if first > 0 {
-		above := s.rows[first-1]
-		isHeader := endHeading.MatchString(above.cell(0)) && endHeading.MatchString(above.cell(1))
-		if isHeader && len(above.cells) > 2 && !strings.EqualFold(withoutUnit(above.cells[2]), "weight") && !strings.EqualFold(above.cells[2], "w") {
-			return s.errorf(above.line, "the third column is headed %s, and would be read as the weight; rename or delete it", text.Label(above.cells[2]))
+	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
+		if columns := edgeColumns(r); len(columns) >= 2 && (first < 0 || k < first) {
+			return s.keepColumns(k, columns)
 		}
-		if !isHeader && !isNumber(s.rows[first].cell(0)) && (len(above.cells) == 2 || len(above.cells) == 3 && numberLike.MatchString(above.cells[2])) {
+	}
+	first = max(first, 0)
+	if first > 0 && !isNumber(s.rows[first].cell(0)) {
+		if above := s.rows[first-1]; len(above.cells) == 2 || len(above.cells) == 3 && numberLike.MatchString(above.cells[2]) {
 			first--
 		}
 	}
 	s.rows = s.rows[first:]
+	return nil
+}
+
+// edgeColumns returns the columns of the two ends and of any weight, if r is a header.
+func edgeColumns(r row) []int {
+	var columns []int
+	for i, heading := range r.cells {
+		if endHeading.MatchString(heading) {
+			columns = append(columns, i)
+		}
+	}
+	if len(columns) != 2 {
+		return nil
+	}
+	if i := slices.IndexFunc(r.cells, func(heading string) bool { return weightHeading.MatchString(withoutUnit(heading)) }); i >= 0 {
+		columns = append(columns, i)
+	}
+	return columns
+}
+
+// keepColumns reduces the rows below a header to the given columns.
+func (s *sheet) keepColumns(at int, columns []int) error {
+	header := s.rows[at]
+	if s.rows = s.rows[at+1:]; len(s.rows) == 0 {
+		return s.errorf(header.line, "has no rows below its header")
+	}
+	for i, heading := range header.cells {
+		// Without a weight column, numbers under another heading may have been meant as weights.
+		if len(columns) == 2 && !slices.Contains(columns, i) && heading != "" && !asideColumn.MatchString(heading) && numberLike.MatchString(s.rows[0].cell(i)) {
+			return s.errorf(header.line, "the column %s holds numbers; head it weight, or delete it", text.Label(heading))
+		}
+	}
+	if err := s.checkWidths(header, s.rows); err != nil {
+		return err
+	}
+	for k, r := range s.rows {
+		cells := []string{r.cell(columns[0]), r.cell(columns[1])}
+		if len(columns) == 3 && r.cell(columns[2]) != "" {
+			cells = append(cells, r.cell(columns[2]))
+		}
+		s.rows[k].cells = cells
+	}
 	return nil
 }
 
@@ -142,6 +182,6 @@ func (s *sheet) labelReader(nodes Nodes) func(r row, end int) (int, error) {
 		if player := int(number) - base; float64(player+base) == number && player >= 0 && player < nodes.Count {
 			return player, nil
 		}
-		return 0, s.errorf(r.line, "there is no player %s: this file counts from %s, and the game has %d players", text.Label(label), strconv.Itoa(base), nodes.Count)
+		return 0, s.errorf(r.line, "there is no player %s: this file counts from %d, and the game has %d players", text.Label(label), base, nodes.Count)
 	}
 }

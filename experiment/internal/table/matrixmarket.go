@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,11 +14,11 @@ import (
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
+var marketBanner = regexp.MustCompile(`(?i)% ?MatrixMarket`)
+
+// isMatrixMarket also finds a banner that is not first, lest the entries pass for a grid.
 func isMatrixMarket(source string) bool {
-	const word = "matrixmarket"
-	start := strings.TrimSpace(source)
-	rest := strings.TrimLeft(start, "% ")
-	return strings.HasPrefix(start, "%") && strings.EqualFold(rest[:min(len(rest), len(word))], word)
+	return marketBanner.MatchString(source[:min(len(source), 4096)])
 }
 
 // marketReader reads the exchange format of NIST's Matrix Market, a line at a time.
@@ -68,7 +69,7 @@ func (m *marketReader) line(line string) error {
 }
 
 func (m *marketReader) banner(words []string) error {
-	if len(words) != 5 || words[1] != "matrix" {
+	if len(words) != 5 || words[0] != "matrixmarket" || words[1] != "matrix" {
 		return errors.New("needs a first line such as %%MatrixMarket matrix coordinate real general")
 	}
 	for i, choices := range [][]string{

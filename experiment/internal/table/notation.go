@@ -16,8 +16,10 @@ var (
 		'.': regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([,'’ \x{a0}\x{202f}\x{2009}]\d{3})+(\.\d*)?$`),
 		',': regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.'’ \x{a0}\x{202f}\x{2009}]\d{3})+(,\d*)?$`),
 	}
+	// wordAndNumber may be a heading, or a value with a remark.
+	wordAndNumber = regexp.MustCompile(`^\pL+\.? [-+]?\d+[.,]\d+$|^[-+]?\d+[.,]\d+ \S+$`)
 	// numberLike also takes a damaged number, which must not pass for a heading.
-	numberLike = regexp.MustCompile(`^([-+−–($€£']*\s?[.,]?\d[\d.,_'’\s\x{a0}\x{202f}]*([eEdD][-+]?\d+)?[^\s\d]{0,2}|` +
+	numberLike = regexp.MustCompile(`^([-+－]?[０-９].*|[-+−–($€£'~≈<>=]*\s?[.,]?\d[\d.,_'’\s\x{a0}\x{202f}]*([eEdD][-+]?\d+)?[^\s\d]{0,2}|` +
 		`(?i:[-+]?\.?(inf|infinity|nan)|n/?a|null|none)|#[A-Z/0#]+[!?]?)$`)
 )
 

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -45,7 +46,6 @@ type Record struct {
 var (
 	unit        = regexp.MustCompile(`\s*(\([^()]*\)|\[[^\[\]]*\])$`)
 	asideColumn = regexp.MustCompile(`^(?i:#|notes?|comments?|remarks?|description|index|unnamed: \d+)$`)
-	totalRow    = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt|average|mean):?$`)
 )
 
 func withoutUnit(heading string) string { return unit.ReplaceAllString(heading, "") }
@@ -70,7 +70,7 @@ func ReadRecords(file text.File, options Options, schema Schema) (Records, error
 	if err != nil {
 		return Records{}, err
 	}
-	if err := s.checkWidths(header, s.rows); err != nil {
+	if err := cmp.Or(s.checkWidths(header, s.rows), s.checkTotals()); err != nil {
 		return Records{}, err
 	}
 	return s.records(header, columns, options)
@@ -154,8 +154,6 @@ func (s *sheet) records(header row, columns []Column, options Options) (Records,
 // checkRecord refuses the rows that would otherwise pass for one more player or market.
 func (s *sheet) checkRecord(header, r row) error {
 	switch {
-	case totalRow.MatchString(r.cells[0]) && r.line == s.rows[len(s.rows)-1].line:
-		return s.errorf(r.line, "the last row, %s, looks like a row of totals; delete it, or give it another name", text.Quote(r.cells[0]))
 	case len(r.cells) == 1 && len(header.cells) > 1:
 		return s.errorf(r.line, "holds only %s; fill in the row, or start it with # if it is a note", text.Quote(r.cells[0]))
 	case s.delimiter == ' ' && len(r.cells) != len(header.cells):

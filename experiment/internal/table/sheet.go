@@ -193,6 +193,17 @@ func (s *sheet) dropMargin() {
 	}
 }
 
+var totalsLabel = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt|average|mean):?$`)
+
+// checkTotals refuses a last row that would pass for one more player or sample.
+func (s *sheet) checkTotals() error {
+	last := s.rows[len(s.rows)-1]
+	if at := slices.IndexFunc(last.cells, func(cell string) bool { return cell != "" }); totalsLabel.MatchString(last.cells[at]) {
+		return s.errorf(last.line, "the last row, %s, looks like a row of totals; delete it, or give it another name", text.Quote(last.cells[at]))
+	}
+	return nil
+}
+
 func (s *sheet) errorf(line int, format string, args ...any) error {
 	return text.Errorf(s.name, line, format, args...)
 }

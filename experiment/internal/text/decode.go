@@ -62,8 +62,7 @@ func Decode(name string, data []byte, label string) (File, error) {
 			source = nil
 		}
 	case !utf8.Valid(data):
-		source = charmap.Windows1252
-		file.Notice = fmt.Sprintf("%s is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8", name)
+		data, file.Notice = guessCodePage(name, data)
 	}
 	if source != nil {
 		var err error
@@ -80,6 +79,31 @@ func Decode(name string, data []byte, label string) (File, error) {
 		return File{}, Errorf(name, LineAt(file.Text, at), "is not text, or mixes encodings; save it as UTF-8")
 	}
 	return file, nil
+}
+
+// guessCodePage decodes text that is not UTF-8. Numbers and keys are ASCII in
+// every Windows code page, so a wrong guess can only garble names. A file that
+// is mostly UTF-8 keeps those characters.
+func guessCodePage(name string, data []byte) (decoded []byte, notice string) {
+	valid, stray, line := 0, 0, 0
+	for at, r := range string(data) {
+		if r == utf8.RuneError {
+			if stray++; stray == 1 {
+				line = 1 + bytes.Count(data[:at], []byte("\n"))
+			}
+		} else if r >= utf8.RuneSelf {
+			valid++
+		}
+	}
+	decoded = make([]byte, 0, len(data)+2*stray)
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError || valid < stray {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
+		}
+		decoded, data = utf8.AppendRune(decoded, r), data[size:]
+	}
+	return decoded, fmt.Sprintf("%s:%d is not UTF-8, and was read as Windows-1252; if names look wrong, save the file as UTF-8 or, for a data file, give its encoding", name, line)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by their mark, and UTF-16 also by

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 var (
@@ -25,7 +27,7 @@ func Number(s string) (float64, error) {
 			return x, nil
 		}
 	}
-	clean := minusSigns.Replace(strings.TrimSpace(s))
+	clean := minusSigns.Replace(width.Fold.String(strings.TrimSpace(s)))
 	switch strings.ToLower(clean) {
 	case "inf", "+inf", ".inf", "+.inf", "infinity", "+infinity", "∞", "+∞":
 		return math.Inf(1), nil

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/width"
 )
 
 const longestQuote = 60
@@ -37,7 +38,7 @@ func Fold(s string) string {
 			return -1
 		}
 		return unicode.ToLower(r)
-	}, s)
+	}, width.Fold.String(s))
 }
 
 // Match returns the keyword among choices that word spells.

@@ -4,6 +4,7 @@ package tree
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
@@ -82,13 +83,14 @@ func (o Origin) Errorf(format string, args ...any) error {
 
 var (
 	errNesting = fmt.Errorf("lists and maps are nested more than %d deep, which is the limit", limits.Nesting)
+	jsonStart  = regexp.MustCompile(`^([{\[]|/[/*])`)
 	errValues  = fmt.Errorf("holds more than %d values, which is the limit", limits.Values)
 )
 
 // Parse reads YAML or JSON, telling them apart by content.
 func Parse(name, source string) (Node, error) {
 	start := strings.TrimSpace(source)
-	if !strings.HasPrefix(start, "{") && !strings.HasPrefix(start, "[") {
+	if !jsonStart.MatchString(start[:min(len(start), 3)]) {
 		return parseYAML(name, source)
 	}
 	syntaxError := checkJSON(name, source)
@@ -96,7 +98,11 @@ func Parse(name, source string) (Node, error) {
 		return parseJSON(name, source)
 	}
 	// YAML also reads the near-JSON that people write: comments, trailing commas, Infinity.
-	node, err := parseYAML(name, withoutSlashComments(source))
+	source = withoutSlashComments(source)
+	if start = strings.TrimSpace(source); strings.HasPrefix(start, "{") && checkJSON(name, source) == nil {
+		return parseJSON(name, source)
+	}
+	node, err := parseYAML(name, source)
 	if err != nil && strings.HasSuffix(strings.ToLower(name), ".json") {
 		err = syntaxError
 	}

@@ -12,15 +12,17 @@ import (
 )
 
 var (
-	parserMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
-	tabIndent     = regexp.MustCompile(`(?m)^\t+`)
-	spaceIndent   = regexp.MustCompile(`(?m)^ +[^\s#]`)
+	parserMessage   = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+	structuralSpace = regexp.MustCompile(`(?m)(^|[:,-])[ \x{a0}]+|\x{a0}+(:|#|$)`)
+	tabInIndent     = regexp.MustCompile(`(?m)^ *\t`)
+	tabIndent       = regexp.MustCompile(`(?m)^\t+`)
+	spaceIndent     = regexp.MustCompile(`(?m)^ +[^\s#]`)
 )
 
 // syntaxHints explain the parser's messages. The first that fits is used.
 var syntaxHints = []struct{ message, hint string }{
 	{"tab character", "indent with spaces only"},
-	{"cannot start any token", "indent with spaces only, and put a value that starts with @, % or ` in quotes"},
+	{"cannot start any token", "put a value that starts with @, % or ` in quotes"},
 	{"mapping values are not allowed", "check the indentation, and that each key has a colon and a space after it"},
 	{"expected key", "check the indentation here"},
 	{"expected '-' indicator", "check the indentation here"},
@@ -38,6 +40,10 @@ func syntaxError(name, source string, err error) error {
 	switch {
 	case strings.Contains(message, "exceeded max depth"):
 		return text.Errorf(name, line, "%w", errNesting)
+	case strings.Contains(message, "cannot start any token") && tabInIndent.MatchString(source):
+		line, message = text.LineAt(source, tabInIndent.FindStringIndex(source)[0]), "found a tab character"
+	case strings.Contains(message, "cannot start any token") && strings.Contains(source, "```"):
+		line, message = text.LineAt(source, strings.Index(source, "```")), "found a Markdown fence; delete the lines that start with ```"
 	case strings.Contains(message, "control characters"):
 		line = text.LineAt(source, max(0, strings.IndexFunc(source, func(r rune) bool {
 			return r < ' ' && r != '\n' && r != '\t' || r >= 0x7f && r < 0xa0
@@ -71,6 +77,15 @@ func firstBadLine(source string, err error, start int) int {
 		again := yaml.Unmarshal([]byte(strings.Join(lines[:last+1], "")), new(yaml.Node))
 		return again != nil && again.Error() == err.Error()
 	})
+}
+
+// withPlainSpaces replaces the no-break spaces that pasting from a page leaves
+// in indentation and around punctuation, where YAML would take them for letters.
+func withPlainSpaces(source string) string {
+	if !strings.Contains(source, "\u00a0") {
+		return source
+	}
+	return structuralSpace.ReplaceAllStringFunc(source, func(s string) string { return strings.ReplaceAll(s, "\u00a0", " ") })
 }
 
 // indentWithSpaces rewrites a file whose lines are all indented with tabs, which

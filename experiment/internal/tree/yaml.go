@@ -24,6 +24,7 @@ func parseYAML(name, source string) (Node, error) {
 	if marks > limits.YAMLValues {
 		return Node{}, text.Errorf(name, 0, "holds more than %d values, which is the limit for YAML; %s", limits.YAMLValues, advice)
 	}
+	source = withPlainSpaces(source)
 	root, err := onlyDocument(name, source)
 	if err != nil {
 		spaced, changed := indentWithSpaces(source)
