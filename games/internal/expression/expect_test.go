@@ -2,6 +2,7 @@ package expression
 
 import (
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -55,6 +56,36 @@ func TestExpectationsAgainstClosedForms(t *testing.T) {
 		if got := evaluate(g, expected, 0, x); g.IsRandom(expected) || !near(got, want, 1e-11) {
 			t.Errorf("E[%s] = %v, want %v", text, got, want)
 		}
+	}
+}
+
+func TestExpectationsAgreeWithAFineGrid(t *testing.T) {
+	const points, trials = 20_000, 200
+	rng, compared := rand.New(rand.NewPCG(3, 4)), 0
+	for trial := range trials {
+		text, exact := randomFormula(rng, 1+rng.IntN(3))
+		name, from, to, density := "u", 1.0, 3.0, distuv.Uniform{Min: 1, Max: 3}.Prob
+		if trial%2 == 0 {
+			name, from, to, density = "n", -3.0, 5.0, distuv.Normal{Mu: 1, Sigma: 0.5}.Prob
+		}
+		g, point := testGraph(t), []float64{rng.NormFloat64(), rng.NormFloat64(), 0}
+		expected, err := g.Expect(read(t, g, strings.ReplaceAll(text, "z", name)))
+		if err != nil {
+			continue
+		}
+		want, step := 0.0, (to-from)/points
+		for k := range points {
+			point[2] = from + step*(float64(k)+0.5)
+			want += step * density(point[2]) * exact(point)
+		}
+		if got := evaluate(g, expected[0], 0, point...); !math.IsNaN(got) {
+			if compared++; !near(got, want, 1e-6) {
+				t.Errorf("E[%s] with z = %s at %v = %v, want %v", text, name, point[:2], got, want)
+			}
+		}
+	}
+	if compared < trials*8/10 {
+		t.Errorf("only %d of %d expectations were computed", compared, trials)
 	}
 }
 
