@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // Affine is the game with F(x) = Mx + Q. M need not be symmetric, so the game
@@ -68,8 +69,8 @@ func countVariables(blocks []Block) (int, error) {
 	variables := 0
 	for i := range blocks {
 		size, names := blocks[i].size(), len(blocks[i].Variables)
-		if size < 0 || size > maxVariables-variables {
-			return 0, input.Errorf(nth("players", i)+".size", "must be between 1 and %d, not %d", maxVariables-variables, size)
+		if size < 0 || size > limits.Variables-variables {
+			return 0, input.Errorf(nth("players", i)+".size", "must be between 1 and %d, not %d", limits.Variables-variables, size)
 		}
 		if names > 0 && names != size {
 			return 0, input.Errorf(nth("players", i)+".variables", "has %d names, but the size is %d", names, size)

@@ -7,9 +7,6 @@ import (
 	"github.com/gnesim/gnesim/internal/input"
 )
 
-// maxVariables keeps every index within an Entry's 32 bits.
-const maxVariables = math.MaxInt32
-
 // nth spells a list entry as error keys do, counting from 1.
 func nth(key string, index int) string { return fmt.Sprintf("%s[%d]", key, index+1) }
 

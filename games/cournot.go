@@ -141,7 +141,8 @@ func (c *cournotCost) Rivals() []int {
 				merged = append(merged, j)
 			}
 		}
-		rivals, spare = append(merged, rest...), rivals
+		merged = append(merged, rest...)
+		rivals, spare = merged, rivals
 	}
 	return rivals
 }

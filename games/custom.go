@@ -102,7 +102,7 @@ func (c *customCost) Rivals() []int {
 }
 
 func (c *customCost) Oracle(sampling Sampling) Oracle {
-	return &customOracle{cost: c, random: sampling.Rand, sample: make([]float64, c.game.Players[c.player].Size())}
+	return &customOracle{cost: c, sampling: sampling, sample: make([]float64, c.game.Players[c.player].Size())}
 }
 
 type valuedCustomCost struct {
@@ -115,9 +115,9 @@ func (c *valuedCustomCost) Value(own []float64, rivals [][]float64) float64 {
 }
 
 type customOracle struct {
-	cost   *customCost
-	random *rand.Rand
-	sample []float64
+	cost     *customCost
+	sampling Sampling
+	sample   []float64
 }
 
 func (o *customOracle) Gradient(dst, own []float64, rivals [][]float64, batch int64) {
@@ -127,9 +127,9 @@ func (o *customOracle) Gradient(dst, own []float64, rivals [][]float64, batch in
 		o.cost.gradient(dst, own, rivals)
 		return
 	}
-	for range batch {
+	for k := int64(0); k < batch && !o.sampling.halted(k); k++ {
 		clear(o.sample)
-		o.cost.sample(o.sample, own, rivals, o.random)
+		o.cost.sample(o.sample, own, rivals, o.sampling.Rand)
 		for a, value := range o.sample {
 			dst[a] += value
 		}

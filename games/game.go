@@ -3,7 +3,10 @@
 // count from 0 here, and from 1 in error messages.
 package games
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"sync/atomic"
+)
 
 // Game is a generalized Nash game whose shared rows are Σ A_i x_i ≤ b, or = b.
 // It never changes once built, so concurrent runs may share one.
@@ -84,6 +87,13 @@ type Sampling struct {
 	Rand *rand.Rand
 	// DrawAll draws every sample, even where one draw gives a batch's mean exactly.
 	DrawAll bool
+	// Halt may be nil. Once it is set, a batch is cut short, and its mean must be discarded.
+	Halt *atomic.Bool
+}
+
+// halted tells a loop over samples to stop before the given one. It seldom looks.
+func (s Sampling) halted(sample int64) bool {
+	return sample%4096 == 4095 && s.Halt != nil && s.Halt.Load()
 }
 
 // Oracle evaluates F_i, the gradient of a cost in the player's own variables,

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // Market is a Cournot market or an aggregative game's slot. Its price falls
@@ -70,8 +71,8 @@ func newMarketModel(key string, markets []Market, equality bool, noise map[strin
 
 // reserve makes room for all players and their variables.
 func (m *marketModel) reserve(players, variables int) error {
-	if variables > maxVariables {
-		return input.Errorf("players", "have %d variables together, which is more than %d", variables, maxVariables)
+	if variables > limits.Variables {
+		return input.Errorf("players", "have %d variables together, which is more than %d", variables, limits.Variables)
 	}
 	field := m.game.Market
 	m.game.Players = make([]Player, players)

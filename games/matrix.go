@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // Matrix is a sparse matrix. Entries may come in any order, and repeated ones
@@ -43,8 +44,8 @@ func (m *Matrix) nonzeros(key string, variables int) ([]Entry, error) {
 	switch {
 	case m.ragged != nil:
 		return nil, input.Under(key, m.ragged)
-	case m.Rows < 0 || m.Rows > maxVariables:
-		return nil, input.Errorf(key, "cannot have %d rows", m.Rows)
+	case m.Rows < 0 || m.Rows > max(limits.Rows, variables):
+		return nil, input.Errorf(key, "has %d rows, but may have between 0 and %d", m.Rows, max(limits.Rows, variables))
 	case m.Rows > 0 && m.Cols != variables:
 		return nil, input.Errorf(key, "has %d columns, but needs one per variable (%d)", m.Cols, variables)
 	}

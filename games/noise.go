@@ -105,7 +105,7 @@ func (s *sampler) mean(sampling Sampling, batch int64) float64 {
 		return s.draw(sampling.Rand) / math.Sqrt(float64(batch))
 	}
 	sum := 0.0
-	for range batch {
+	for k := int64(0); k < batch && !sampling.halted(k); k++ {
 		sum += s.draw(sampling.Rand)
 	}
 	return sum / float64(batch)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -132,6 +133,24 @@ func TestCustomGamesAverageTheirSamples(t *testing.T) {
 	}
 	wantClose(t, "field", byField(game, noisyPoint), []float64{5, 0, 5, 0}, 0)
 	wantMoments(t, noiseOf(game, 0, noisyPoint, false, 9)[0], 1)
+}
+
+func TestHaltCutsABatchShort(t *testing.T) {
+	var halt atomic.Bool
+	halt.Store(true)
+	uniform := noisyPairs(map[string]Noise{"price": {Type: "uniform", HalfWidth: 1}})
+	for _, spec := range []builder{uniform["cournot"], sampledCustom()} {
+		// Two generators in step have made the same number of draws.
+		next := func(batch int64) uint64 {
+			sampling := Sampling{Rand: stream.New(1, stream.Noise, 0), Halt: &halt}
+			oracle := mustBuild(t, spec).Players[0].Cost.Oracle(sampling)
+			oracle.Gradient(make([]float64, 2), noisyPoint[:2], [][]float64{noisyPoint[2:]}, batch)
+			return sampling.Rand.Uint64()
+		}
+		if next(1e4) != next(1e6) {
+			t.Errorf("%T draws on after Halt", spec)
+		}
+	}
 }
 
 func TestOraclesAndFieldsDoNotAllocate(t *testing.T) {

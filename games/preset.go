@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/internal/stream"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -115,9 +116,6 @@ func (p Preset) Graph() (topology.Spec, error) {
 	return source.graph(p.Players), nil
 }
 
-// maxPresetVariables keeps a mistyped size from exhausting memory.
-const maxPresetVariables = 50_000_000
-
 // fill checks the options and gives the omitted ones their paper's values.
 func (p *Preset) fill() (*paper, error) {
 	var source *paper
@@ -144,17 +142,17 @@ func (p *Preset) checkSize(source *paper) error {
 		perPlayer = min(p.Markets, source.firms.mostMarkets(p))
 	}
 	switch {
-	case p.Players < 1:
-		return input.Errorf("players", "must be at least 1, not %d", p.Players)
-	case p.Markets < 1 || p.Markets > maxPresetVariables:
-		return input.Errorf("markets", "must be between 1 and %d, not %d", maxPresetVariables, p.Markets)
+	case p.Players < 1 || p.Players > limits.Players:
+		return input.Errorf("players", "must be between 1 and %d, not %d", limits.Players, p.Players)
+	case p.Markets < 1 || p.Markets > limits.Rows:
+		return input.Errorf("markets", "must be between 1 and %d, not %d", limits.Rows, p.Markets)
 	case p.MaxMarkets < 0:
 		return input.Errorf("max_markets", "must be at least 1, not %d", p.MaxMarkets)
 	case p.MaxMarkets > 0 && source.firms == nil:
 		return input.Errorf("max_markets", "applies only to the Cournot presets")
-	case p.Players > maxPresetVariables/perPlayer:
-		return input.Errorf("players", "%d players with up to %d variables each are more than the %d variables that a preset may have",
-			p.Players, perPlayer, maxPresetVariables)
+	case p.Players > limits.Variables/perPlayer:
+		return input.Errorf("players", "%d players with up to %d variables each are more than the %d variables that a game may have",
+			p.Players, perPlayer, limits.Variables)
 	case p.MaxMarkets > 0 && p.Players*perPlayer < p.Markets:
 		return input.Errorf("max_markets", "%d firms with at most %d markets each cannot serve all %d markets", p.Players, p.MaxMarkets, p.Markets)
 	}
