@@ -30,7 +30,8 @@ func newAxes(pen *pen, xAxis, yAxis *Axis, x, y *scale, room vg.Length) *axes {
 	a.plot.BackgroundColor = nil
 	dress(pen, &a.plot.X, pen.fit(xAxis.Label, labelSize, room))
 	dress(pen, &a.plot.Y, pen.fit(yAxis.Label, labelSize, height-50))
-	a.plot.X.Tick.Label.XAlign, a.plot.X.Tick.Label.YAlign = draw.XCenter, draw.YTop
+	a.plot.X.Tick.Label.XAlign, a.plot.X.Tick.Label.YAlign = draw.XCenter, -1.22
+	a.plot.X.Label.Padding += 1.5
 	a.plot.Y.Tick.Label.XAlign, a.plot.Y.Tick.Label.YAlign = draw.XRight, -0.62
 
 	if yAxis.Categories != nil {

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// runaway is how far a curve may grow from its start, or from 1, before it is
-	// let off the chart, where it would flatten the others.
-	runaway = 1e6
+	// Series that fail at one X have their crosses in up to maxCrossRows rows.
+	maxCrossRows = 6
+	crossRow     = vg.Length(6)
 	// markersPerCurve are spread along the x axis.
 	markersPerCurve = 6
 	bandAlpha       = 0x30
@@ -45,79 +45,39 @@ type Series struct {
 }
 
 func (l *Lines) compose(pen *pen) picture {
-	var xs, ys []float64
-	ceiling := l.ceiling()
-	for _, s := range l.Series {
-		xs = append(xs, s.X...)
-		ys = slices.Concat(ys, s.Y, s.Low, s.High)
-	}
-	for k, y := range ys {
-		if math.Abs(y) > ceiling && !math.IsInf(ceiling, 1) {
-			ys[k] = math.Copysign(ceiling, y)
-		}
-	}
-	if l.Target != 0 {
-		ys = append(ys, l.Target)
-	}
+	shown, xs, ys := l.within(l.ceiling())
 	x, y := newScale(&l.X, xs), newScale(&l.Y, ys)
-	if l.Points {
-		l.makeRoom(y)
+	if failing := l.failing(len(l.Series)); l.Points && failing > 0 {
+		if !l.joined() {
+			failing = 1
+		}
+		y.addHeadroom(0.04 + 0.04*float64(min(failing, maxCrossRows)))
 	}
 	axes := newAxes(pen, &l.X, &l.Y, x, y, axisRoom)
 	return picture{
-		height: height + axes.extra, legend: l.legend(), note: l.note(axes),
-		body: func(c draw.Canvas) { l.draw(axes, axes.draw(c)) },
+		height: height + axes.extra, legend: l.legend(), note: shown.note(axes),
+		body: func(c draw.Canvas) { shown.draw(axes, axes.draw(c)) },
 	}
 }
 
-// ceiling returns the size beyond which values are left off the chart.
-func (l *Lines) ceiling() float64 {
-	ceiling, ranAway := 0.0, false
-	for _, s := range l.Series {
-		sizes := make([]float64, 0, len(s.Y))
-		for _, y := range slices.Concat(s.Y, s.High) {
-			if y != 0 && math.Abs(y) <= math.MaxFloat64 {
-				sizes = append(sizes, math.Abs(y))
-			}
-		}
-		if len(sizes) == 0 {
-			continue
-		}
-		start := sizes[0]
-		if l.Points {
-			start = slices.Min(sizes)
-		}
-		limit := runaway * max(start, 1)
-		if sizes[len(sizes)-1] > limit && (!l.Points || slices.Max(sizes) > limit*runaway) {
-			ceiling, ranAway = max(ceiling, limit), true
-		} else {
-			ceiling = max(ceiling, slices.Max(sizes))
+// failing counts the series with an infinite value, among the first so many.
+func (l *Lines) failing(first int) int {
+	count := 0
+	for _, s := range l.Series[:first] {
+		if slices.Contains(s.Y, math.Inf(1)) {
+			count++
 		}
 	}
-	if !ranAway {
-		return math.Inf(1)
-	}
-	return min(ceiling, hugest)
-}
-
-// makeRoom keeps the crosses at the top clear of the results below them.
-func (l *Lines) makeRoom(y *scale) {
-	const headroom = 0.1
-	if !slices.ContainsFunc(l.Series, func(s Series) bool { return slices.Contains(s.Y, math.Inf(1)) }) {
-		return
-	}
-	y.high += headroom * (y.high - y.low)
-	for k := range y.ticks {
-		if tick := &y.ticks[k]; tick.Value > y.gap {
-			tick.Value = y.gap + (tick.Value-y.gap)/(1+headroom)
-		}
-	}
+	return count
 }
 
 func (l *Lines) note(a *axes) string {
 	for _, s := range l.Series {
-		if !l.Points && slices.ContainsFunc(s.Y, a.isOff) {
+		switch {
+		case !l.Points && slices.ContainsFunc(s.Y, a.isOff):
 			return strings.TrimSpace(l.Note + " × marks where a curve leaves the chart.")
+		case slices.ContainsFunc(s.Y, func(y float64) bool { return a.isOff(y) && !math.IsInf(y, 1) }):
+			return strings.TrimSpace(l.Note + " × also marks a value too large to show.")
 		}
 	}
 	return l.Note
@@ -166,7 +126,9 @@ func (l *Lines) draw(a *axes, area draw.Canvas) {
 	strokes := make([]stroke, len(l.Series))
 	for k := range l.Series {
 		strokes[k] = stroke{Series: &l.Series[k], axes: a, area: area, rank: (float64(k) + 0.5) / float64(len(l.Series))}
-		if !l.joined() {
+		if l.joined() {
+			strokes[k].drop = crossRow * vg.Length(l.failing(k)%maxCrossRows)
+		} else {
 			slot := area.Size().X / vg.Length(max(len(l.X.Categories), 1))
 			strokes[k].shift = vg.Length(strokes[k].rank-0.5) * min(0.7*slot, 9*vg.Length(len(l.Series)))
 		}
@@ -179,7 +141,7 @@ func (l *Lines) draw(a *axes, area draw.Canvas) {
 			s.line(l.Points)
 		}
 		if l.Points {
-			s.points(len(l.Series))
+			s.points()
 		} else {
 			s.curveMarks(l.marked())
 		}

@@ -119,7 +119,7 @@ func (p *pen) spell(runes []rune) string {
 	var line strings.Builder
 	for _, r := range runes[:min(len(runes), maxRunes)] {
 		switch {
-		case !unicode.IsGraphic(r):
+		case !unicode.IsGraphic(r) || r == unicode.ReplacementChar:
 			line.WriteByte(' ')
 		case !p.borrowsGlyphs && p.lacks(r):
 			fmt.Fprintf(&line, "[%X]", r)

@@ -10,8 +10,8 @@ import (
 const (
 	// hugest keeps the difference of two values finite.
 	hugest = 1e300
-	// maxDecades is as far below its largest value as a log scale goes. Anything
-	// smaller is rounding, or a relaxed variable on its way to 0.
+	// maxDecades is as far below 1, or a smaller largest value, as a log scale goes.
+	// Anything less is rounding, or a relaxed variable on its way to 0.
 	maxDecades = 24
 	// zeroGap is the share of a log axis that lies between 0 and the least decade.
 	zeroGap = 0.09
@@ -60,6 +60,16 @@ func (s *scale) place(value float64) float64 {
 func (s *scale) tick(value float64, label string) {
 	if place := s.place(value); place > -1e-9 && place < 1+1e-9 {
 		s.ticks = append(s.ticks, plot.Tick{Value: min(max(place, 0), 1), Label: label})
+	}
+}
+
+// addHeadroom lengthens the scale at its top by a share, which gets no ticks.
+func (s *scale) addHeadroom(share float64) {
+	s.high += share * (s.high - s.low)
+	for k := range s.ticks {
+		if tick := &s.ticks[k]; tick.Value > s.gap {
+			tick.Value = s.gap + (tick.Value-s.gap)/(1+share)
+		}
 	}
 }
 
@@ -122,7 +132,7 @@ func roundStep(step float64) float64 {
 
 func logScale(values []float64) *scale {
 	largest := slices.Max(values)
-	floor := max(largest*math.Pow(10, -maxDecades), 1/hugest)
+	floor := max(min(largest, 1)*math.Pow(10, -maxDecades), 1/hugest)
 	least, zero := largest, ""
 	for _, value := range values {
 		switch {
@@ -149,12 +159,15 @@ func logScale(values []float64) *scale {
 func (s *scale) tickDecades() {
 	span := s.high - s.low
 	every := int(math.Ceil(span / 8))
+	if every > 3 {
+		every = int(roundStep(float64(every)))
+	}
 	for exponent := int(math.Floor(s.low)); exponent <= int(math.Ceil(s.high)); exponent++ {
 		for digit := 1; digit <= 9; digit++ {
 			value := float64(digit) * math.Pow10(exponent)
 			label := ""
 			switch {
-			case math.Log10(value) < s.low, digit > 1 && span > 5:
+			case math.Log10(value) < s.low, digit > 1 && span > 5, span > 40 && exponent%every != 0:
 				continue
 			case span < 0.8 && digit != 7 && digit != 9, span < 2.2 && (digit <= 2 || digit == 5):
 				label = tickLabel(value, math.Pow(10, s.high))

@@ -15,8 +15,8 @@ type stroke struct {
 	area draw.Canvas
 	// rank, between 0 and 1, staggers the markers of series that coincide.
 	rank float64
-	// shift sets series side by side within a category.
-	shift vg.Length
+	// shift sets series side by side within a category, and drop their crosses in rows.
+	shift, drop vg.Length
 }
 
 // at returns the point at X[k] and y, and whether there is one.
@@ -75,7 +75,7 @@ func (s *stroke) band() {
 }
 
 // points draws each result with its error bar, or a cross if it is off the chart.
-func (s *stroke) points(series int) {
+func (s *stroke) points() {
 	bar := draw.LineStyle{Color: s.Style.colour(), Width: 0.7}
 	for k, y := range s.Y {
 		point, ok := s.at(k, y)
@@ -83,10 +83,7 @@ func (s *stroke) points(series int) {
 			continue
 		}
 		if s.axes.isOff(y) {
-			if s.shift == 0 {
-				point.X += vg.Length(s.rank-0.5) * min(5*vg.Length(series), 14)
-			}
-			cross(s.area, s.clamp(point), 2.6, s.Style.colour())
+			cross(s.area, s.clamp(point).Sub(vg.Point{Y: s.drop}), 2.3, s.Style.colour())
 			continue
 		}
 		if s.Low != nil && s.Low[k] < s.High[k] {

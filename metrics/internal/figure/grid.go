@@ -74,7 +74,7 @@ func newFactor(name string, values []string) *factor {
 func (f *factor) label(cell int) string {
 	level := f.levels[f.of[cell]]
 	if _, err := strconv.ParseFloat(level, 64); err == nil || level == "true" || level == "false" || level == "none" || level == "" {
-		return f.name + " = " + level
+		return strings.TrimPrefix(f.name, "solver.steps.") + " = " + level
 	}
 	return level
 }

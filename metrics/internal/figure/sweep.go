@@ -115,7 +115,7 @@ func (s *Sweep) curves(id, title string, groups []group, note string, x, y quant
 		return nil
 	}
 	// On a linear axis, most curves would hide in the first few points.
-	if _, typical, _ := quartiles(ends); len(ends) > 0 && (ends[len(ends)-1] > 15*typical || ends[len(ends)-1] > 100*ends[0]) {
+	if short, _, _ := quartiles(ends); len(ends) > 0 && (ends[len(ends)-1] > 15*short || ends[len(ends)-1] > 100*ends[0]) {
 		lines.X.Log = true
 		for k := range lines.Series {
 			dropStart(&lines.Series[k])

@@ -1,0 +1,73 @@
+package chart
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// A series has run away if it ends this many times above its start, or above 1.
+	runawayRatio = 1e6
+	// shownRatio is how much of that growth is drawn beside series that have not.
+	shownRatio = 1e3
+)
+
+// ceiling returns the size beyond which values are left off the chart, where they
+// would flatten the rest. It is infinite unless some values run away and some do not.
+func (l *Lines) ceiling() float64 {
+	var tame, wild float64
+	for _, s := range l.Series {
+		sizes := sizesOf(s.Y)
+		if len(sizes) == 0 {
+			continue
+		}
+		if l.Points {
+			slices.Sort(sizes)
+		}
+		start := max(sizes[0], 1)
+		ranAway := func(sizes []float64) bool { return len(sizes) > 0 && sizes[len(sizes)-1]/start > runawayRatio }
+		for _, part := range [][]float64{sizes, sizesOf(s.High)} {
+			if ranAway(part) {
+				wild = max(wild, shownRatio*start)
+			} else if len(part) > 0 {
+				tame = max(tame, slices.Max(part))
+			}
+		}
+	}
+	if tame == 0 || wild == 0 {
+		return math.Inf(1)
+	}
+	return min(max(tame, wild), hugest)
+}
+
+// sizesOf returns the sizes of the values that are finite and not 0.
+func sizesOf(values []float64) []float64 {
+	var sizes []float64
+	for _, value := range values {
+		if value != 0 && math.Abs(value) <= math.MaxFloat64 {
+			sizes = append(sizes, math.Abs(value))
+		}
+	}
+	return sizes
+}
+
+// within returns a copy of the chart whose curves end where they pass the ceiling,
+// and the values that its axes must cover.
+func (l *Lines) within(ceiling float64) (shown *Lines, xs, ys []float64) {
+	copied := *l
+	copied.Series = slices.Clone(l.Series)
+	for k := range copied.Series {
+		s := &copied.Series[k]
+		if end := 1 + slices.IndexFunc(s.Y, func(y float64) bool { return math.Abs(y) > ceiling }); end > 0 && !l.Points {
+			s.X, s.Y, s.Low, s.High = s.X[:end], s.Y[:end], s.Low[:min(end, len(s.Low))], s.High[:min(end, len(s.High))]
+		}
+		xs = append(xs, s.X...)
+		for _, y := range slices.Concat(s.Y, s.Low, s.High) {
+			ys = append(ys, min(max(y, -ceiling), ceiling))
+		}
+	}
+	if l.Target != 0 {
+		ys = append(ys, l.Target)
+	}
+	return &copied, xs, ys
+}
