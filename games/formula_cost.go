@@ -78,7 +78,7 @@ func (o *formulaOracle) Gradient(dst, own []float64, rivals [][]float64, batch i
 	if o.cost.oneDraw && !o.sampling.DrawAll {
 		batch, spread = 1, 1/math.Sqrt(float64(batch))
 	}
-	o.sampled.Average(dst, batch, func(values []float64) {
+	o.sampled.Average(dst, batch, o.sampling.halted, func(values []float64) {
 		for k, source := range o.cost.randoms {
 			values[k] = source.mean + float64(spread*source.noise.draw(o.sampling.Rand))
 		}

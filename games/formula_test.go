@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -189,6 +190,15 @@ func TestFormulaBatchesHaveTheRightMeanAndVariance(t *testing.T) {
 			math.Abs(variance*batch/c.variance-1) < 0.1) || c.oneDraw != (source.draws < 2*trials) {
 			t.Errorf("%+v: exact %v, mean %v, variance %v, %d draws", c, exact, mean, variance*batch, source.draws)
 		}
+	}
+}
+
+func TestHaltEndsAFormulaBatch(t *testing.T) {
+	source, halt := &drawCounter{Source: rand.NewPCG(1, 2)}, &atomic.Bool{}
+	halt.Store(true)
+	oracle := buildFormula(t, formulaOf("u*x")).Players[0].Cost.Oracle(Sampling{Rand: rand.New(source), Halt: halt})
+	if oracle.Gradient([]float64{0}, []float64{1}, nil, 1e6); source.draws > 5000 {
+		t.Errorf("a halted batch took %d draws", source.draws)
 	}
 }
 

@@ -146,12 +146,13 @@ func (m *Machine) Evaluate(dst []float64) {
 }
 
 // Average writes to dst the mean of count ≥ 1 evaluations, calling draw to fill
-// Randoms before each. What does not depend on them is computed once.
-func (m *Machine) Average(dst []float64, count int64, draw func(randoms []float64)) {
+// Randoms before each. What does not depend on them is computed once. It
+// abandons the mean if halted says so of the next evaluation's number.
+func (m *Machine) Average(dst []float64, count int64, halted func(int64) bool, draw func(randoms []float64)) {
 	dst = dst[:len(m.sample)]
 	clear(dst)
 	m.runFixed(0)
-	for range count {
+	for done := int64(0); done < count && !halted(done); done++ {
 		draw(m.Randoms)
 		m.finish(m.sample)
 		for k, value := range m.sample {
