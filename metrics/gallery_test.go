@@ -3,6 +3,7 @@ package metrics_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -51,7 +52,7 @@ func runExhibits() []exhibit {
 			grid = append(grid, topology.Edge{I: i, J: i + 8, Weight: 1})
 		}
 	}
-	diverged := append(madeUpRun(3, 0.05, 1e6).Trace[:70], sampleAt(9000, 1e300), sampleAt(9001, math.Inf(1)), sampleAt(9002, nan))
+	diverged := slices.Concat(madeUpRun(3, 0.05, 1e6).Trace[:70], []metrics.Sample{sampleAt(9000, 1e300), sampleAt(9001, math.Inf(1)), sampleAt(9002, nan)})
 	return []exhibit{
 		{"run", plainRun(), basic + " staleness graph"},
 		{"run-full", &metrics.RunReport{Samples: full.Trace, Staleness: long, Players: 48, Edges: grid},

@@ -47,7 +47,7 @@ tests:
       - alertname: GnesimDiverged
         eval_time: 4m
         exp_alerts:
-          - exp_labels: {instance: a, severity: critical}
+          - exp_labels: {instance: a, severity: critical, status: diverged}
             exp_annotations: {summary: The run on a has diverged.}
 
   - name: the start of the next run is not divergence

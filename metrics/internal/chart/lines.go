@@ -28,7 +28,8 @@ type Lines struct {
 	// Bare leaves the markers off curves, which are too many for them.
 	Bare bool
 	// Target, unless 0, is a level to mark.
-	Target float64
+	Target      float64
+	TargetLabel string
 	// Note is set in small print below the legend.
 	Note string
 }
@@ -110,7 +111,7 @@ func (l *Lines) legend() []legendEntry {
 		}})
 	}
 	if l.Target != 0 {
-		entries = append(entries, legendEntry{"target", func(c draw.Canvas, from, to vg.Point) {
+		entries = append(entries, legendEntry{l.TargetLabel, func(c draw.Canvas, from, to vg.Point) {
 			c.StrokeLines(targetLine, []vg.Point{from, to})
 		}})
 	}

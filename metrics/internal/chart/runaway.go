@@ -58,7 +58,8 @@ func (l *Lines) within(ceiling float64) (shown *Lines, xs, ys []float64) {
 	copied.Series = slices.Clone(l.Series)
 	for k := range copied.Series {
 		s := &copied.Series[k]
-		if end := 1 + slices.IndexFunc(s.Y, func(y float64) bool { return math.Abs(y) > ceiling }); end > 0 && !l.Points {
+		// The axis may reach a little past the ceiling, and the curve must pass its end.
+		if end := 1 + slices.IndexFunc(s.Y, func(y float64) bool { return math.Abs(y) > 10*ceiling }); end > 0 && !l.Points {
 			s.X, s.Y, s.Low, s.High = s.X[:end], s.Y[:end], s.Low[:min(end, len(s.Low))], s.High[:min(end, len(s.High))]
 		}
 		xs = append(xs, s.X...)

@@ -33,11 +33,11 @@ var (
 	simulated   = quantity{measure.SimulatedSeconds, "simulated-time", "simulated time", "simulated time (s)"}
 	wall        = quantity{measure.Seconds, "wall-time", "wall time", "wall time (s)"}
 
-	distance         = quantity{measure.Distance, "distance", "distance", "relative distance to equilibrium"}
+	distance         = quantity{measure.Distance, "distance", "distance", "distance to equilibrium"}
 	residual         = quantity{measure.Residual, "residual", "residual", "KKT residual"}
 	disagreement     = quantity{measure.Disagreement, "disagreement", "disagreement", "disagreement of multipliers"}
 	violation        = quantity{measure.Violation, "violation", "violation", "constraint violation"}
-	estimateDistance = quantity{measure.EstimateDistance, "estimate-distance", "estimate distance", "relative distance of estimates"}
+	estimateDistance = quantity{measure.EstimateDistance, "estimate-distance", "estimate distance", "distance of estimates"}
 	estimateSpread   = quantity{measure.EstimateSpread, "estimate-spread", "estimate spread", "spread of estimates"}
 	stepLength       = quantity{measure.StepLength, "step-length", "step length", "relative step length"}
 )

@@ -18,8 +18,8 @@ const (
 // Run is the course of one run.
 type Run struct {
 	Trace measure.Trace
-	// Target, unless 0, is the distance or residual at which the run stops.
-	Target float64
+	// The targets are 0 where not set. The chart marks the first that is.
+	TargetDistance, TargetResidual float64
 }
 
 func (r Run) steps() quantity {
@@ -55,7 +55,9 @@ func (r Run) Convergence() Figure { return r.convergenceAgainst(r.steps()) }
 
 func (r Run) convergenceAgainst(x quantity) Figure {
 	lines := r.curves(x, "error", distance, residual)
-	lines.Target = r.Target
+	if lines.Target, lines.TargetLabel = r.TargetDistance, "distance target"; lines.Target == 0 {
+		lines.Target, lines.TargetLabel = r.TargetResidual, "residual target"
+	}
 	return Figure{ID: "convergence-" + x.id, Title: "Convergence against " + x.name, Chart: lines}
 }
 
