@@ -116,10 +116,22 @@ func (s *search) restart() {
 		if k%careful == careful-1 {
 			mode = newton.Careful
 		}
-		if s.accept(s.runFrom(from, mode)) {
+		if !s.faded(from.X) && s.accept(s.runFrom(from, mode)) {
 			return
 		}
 	}
+}
+
+// faded reports whether x lies so far out that a nonlinear force has underflowed, and would pass for 0.
+func (s *search) faded(x []float64) bool {
+	force := make([]float64, len(x))
+	s.p.Evaluate(force, nil, x)
+	for j, f := range force {
+		if s.p.Field != nil && s.units.Fading(j, x[j], f) && x[j] != s.p.Lower[j] && x[j] != s.p.Upper[j] {
+			return true
+		}
+	}
+	return false
 }
 
 // accept keeps a result if it is the best so far, and reports whether the

@@ -8,7 +8,6 @@ package conflict
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/gnesim/gnesim/games/reference/internal/affine"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
@@ -64,7 +63,7 @@ func Find(ctx context.Context, original *problem.Problem) []Miss {
 		return nil
 	}
 	var misses []Miss
-	for r, y := range s.prune()[:p.Shared] {
+	for r, y := range s.proof.Y[:p.Shared] {
 		if y != 0 {
 			use, _ := p.Rows.Dot(r, s.proof.X)
 			misses = append(misses, Miss{r, use})
@@ -79,8 +78,8 @@ func (s *search) chooseUnits() {
 	u := problem.NewUnits(p)
 	for r := range p.Bound {
 		excess, _ := p.Excess(r, origin)
-		_, span := p.Rows.Dot(r, u.Length)
-		if index, _ := p.Rows.Row(r); math.Abs(excess) > span && (excess > 0 || p.Equality[r]) {
+		span := p.Span(r, u.Length)
+		if index, _ := p.Rows.Row(r); span > 0 && math.Abs(excess) > span && (excess > 0 || p.Equality[r]) {
 			for _, j := range index {
 				u.Length[j] = max(u.Length[j], min(u.Length[j]*math.Abs(excess)/span, p.Upper[j]-p.Lower[j]))
 			}
@@ -91,7 +90,7 @@ func (s *search) chooseUnits() {
 	}
 	soft := make([]float64, p.Shared)
 	for r := range p.Bound {
-		_, u.Span[r] = p.Rows.Dot(r, u.Length)
+		u.Span[r] = p.Span(r, u.Length)
 		if index, _ := p.Rows.Row(r); r < p.Shared {
 			if size := max(u.Span[r], math.Abs(p.Bound[r])*1e-6); size > 0 {
 				soft[r] = softness * size * size / float64(max(len(index), 1))
@@ -129,7 +128,7 @@ func (s *search) judge(x, y []float64) float64 {
 	if s.feasible(v) {
 		return 0
 	}
-	margin := s.margin(v)
+	v, margin := s.prune(v)
 	if !(margin > 0) {
 		return 1
 	}
@@ -138,7 +137,7 @@ func (s *search) judge(x, y []float64) float64 {
 	for r, soft := range s.p.Soft {
 		if amount, _ := s.violation(r, x); soft > 0 && !math.IsInf(soft, 1) {
 			squares += amount * amount / soft
-			weight += y[r] * y[r] * soft
+			weight += v.Y[r] * v.Y[r] * soft
 		}
 	}
 	if gap := math.Abs(squares*weight/(margin*margin) - 1); gap < s.gap {
@@ -183,25 +182,34 @@ func (s *search) margin(v problem.Point) float64 {
 	return margin
 }
 
-// prune returns the proof's multipliers without the small ones that it can spare.
-func (s *search) prune() []float64 {
-	weight := func(r int) float64 { return math.Abs(s.proof.Y[r]) * math.Sqrt(s.p.Soft[r]) }
-	var largest float64
-	for r := range s.p.Soft {
-		if s.proof.Y[r] != 0 {
-			largest = max(largest, weight(r))
+// prune drops as many of v's small multipliers as a certificate can spare, and returns its margin.
+func (s *search) prune(v problem.Point) (problem.Point, float64) {
+	weight := func(r int) float64 {
+		if v.Y[r] == 0 {
+			return 0
 		}
+		return math.Abs(v.Y[r]) * max(s.units.Span[r], math.Abs(s.p.Bound[r]))
 	}
-	for share := 1e-3; share > 1e-13; share /= 1e3 {
-		y := slices.Clone(s.proof.Y)
-		for r := range s.p.Soft {
-			if weight(r) < share*largest {
-				y[r] = 0
+	var largest float64
+	for r := range v.Y {
+		largest = max(largest, weight(r))
+	}
+	pruned, tried := problem.Point{X: v.X, Y: make([]float64, len(v.Y))}, 0
+	for _, share := range [...]float64{1e-5, 1e-9, 0} {
+		kept := 0
+		for r, y := range v.Y {
+			if weight(r) > share*largest {
+				pruned.Y[r] = y
+				kept++
 			}
 		}
-		if s.margin(problem.Point{X: s.proof.X, Y: y}) > 0 {
-			return y
+		if kept == tried {
+			continue
 		}
+		if margin := s.margin(pruned); margin > 0 {
+			return pruned, margin
+		}
+		tried = kept
 	}
-	return s.proof.Y
+	return v, 0
 }

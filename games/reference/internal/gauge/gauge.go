@@ -5,6 +5,8 @@ package gauge
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 )
 
@@ -25,11 +27,13 @@ type Gauge struct {
 	kinks  *kinks
 	// slack multiplies the sizes from the data where they serve as caps.
 	slack float64
+	// energy is the mean of force times length in the data.
+	energy float64
 
-	// Per variable, at the point being measured: F + Aᵀy and the size of its terms,
-	// the curvature, the length that errors are relative to, and the step size.
-	force, size, curvature, length, t []float64
-	y                                 []float64
+	// Per variable, at the point being measured: F + Aᵀy, the size of F's terms, the
+	// rounding error, the curvature, the length that errors are relative to, and the step size.
+	force, size, noise, curvature, length, t []float64
+	y                                        []float64
 }
 
 // New returns a gauge for a problem with the given units.
@@ -37,10 +41,11 @@ func New(p *problem.Problem, units *problem.Units) *Gauge {
 	n := p.Size()
 	g := &Gauge{p: p, units: units, local: problem.NewLocal(p), slack: 1, curvature: units.Curvature}
 	g.force, g.size, g.length, g.t = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	g.y = make([]float64, len(p.Bound))
+	g.noise, g.y = make([]float64, n), make([]float64, len(p.Bound))
 	g.local.Force, g.local.T, g.local.Y = g.force, g.t, g.y
 	if p.Field != nil {
 		g.prober, g.curvature, g.slack = problem.NewProber(p), make([]float64, n), drift
+		g.energy = floats.Dot(units.Force, units.Length) / float64(n)
 		if p.Field.Kinked {
 			g.kinks = newKinks(g)
 		}
@@ -96,17 +101,56 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 // addPrices adds Aᵀy to the force. It is summed apart from F, so that huge
 // multipliers that cancel each other cannot swallow F.
 func (g *Gauge) addPrices(rows int) {
-	pull := g.t
+	pull, terms := g.t, g.noise
 	clear(pull)
+	clear(terms)
 	for r, y := range g.y[:rows] {
 		g.p.Rows.Spread(pull, r, y)
-		g.p.Rows.SpreadSize(g.size, r, y)
+		g.p.Rows.SpreadSize(terms, r, y)
 	}
 	for j := range pull {
 		own := math.Abs(g.force[j])
+		unit := g.unitForce(j, own)
 		g.force[j] += pull[j]
-		g.t[j] = g.length[j] / g.unitForce(j, own)
+		g.t[j] = g.length[j] / unit
+		g.noise[j] = g.rounding(j, terms[j], unit+own)
 	}
+}
+
+// rounding returns how much of the force on variable j is put down to rounding,
+// given the size of the multipliers' terms and of the forces at the point.
+func (g *Gauge) rounding(j int, prices, forces float64) float64 {
+	const cancelling = 1e3
+	data := g.units.Force[j]
+	// F's terms count twice, for the multipliers of local rows that balance them.
+	noise := problem.Rounding * (2*(g.size[j]+g.p.Weight(j)) + min(prices, cancelling*(g.size[j]+data)))
+	switch {
+	case g.p.Field == nil:
+		return min(noise, blindness*data)
+	case g.p.Field.Steep:
+		return noise
+	}
+	return min(noise, blindness*forces)
+}
+
+// doubt returns the relative error that rounding may hide in variable j. It is
+// 0 unless x is so large that rounding swamps the forces in the data.
+func (g *Gauge) doubt(j int) float64 {
+	noise, data := problem.Rounding*g.size[j], g.units.Force[j]
+	if noise <= blindness*data {
+		return 0
+	}
+	if g.p.Field != nil {
+		if g.p.Field.Steep {
+			return 0
+		}
+		data = max(data, g.energy/g.length[j]) * drift / 10
+	}
+	x, force := g.local.X[j], g.force[j]
+	if g.p.Step(j, x, force+noise, g.t[j], 0) == g.p.Step(j, x, force-noise, g.t[j], 0) && math.Abs(force) > noise {
+		return 0
+	}
+	return problem.Clamp(noise/data-blindness, 0, 1)
 }
 
 // unitForce returns the force that counts as an error of 1 in variable j: the
@@ -118,23 +162,30 @@ func (g *Gauge) unitForce(j int, own float64) float64 {
 		return min(elastic, data)
 	case g.p.Field == nil:
 		return data
+	case own > 0 && g.units.Fading(j, g.local.X[j], own):
+		return own
 	case elastic == 0 && own > 0:
 		return min(data, max(own, data/drift))
 	case elastic == 0:
 		return data
-	case g.p.Field.Steep:
-		return elastic
 	}
 	return problem.Clamp(max(data, own), elastic/drift, elastic)
 }
 
+// measureCurvature takes the least of the tangent and two secants: beside a
+// pole the tangent is so steep that any force would seem to move x by nothing.
 func (g *Gauge) measureCurvature(x []float64) {
+	const reach = 0.01
 	for i, b := range g.p.Blocks {
 		for j := b.From; j < b.To; j++ {
 			length := max(math.Abs(x[j]), g.units.Length[j]/drift)
 			slope, _, _ := g.prober.Own(i, j, g.force[j], length)
-			g.curvature[j] = math.Abs(slope)
-			g.size[j] += math.Abs(slope * x[j])
+			distance := min(reach*length, (g.p.Upper[j]-g.p.Lower[j])/2)
+			g.curvature[j] = min(math.Abs(slope), g.prober.Secant(i, j, g.force[j], distance))
+			if g.p.Field.Steep {
+				length = 16 * max(length, g.units.Length[j])
+			}
+			g.size[j] += math.Abs(slope) * length
 		}
 	}
 }
@@ -176,13 +227,9 @@ func relative(amount, length, data float64) float64 {
 
 // squares sums the squared relative proximal steps of a block's variables.
 func (g *Gauge) squares(b problem.Block) (sum float64) {
-	for r := b.FirstRow; r < b.EndRow; r++ {
-		g.p.Rows.SpreadSize(g.size, r, g.y[r])
-	}
 	for j := b.From; j < b.To; j++ {
-		noise := min(problem.Rounding*(g.size[j]+g.p.Weight(j)), blindness*g.units.Force[j])
-		step := g.p.Step(j, g.local.X[j], g.force[j], g.t[j], noise)
-		e := relative(step, g.length[j], g.units.Length[j])
+		step := g.p.Step(j, g.local.X[j], g.force[j], g.t[j], g.noise[j])
+		e := relative(step, g.length[j], g.units.Length[j]) + g.doubt(j)
 		sum += e * e
 	}
 	return sum
@@ -200,7 +247,7 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 	for k, j := range index {
 		a := math.Abs(value[k])
 		if p.Fixed(int(j)) {
-			fixed += a * g.length[j]
+			fixed += a * math.Abs(x[j])
 			continue
 		}
 		span += a * g.length[j]
@@ -210,7 +257,10 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 	}
 	data := g.units.Span[r] + math.Abs(p.Bound[r])
 	if span == 0 {
-		span = fixed
+		if span = fixed + math.Abs(p.Bound[r]); p.Bound[r] == 0 && data == 0 {
+			// Only a variable off its fixed value of 0 can break this row, and that has been counted.
+			return 0
+		}
 	}
 	excess, noise := p.Excess(r, problem.Point{X: x, Y: g.y})
 	excess = problem.Shrink(excess, min(noise, blindness*g.slack*data))

@@ -13,12 +13,12 @@ type kinks struct {
 	g *Gauge
 	// own is the gradient at the point, mean the average so far, and seen the latest sample.
 	own, mean, seen []float64
-	force, size, y  []float64
+	force, y        []float64
 }
 
 func newKinks(g *Gauge) *kinks {
 	vector := func() []float64 { return make([]float64, g.p.Size()) }
-	return &kinks{g, vector(), vector(), vector(), vector(), vector(), make([]float64, len(g.y))}
+	return &kinks{g, vector(), vector(), vector(), vector(), make([]float64, len(g.y))}
 }
 
 // squares returns the block's least squared error over the radii, by bisection of their logarithm.
@@ -27,7 +27,6 @@ func (k *kinks) squares(block int) float64 {
 	g, b := k.g, k.g.p.Blocks[block]
 	count := float64(b.To - b.From)
 	copy(k.force[b.From:b.To], g.force[b.From:b.To])
-	copy(k.size[b.From:b.To], g.size[b.From:b.To])
 	copy(k.y[b.FirstRow:b.EndRow], g.y[b.FirstRow:b.EndRow])
 	g.p.Field.Gradient(block, k.own[b.From:b.To])
 	best := math.Sqrt(g.squares(b) / count)
@@ -63,7 +62,6 @@ func (k *kinks) average(block int, radius float64) float64 {
 	copy(g.y[b.FirstRow:b.EndRow], k.y[b.FirstRow:b.EndRow])
 	copy(k.mean[b.From:b.To], k.own[b.From:b.To])
 	for round := 0; ; round++ {
-		copy(g.size[b.From:b.To], k.size[b.From:b.To])
 		e := math.Sqrt(g.squares(b) / float64(count))
 		if e <= radius || radius == 0 || round == min(40*count, 400) || !k.sample(block, radius) || !k.mix(b) {
 			return e

@@ -108,7 +108,9 @@ func (r *run) distance(x []float64) (largest float64) {
 
 // step returns the next iterate, raising the proximal term until there is one.
 func (r *run) step(best float64) (problem.Point, bool) {
-	r.linearise()
+	if r.linearise(); r.runaway() {
+		return problem.Point{}, false
+	}
 	floor := 0.0
 	if r.mode == Careful {
 		if next, ok := r.shortcut(); ok {
@@ -136,6 +138,16 @@ func (r *run) step(best float64) (problem.Point, bool) {
 		}
 	}
 	return problem.Point{}, false
+}
+
+// runaway reports whether a variable is heading for infinity on a fading force.
+func (r *run) runaway() bool {
+	for j, force := range r.force {
+		if force != 0 && r.units.Fading(j, r.X[j], force) && math.IsInf(r.p.Upper[j]-r.p.Lower[j], 1) {
+			return true
+		}
+	}
+	return false
 }
 
 // shortcut tries Newton's own step, once a careful run is near its end.
@@ -186,6 +198,7 @@ func (r *run) solveModel(rho float64) (problem.Point, bool) {
 	if !solver.Polish(r.Point) && !solver.Run(affine.Tactics[0]) && solver.Best.Residual > enough {
 		solver.Run(affine.Tactics[1])
 	}
+	solver.Tidy()
 	return solver.Best.Point, solver.Best.Residual <= enough
 }
 

@@ -40,6 +40,9 @@ func (r *run) slope(next problem.Point, share float64) (sum float64) {
 func (r *run) search(next problem.Point, best float64) (problem.Point, bool) {
 	const flat, halvings = 0.1, 120
 	start, end := r.slope(next, 0), r.slope(next, 1)
+	if end < start/4 && start < 0 {
+		return r.stretch(next, start), true
+	}
 	if end <= flat*math.Abs(start) {
 		return next, true
 	}
@@ -64,4 +67,34 @@ func (r *run) search(next problem.Point, best float64) (problem.Point, bool) {
 		}
 	}
 	return problem.Point{X: r.between(next.X, low), Y: next.Y}, low > 0
+}
+
+// stretch lengthens a step at whose end the forces still favour it, as they do
+// on the way from a pole, where Newton's steps merely double.
+func (r *run) stretch(next problem.Point, start float64) problem.Point {
+	limit, share := r.clearance(next.X), 1.0
+	for 2*share <= limit && r.slope(next, 2*share) < start*1e-20 {
+		share *= 2
+	}
+	return problem.Point{X: r.between(next.X, share), Y: next.Y}
+}
+
+// clearance returns the largest multiple of the step to x that leaves the rows met.
+func (r *run) clearance(x []float64) float64 {
+	limit := 1e9
+	for row := range r.p.Bound {
+		before, noise := r.p.Excess(row, r.Point)
+		after, _ := r.p.Excess(row, problem.Point{X: x, Y: r.Y})
+		if change := after - before; change > noise || r.p.Equality[row] && change < -noise {
+			limit = min(limit, -before/change)
+		} else if before > noise {
+			return 1
+		}
+	}
+	for j, to := range x {
+		if change := to - r.X[j]; change != 0 {
+			limit = min(limit, max((r.p.Lower[j]-r.X[j])/change, (r.p.Upper[j]-r.X[j])/change))
+		}
+	}
+	return limit
 }

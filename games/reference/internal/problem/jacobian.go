@@ -61,7 +61,10 @@ func (d *Prober) Own(block, j int, value, length float64) (slope, from, to float
 		}
 		noise := resolution * math.Abs(value) / (b - a)
 		if p.Field.Kinked {
-			return Shrink(min(math.Abs(left), math.Abs(right)), noise), a, b
+			// A jump lies on one side at most or, if it is at the centre, in neither outer half.
+			left, right = min(math.Abs(left), math.Abs(right)), d.high[j]
+			d.sample(d.middle, block, j, (centre+b)/2)
+			return Shrink(min(left, math.Abs(right-d.middle[j])/((b-centre)/2)), 4*noise), a, b
 		}
 		next := Shrink((d.high[j]-d.low[j])/(b-a), noise)
 		// A slope that falls with the interval is a flat spot, or rounding: keep the wider one.
@@ -116,14 +119,57 @@ func (d *Prober) addColumn(columns *Matrix, block, j int, from, to float64) {
 	}
 }
 
-// startModel linearises p at its start, where the lengths are not yet known:
-// those of one model set the differences of the next.
+// Secant returns the lesser steepness of F_j from the field's Point to a
+// distance on either side, or +Inf if neither side can be evaluated.
+func (d *Prober) Secant(block, j int, value, distance float64) float64 {
+	x, least := d.p.Field.Point[j], math.Inf(1)
+	for _, side := range [...]float64{-distance, distance} {
+		if to := Clamp(x+side, d.p.Lower[j], d.p.Upper[j]); math.Abs(to-x) > distance/2 {
+			d.sample(d.low, block, j, to)
+			if slope := math.Abs(Shrink(d.low[j]-value, resolution*math.Abs(value)) / (to - x)); slope < least {
+				least = slope
+			}
+		}
+	}
+	return least
+}
+
+// horizon returns the distance over which F_j changes by half its value, to a
+// factor of 2, or 0 if it never does.
+func (d *Prober) horizon(block, j int, value float64) float64 {
+	const widest = 128
+	x, lower, upper := d.p.Field.Point[j], d.p.Lower[j], d.p.Upper[j]
+	side := 1.0
+	if upper-x < x-lower {
+		side = -1
+	}
+	low, high := -widest, widest
+	for high-low > 1 && value != 0 {
+		middle := (low + high) / 2
+		d.sample(d.low, block, j, Clamp(x+math.Ldexp(side, middle), lower, upper))
+		if math.Abs(d.low[j]-value) < math.Abs(value)/2 {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	if high == widest || low == -widest && d.p.Field.Kinked {
+		return 0
+	}
+	return math.Ldexp(1, high)
+}
+
+// startModel linearises p at its start, where no lengths are known yet.
 func startModel(p *Problem) *Problem {
-	prober, length := NewProber(p), make([]float64, p.Size())
+	prober, length, force := NewProber(p), make([]float64, p.Size()), make([]float64, p.Size())
+	p.Evaluate(force, nil, p.Start)
 	guessed := false
-	for j, x := range p.Start {
-		if length[j] = math.Abs(x); x == 0 {
-			length[j], guessed = min(1, p.Upper[j]-p.Lower[j]), true
+	for i, b := range p.Blocks {
+		for j := b.From; j < b.To; j++ {
+			if length[j] = prober.horizon(i, j, force[j]); length[j] == 0 {
+				length[j], guessed = min(1, p.Upper[j]-p.Lower[j]), true
+			}
+			length[j] = max(length[j], math.Abs(p.Start[j]))
 		}
 	}
 	model := prober.Linearise(p.Start, length)

@@ -67,7 +67,9 @@ func (l *Local) measure(b Block) (content bool) {
 		r := b.FirstRow + k
 		excess, noise := l.p.Excess(r, Point{l.X, l.Y})
 		back, size := l.p.Rows.Dot(r, l.step)
-		l.excess[k] = Shrink(excess-back, noise+Rounding*size)
+		if l.excess[k] = excess - back; math.Abs(l.excess[k]) <= noise+Rounding*size {
+			l.excess[k] = 0
+		}
 		l.working[k] = l.p.Equality[r] || l.Y[r] > 0 || l.excess[k] > 0
 		content = content && (!l.working[k] || l.excess[k] == 0)
 	}
@@ -125,7 +127,8 @@ func (l *Local) climb(b Block) (moved bool) {
 	p := l.p
 	clear(l.Direction[b.From:b.To])
 	var rise float64
-	limit, blocker := math.Inf(1), -1
+	// The limit keeps rounding errors from driving dependent rows' multipliers apart.
+	limit, blocker := 16.0, -1
 	for k, move := range l.move[:b.EndRow-b.FirstRow] {
 		r := b.FirstRow + k
 		p.Rows.Spread(l.Direction, r, move)
@@ -148,7 +151,7 @@ func (l *Local) climb(b Block) (moved bool) {
 	return moved
 }
 
-// Search returns the multiple of Direction, up to limit, that must be added to
+// Search returns the multiple of Direction, up to a finite limit, that must be added to
 // Force for Direction·step to grow by rise. That growth is piecewise linear.
 func (l *Local) Search(b Block, rise, limit float64) float64 {
 	if !(rise > 0) {
@@ -162,28 +165,23 @@ func (l *Local) Search(b Block, rise, limit float64) float64 {
 				left -= v * (l.p.Step(j, l.X[j], l.Force[j]+length*v, l.T[j], 0) - l.step[j])
 			}
 		}
-		return Shrink(left, 4*Rounding*rise)
+		return left
 	}
 	low, high := -1, len(breaks)
 	from, to, before, after := 0.0, 0.0, rise, 0.0
 	for high-low > 1 {
 		middle := (low + high) / 2
-		if left := shortfall(breaks[middle]); left > 0 {
+		// Nearly enough will do: where the set is a single point, the rest lies at an absurd length.
+		if left := shortfall(breaks[middle]); left > 1e-6*rise {
 			low, from, before = middle, breaks[middle], left
 		} else {
 			high, to, after = middle, breaks[middle], left
 		}
 	}
 	if high == len(breaks) {
-		if from == limit {
-			return limit
-		}
-		to = 2*from + 1
-		if after = shortfall(to); after >= before*(1-Rounding) {
-			return from
-		}
+		return limit
 	}
-	return min(limit, from+(to-from)*before/(before-after))
+	return min(to, from+(to-from)*before/(before-after))
 }
 
 // corners lists in order the lengths at which a variable meets a bound or its l1 kink.
@@ -209,8 +207,5 @@ func (l *Local) corners(b Block, limit float64) []float64 {
 		}
 	}
 	slices.Sort(breaks)
-	if !math.IsInf(limit, 1) {
-		breaks = append(breaks, limit)
-	}
-	return breaks
+	return append(breaks, limit)
 }

@@ -192,3 +192,16 @@ func (p *Problem) Curvature() []float64 {
 	}
 	return diagonal
 }
+
+// Span returns the size of row r's terms for variables of the given lengths.
+func (p *Problem) Span(r int, length []float64) (span float64) {
+	index, value := p.Rows.Row(r)
+	for k, j := range index {
+		if p.Fixed(int(j)) {
+			span += math.Abs(value[k] * p.Lower[j])
+		} else {
+			span += math.Abs(value[k]) * length[j]
+		}
+	}
+	return span
+}

@@ -22,6 +22,12 @@ func (u *Units) Stiffness(j int) float64 {
 	return u.Force[j] / u.Length[j]
 }
 
+// Fading reports whether variable j has run outward until the force on it is
+// about to underflow, as it does down exp(−x). That is no equilibrium.
+func (u *Units) Fading(j int, x, force float64) bool {
+	return math.Abs(force) < 1e-120*min(1, u.Force[j]) && math.Abs(x) > u.Length[j]
+}
+
 // survey works out Units. A length or force of 0 is not yet known.
 type survey struct {
 	Units
@@ -32,12 +38,13 @@ type survey struct {
 
 // NewUnits measures a problem; a nonlinear one, by its linearisation at the start.
 func NewUnits(p *Problem) *Units {
+	kinked := p.Field != nil && p.Field.Kinked
 	if p.Field != nil {
 		p = startModel(p)
 	}
 	s := newSurvey(p)
 	atRest := s.ownSteps()
-	s.Floor = s.floor(atRest)
+	s.Floor = s.floor(atRest, kinked)
 	const passes = 4
 	for pass := range passes {
 		s.sizeFlatVariables(pass > 0)
@@ -48,7 +55,7 @@ func NewUnits(p *Problem) *Units {
 	}
 	s.fillUnknown()
 	for r := range s.Span {
-		_, s.Span[r] = p.Rows.Dot(r, s.Length)
+		s.Span[r] = p.Span(r, s.Length)
 	}
 	units := s.Units
 	return &units
@@ -115,24 +122,30 @@ func (s *survey) grow(j int, length float64) {
 	s.Length[j] = max(s.Length[j], min(length, s.reach[j]))
 }
 
-func (s *survey) floor(atRest bool) float64 {
+// floor asks whether all variables that can move may be 0 at the solution:
+// that takes no force there, or a row or kink to hold them.
+func (s *survey) floor(atRest, held bool) float64 {
 	const tiny, small = 1e-12, 1e-3
-	for j := range s.p.Lower {
-		if s.p.Lower[j] > 0 || s.p.Upper[j] < 0 {
-			return tiny
+	p, zero := s.p, s.p.Origin()
+	for j, x := range zero.X {
+		if !p.Fixed(j) {
+			if p.Lower[j] > 0 || p.Upper[j] < 0 {
+				return tiny
+			}
+			zero.X[j], atRest = 0, atRest && x == 0
 		}
 	}
-	touches := false
-	for r, bound := range s.p.Bound {
-		if bound < 0 || bound > 0 && s.p.Equality[r] {
+	for r := range p.Bound {
+		excess, noise := p.Excess(r, zero)
+		if excess = Shrink(excess, 100*noise); excess > 0 || excess < 0 && p.Equality[r] {
 			return tiny
 		}
-		touches = touches || bound == 0
+		held = held || excess == 0
 	}
 	switch {
-	case atRest && s.p.Centre == nil:
+	case atRest:
 		return 1
-	case touches || s.p.Centre != nil && atRest:
+	case held:
 		return small
 	}
 	return tiny

@@ -75,38 +75,43 @@ func (o *player) sameBasin(start, z []float64, gain float64) bool {
 	return true
 }
 
-// samples returns points of the player's set: each bound of a few variables
-// alone, then random ones, from close by to across the whole box.
+// samples returns points of the player's set, from close by to across the whole box.
 func (o *player) samples() (points [][]float64) {
+	const draws, axes = 96, 100
 	add := func(z []float64) {
-		if len(o.p.Bound) > 0 {
+		if o.p.Confine(z); len(o.p.Bound) > 0 {
 			z = o.project(z)
 		}
-		if z != nil && !slices.Equal(z, o.at) {
+		if z != nil && !slices.Equal(z, o.at) && (points == nil || !slices.Equal(z, points[len(points)-1])) {
 			points = append(points, z)
 		}
 	}
-	spread := make([]float64, len(o.at))
+	near, far := make([]float64, len(o.at)), make([]float64, len(o.at))
 	for j, length := range o.lengths {
-		if spread[j] = o.p.Upper[j] - o.p.Lower[j]; math.IsInf(spread[j], 1) {
-			spread[j] = 1e4 * max(length, o.units.Length[o.whole.Blocks[o.index].From+j])
+		length = max(length, o.units.Length[o.whole.Blocks[o.index].From+j]/1e3)
+		if far[j] = o.p.Upper[j] - o.p.Lower[j]; math.IsInf(far[j], 1) {
+			far[j] = 1e5 * length
 		}
-		for _, end := range []float64{o.at[j] - spread[j], o.at[j] + spread[j]} {
-			if j < 100 {
+		near[j] = min(length, far[j]) / 50
+	}
+	// Along the axes, distances rise in equal ratios.
+	rungs := max(2, 36/len(o.at))
+	for j := range min(len(o.at), axes) {
+		for _, side := range []float64{-1, 1} {
+			for rung := 0; rung < rungs && far[j] > 0; rung++ {
 				z := slices.Clone(o.at)
-				z[j] = problem.Clamp(end, o.p.Lower[j], o.p.Upper[j])
+				z[j] += side * near[j] * math.Pow(far[j]/near[j], float64(rung)/float64(rungs-1))
 				add(z)
 			}
 		}
 	}
 	random := stream.New(0, stream.Probe, o.index)
-	radii := [...]float64{0.02, 0.3, 1, 3, 10, 100}
-	for k := range 96 {
+	for k := range min(draws, 32*len(o.at)) {
 		z := make([]float64, len(o.at))
-		if k%2 == 0 {
-			o.p.Draw(z, o.at, o.lengths, radii[k/2%len(radii)], random)
+		if k%2 == 0 || len(z) == 1 {
+			o.p.Draw(z, o.at, far, 1, random)
 		} else {
-			o.p.Draw(z, o.at, spread, 1, random)
+			o.p.Draw(z, o.at, near, math.Pow(1e4, random.Float64()), random)
 		}
 		add(z)
 	}

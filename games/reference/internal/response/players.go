@@ -38,9 +38,8 @@ func New(ctx context.Context, game *games.Game, p *problem.Problem, units *probl
 	s.room, s.columns, s.smoothed = make([]float64, p.Shared), p.Rows.Transpose(p.Shared, len(x)), map[float64]*problem.Field{}
 	p.Evaluate(s.force, nil, x)
 	for r, bound := range p.Bound {
-		use, _ := p.Rows.Dot(r, x)
-		_, span := p.Rows.Dot(r, s.length)
-		room := problem.Shrink(bound-use, tolerance*span)
+		use, size := p.Rows.Dot(r, x)
+		room := problem.Shrink(bound-use, tolerance*p.Span(r, s.length)+problem.Rounding*size)
 		s.Feasible = s.Feasible && (room == 0 || room > 0 && !p.Equality[r])
 		if r < p.Shared && room > 0 && !p.Equality[r] {
 			s.room[r] = bound - use
@@ -89,8 +88,7 @@ func (s *Players) player(i int) *player {
 		o.own.Force[j] = force + math.Abs(o.gradient[j]) + o.p.Weight(j)
 	}
 	for r := range o.p.Bound {
-		_, span := o.p.Rows.Dot(r, o.lengths)
-		o.own.Span = append(o.own.Span, span)
+		o.own.Span = append(o.own.Span, o.p.Span(r, o.lengths))
 	}
 	o.local = problem.NewLocal(o.p)
 	o.local.Force, o.local.T, o.local.Y = make([]float64, len(o.at)), make([]float64, len(o.at)), make([]float64, len(o.p.Bound))

@@ -1,0 +1,160 @@
+package reference_test
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/games/reference"
+	"github.com/gnesim/gnesim/internal/input"
+)
+
+var campaign = flag.Int("campaign", 1, "multiplies the number of random games")
+
+// eachSeed runs a property on seeded generators, a subtest each.
+func eachSeed(t *testing.T, count int, property func(*testing.T, *rand.Rand)) {
+	for seed := range count * *campaign {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { property(t, rand.New(rand.NewPCG(uint64(seed), 7))) })
+	}
+}
+
+// checkPlanted solves a game in random units, and checks the answer in plain ones.
+func checkPlanted(t *testing.T, r *rand.Rand, g *planted) {
+	u := g.drawUnits(r)
+	game := g.build(t, u)
+	got := solve(t, game)
+	x := over(got.X, u.x)
+	multiplier := scaled(1/u.cost, times(got.Multipliers, u.row[:len(got.Multipliers)]))
+	if e := kktError(g.build(t, g.plainUnits()), x, multiplier); !(e <= 1e-8*(1+floats.Norm(x, 2))) {
+		t.Errorf("KKT error %g at %v, %v", e, x, multiplier)
+	}
+	if d := floats.Distance(x, g.x, 2); g.unique && !(d <= 1e-9*(1+floats.Norm(g.x, 2))) {
+		t.Errorf("distance %g", d)
+	}
+	if residual := reference.NewGauge(game).Residual(got.X, got.Multipliers); !(residual <= 1e-9) {
+		t.Errorf("the gauge reads %g, against %g reported", residual, got.Residual)
+	}
+}
+
+func TestSolvesPlantedGames(t *testing.T) {
+	for k, name := range []string{"strong", "skew", "singular", "bilinear", "linear", "nonlinear"} {
+		t.Run(name, func(t *testing.T) {
+			eachSeed(t, 100, func(t *testing.T, r *rand.Rand) { checkPlanted(t, r, plant(r, kind(k))) })
+		})
+	}
+}
+
+func TestSolvesIndefiniteGames(t *testing.T) {
+	eachSeed(t, 30, func(t *testing.T, r *rand.Rand) {
+		g := plant(r, indefinite)
+		for j, x := range g.x {
+			g.lower[j], g.upper[j] = max(g.lower[j], x-5), min(g.upper[j], x+5)
+		}
+		checkPlanted(t, r, g)
+	})
+}
+
+func TestNobodyGainsAtASolution(t *testing.T) {
+	eachSeed(t, 100, func(t *testing.T, r *rand.Rand) {
+		g := plant(r, pick(r, strong, singular, bilinear, linearProgram, nonlinear))
+		game := g.build(t, g.drawUnits(r))
+		x := solve(t, game).X
+		if worst := worstGain(t, game, x); !(worst <= 1e-8) {
+			t.Errorf("a player gains %g", worst)
+		}
+		if ok, err := reference.IsEquilibrium(t.Context(), game, x); !ok {
+			t.Errorf("not an equilibrium: %v", err)
+		}
+	})
+}
+
+func TestFeasibleSetsAreNotRefused(t *testing.T) {
+	eachSeed(t, 200, func(t *testing.T, r *rand.Rand) {
+		g := plant(r, strong)
+		if err := reference.Feasible(t.Context(), g.build(t, g.drawUnits(r))); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+// contradict adds a row that asks for a little more than the binding rows and bounds allow.
+func (g *planted) contradict(r *rand.Rand, margin float64) {
+	row, size := plantedRow{a: make([]float64, len(g.x)), owner: -1}, 1.0
+	for _, other := range g.rows {
+		if other.bound == floats.Dot(other.a, g.x) {
+			weight := pick(r, 0, 0.5+r.Float64())
+			floats.AddScaled(row.a, -weight, other.a)
+			size += weight * floats.Norm(other.a, 1)
+		}
+	}
+	for j, x := range g.x {
+		if x == g.lower[j] {
+			row.a[j] += pick(r, 0, 0.5+r.Float64())
+		}
+	}
+	row.bound = floats.Dot(row.a, g.x) - margin*(size+floats.Norm(row.a, 1))
+	g.rows = append([]plantedRow{row}, g.rows...)
+}
+
+func TestInfeasibleGamesAreProved(t *testing.T) {
+	eachSeed(t, 100, func(t *testing.T, r *rand.Rand) {
+		g := plant(r, pick(r, strong, singular, linearProgram))
+		g.contradict(r, pick(r, 1e-6, 1e-3, 1, 1e4))
+		_, err := reference.Solve(t.Context(), g.build(t, g.drawUnits(r)))
+		if !errors.Is(err, reference.ErrInfeasible) || !input.Is(err) {
+			t.Errorf("got %v", err)
+		}
+	})
+}
+
+// drawMarkets draws a feasible Cournot game with ties, zeros and budgets.
+func drawMarkets(r *rand.Rand, firms, markets int) games.Cournot {
+	spec := games.Cournot{Equality: r.IntN(5) == 0}
+	supply, quadratic, budgets := make([]float64, markets), pick(r, 0, 1e-6, 1, 1), r.IntN(2) == 0
+	for range firms {
+		firm, total := games.Firm{Markets: r.Perm(markets)[:1+r.IntN(min(markets, 6))]}, 0.0
+		for _, market := range firm.Markets {
+			upper, efficiency := pick(r, 0, 1, 1, 5*r.Float64(), math.Inf(1)), pick(r, 1, 1, 0.5+r.Float64())
+			firm.Upper, firm.Efficiency = append(firm.Upper, upper), append(firm.Efficiency, efficiency)
+			firm.Quadratic = append(firm.Quadratic, quadratic*pick(r, 1, r.Float64()))
+			firm.Linear = append(firm.Linear, pick(r, 1, 4*r.Float64()))
+			x := min(upper, pick(r, 0, 1, r.Float64()))
+			supply[market], total = supply[market]+efficiency*x, total+x
+		}
+		if budgets {
+			firm.Budget = pick(r, nil, &games.Budget{Min: total, Max: total}, &games.Budget{Min: total / 2, Max: total + 1})
+		}
+		firm.L1 = pick(r, nil, nil, []float64{0.3})
+		spec.Players = append(spec.Players, firm)
+	}
+	for _, used := range supply {
+		if !spec.Equality {
+			used *= pick(r, 1, 1.1, 3)
+		}
+		market := games.Market{Price: pick(r, 2, 10, 500.0), Slope: pick(r, 1e-4, 0.1+r.Float64()), Capacity: pick(r, nil, &used, &used)}
+		spec.Markets = append(spec.Markets, market)
+	}
+	return spec
+}
+
+func TestSolvesMarketGames(t *testing.T) {
+	eachSeed(t, 100, func(t *testing.T, r *rand.Rand) {
+		game := build(t, drawMarkets(r, 1+r.IntN(pick(r, 4, 30, 300)), 1+r.IntN(pick(r, 3, 12))))
+		got := solve(t, game)
+		if e := kktError(game, got.X, got.Multipliers); !(e <= 1e-9*(1+floats.Norm(got.X, 2))) {
+			t.Errorf("KKT error %g", e)
+		}
+		if residual := reference.NewGauge(game).Residual(got.X, got.Multipliers); !(residual <= 1e-9) {
+			t.Errorf("the gauge reads %g, against %g reported", residual, got.Residual)
+		}
+		if worst := worstGain(t, game, got.X); !(worst <= 1e-8) {
+			t.Errorf("a player gains %g", worst)
+		}
+	})
+}
