@@ -1,9 +1,11 @@
 package solvers
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/stream"
@@ -28,6 +30,7 @@ type Local struct {
 	noisy          bool
 	batch          Batch
 	calls, samples int64
+	halt           *atomic.Bool
 
 	index  int
 	player *games.Player
@@ -88,7 +91,7 @@ func newLocal(c *Config, rows rowData, i int) *Local {
 	l := &Local{
 		a: p.A, share: rows.share, floor: rows.floor, metric: make([]float64, p.Size()),
 		plain: !c.Game.Noisy && (c.Game.Market != nil || c.Game.Linear != nil),
-		noisy: c.Game.Noisy, batch: c.Batch,
+		noisy: c.Game.Noisy, batch: c.Batch, halt: c.Halt,
 		index: i, player: p, start: c.Start[p.Offset : p.Offset+p.Size()],
 	}
 	if len(c.Steps[keyRowScale]) > 0 {
@@ -103,7 +106,7 @@ func newLocal(c *Config, rows rowData, i int) *Local {
 	}
 	l.set = newLocalSet(p.Set, l.metric)
 
-	sampling := games.Sampling{DrawAll: c.DrawAll}
+	sampling := games.Sampling{DrawAll: c.DrawAll, Halt: c.Halt}
 	if l.noisy {
 		sampling.Rand = stream.New(c.Seed, stream.Noise, i)
 	}
@@ -153,9 +156,12 @@ func (l *Local) sample(dst, own []float64, rivals [][]float64, batch int64) {
 	}
 	l.samples = min(l.samples+batch, math.MaxInt64/2)
 	l.oracle.Gradient(dst, own, rivals, batch)
+	// Engines turn a player's panic into the run's failure; this keeps an error
+	// result out of every update rule.
+	if l.halt != nil && l.halt.Load() {
+		panic(errors.New("halted in the middle of a step"))
+	}
 	if undefined(dst) && moderate(own) && !slices.ContainsFunc(rivals, func(v []float64) bool { return !moderate(v) }) {
-		// Engines turn a player's panic into the run's failure; this keeps an
-		// error result out of every update rule.
 		panic(l.undefinedAt(own, rivals))
 	}
 }

@@ -3,7 +3,14 @@
 // drives the players and carries their posts.
 package solvers
 
-import "github.com/gnesim/gnesim/games"
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gnesim/gnesim/games"
+)
 
 // Method describes a solver. Register makes it available to scenarios.
 type Method struct {
@@ -86,6 +93,22 @@ func (s Steps) at(key string, i int) float64 {
 	default:
 		return values[i]
 	}
+}
+
+// String gives each step size, or its range where it differs by player.
+func (s Steps) String() string {
+	var parts []string
+	for _, key := range slices.Sorted(maps.Keys(s)) {
+		if len(s[key]) == 0 {
+			continue
+		}
+		part := fmt.Sprintf("%s %.3g", key, slices.Min(s[key]))
+		if most := fmt.Sprintf("%.3g", slices.Max(s[key])); part != key+" "+most {
+			part += " to " + most
+		}
+		parts = append(parts, part)
+	}
+	return strings.Join(parts, ", ")
 }
 
 // Player is one player's state machine.

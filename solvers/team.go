@@ -3,6 +3,8 @@ package solvers
 import (
 	"fmt"
 	"math"
+	"slices"
+	"sync/atomic"
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/mailbox"
@@ -23,6 +25,8 @@ type Config struct {
 	Start []float64
 	// Lossy tells that writes may be dropped and are not sent again.
 	Lossy bool
+	// Halt, once set, makes a player fail in the middle of a long step. It may be nil.
+	Halt *atomic.Bool
 }
 
 // Team is the players of one run, wired together, for an engine to drive.
@@ -70,6 +74,13 @@ func NewTeam(c Config) (team *Team, err error) {
 func (c *Config) neighbours(i int) ([]int, []float64) {
 	neighbours, weights := c.Graph.Neighbours(i)
 	return neighbours, scaled(c.Steps.at(keyWeight, 0), weights)
+}
+
+// Linked tells whether one player ever writes to another.
+func (t *Team) Linked(writer, reader int) bool {
+	return slices.ContainsFunc(t.Wirings, func(w *mailbox.Wiring) bool {
+		return slices.Contains(w.Links.Readers[w.Links.Start[writer]:w.Links.Start[writer+1]], int32(reader))
+	})
 }
 
 // Report is what the observer learns of one player.

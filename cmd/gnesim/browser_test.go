@@ -1,0 +1,191 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+var screenshotPath = flag.String("screenshot", "", "save a picture of the live page here, as for docs/images/dashboard.png")
+
+const markupName = `<img src=x onerror="console.error('markup')"> & <b>co</b>`
+
+// tab is a page in headless Chromium, with all that it has asked for and complained of.
+type tab struct {
+	t   *testing.T
+	ctx context.Context
+
+	mu                   sync.Mutex
+	requests, complaints []string
+}
+
+func newTab(t *testing.T) *tab {
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(requireTool(t, "chromium", "chromium-browser", "google-chrome")),
+		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("hide-scrollbars", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+	)
+	ctx, cancel := context.WithTimeout(context.Background(), 2*toolPatience)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(cancel)
+	b := &tab{t: t}
+	b.ctx, cancel = chromedp.NewContext(ctx, chromedp.WithListener(b.note))
+	t.Cleanup(cancel)
+	b.do(chromedp.EmulateViewport(1400, 956))
+	return b
+}
+
+func (b *tab) note(event any) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch event := event.(type) {
+	case *network.EventRequestWillBeSent:
+		b.requests = append(b.requests, event.Request.URL)
+	case *runtime.EventConsoleAPICalled:
+		b.complaints = append(b.complaints, fmt.Sprint("a call of console.", event.Type))
+	case *runtime.EventExceptionThrown:
+		b.complaints = append(b.complaints, event.ExceptionDetails.Text)
+	case *log.EventEntryAdded:
+		if event.Entry.Level == "error" || event.Entry.Level == "warning" {
+			b.complaints = append(b.complaints, event.Entry.Text+" "+event.Entry.URL)
+		}
+	}
+}
+
+func (b *tab) do(actions ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	if err := chromedp.Do(b.ctx, actions...); err != nil {
+		b.t.Fatal(err)
+	}
+}
+
+// value returns a JavaScript expression as text. In it, $ finds an element.
+func (b *tab) value(expression string) string {
+	b.t.Helper()
+	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`(($) => String(`+expression+`))((s) => document.querySelector(s))`))
+	if err != nil {
+		b.t.Fatalf("%s: %v", expression, err)
+	}
+	return text
+}
+
+func (b *tab) await(condition string) {
+	b.t.Helper()
+	eventually(b.t, condition, func() bool { return b.value("Boolean("+condition+")") == "true" })
+}
+
+const shownSteps = `Number($('[data-name="steps"] dd')?.textContent.replaceAll(",", ""))`
+
+func (b *tab) checkName() {
+	b.t.Helper()
+	if title, elements := b.value(`$("h1").textContent`), b.value(`document.querySelectorAll("img, b").length`); title != markupName || elements != "0" {
+		b.t.Errorf("the name shows as %q, and made %s elements", title, elements)
+	}
+}
+
+// checkQuiet wants no complaint, and no request but those under home.
+func (b *tab) checkQuiet(home string) {
+	b.t.Helper()
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if len(b.requests) == 0 || len(b.complaints) > 0 {
+		b.t.Errorf("%d requests, and in the console: %q", len(b.requests), b.complaints)
+	}
+	for _, request := range b.requests {
+		if !strings.HasPrefix(request, home) && !strings.HasPrefix(request, "data:") {
+			b.t.Errorf("the page asked for %s", request)
+		}
+	}
+}
+
+func TestPageFollowsARun(t *testing.T) {
+	page := newTab(t)
+	run := startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--pace", "500", "--json")
+	page.do(chromedp.Navigate(run.url))
+	page.await(`$("#status").textContent === "running" && $("#convergence-steps svg")`)
+	page.checkName()
+
+	// Marking the elements shows that an update reuses them, and so does not flicker.
+	steps := page.value(shownSteps)
+	page.value(`[window.drawn = $("#convergence-steps").innerHTML, $("#convergence-steps").kept = true].length`)
+	page.await(shownSteps + " > " + steps + ` && $("#convergence-steps").innerHTML !== window.drawn`)
+	for _, id := range []string{"convergence-steps", "decisions", "multipliers", "graph", "staleness", "throughput"} {
+		page.await(`$("#` + id + ` svg")?.getBoundingClientRect().height > 200`)
+	}
+
+	result := run.result()
+	page.await(`$("#status").textContent === "converged" && $("#message").textContent.includes("has ended")`)
+	if got := page.value(`[` + shownSteps + `, $("#convergence-steps").kept, $("#connection").hidden]`); got != fmt.Sprintf("%.0f,true,true", result.Steps) {
+		t.Errorf("steps, figure reused, connected: %s; the result has %.0f steps", got, result.Steps)
+	}
+
+	run.interrupt()
+	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("stopped serving")`)
+	page.checkQuiet(run.url + "/")
+}
+
+func TestPageSaysWhenTheConnectionIsLostAndRecovers(t *testing.T) {
+	page := newTab(t)
+	address, err := url.Parse(startWatched(t, "run", delayedCournot, "--pace", "200").url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var cut atomic.Bool
+	proxy := httputil.NewSingleHostReverseProxy(address)
+	line := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if cut.Load() {
+			panic(http.ErrAbortHandler)
+		}
+		proxy.ServeHTTP(w, r)
+	}))
+	defer line.Close()
+
+	page.do(chromedp.Navigate(line.URL))
+	page.await(`$("#convergence-steps svg") && $("#connection").hidden`)
+	if *screenshotPath != "" {
+		page.saveScreenshot(*screenshotPath)
+	}
+	cut.Store(true)
+	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("Connection lost") && $("#convergence-steps svg")`)
+	cut.Store(false)
+	page.await(`$("#connection").hidden`)
+}
+
+func TestReportOpensOffline(t *testing.T) {
+	page, out := newTab(t), filepath.Join(t.TempDir(), "out")
+	startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--out", out).awaitEnd()
+	address := "file://" + filepath.ToSlash(filepath.Join(out, "report.html"))
+	page.do(chromedp.Navigate(address))
+	page.await(`$("#convergence-steps svg")?.getBoundingClientRect().height > 200`)
+	page.checkName()
+	page.checkQuiet(address)
+}
+
+// saveScreenshot waits for a moment that has something to show in every chart.
+func (b *tab) saveScreenshot(path string) {
+	b.await(shownSteps + ` > 600 && $("#graph figcaption").textContent.includes("Stale links")`)
+	picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
+	if err == nil {
+		err = os.WriteFile(path, picture, 0o666)
+	}
+	if err != nil {
+		b.t.Fatal(err)
+	}
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gnesim/gnesim/experiment"
+	"github.com/gnesim/gnesim/metrics"
+)
+
+func newCheck() *cobra.Command {
+	var set settings
+	command := &cobra.Command{
+		Use:     "check FILE",
+		Short:   "Validate a scenario, and show its constants and the solvers that fit",
+		Example: `  gnesim check game.yaml`,
+		RunE: func(command *cobra.Command, args []string) error {
+			scenario, err := set.load(args[0])
+			if err != nil {
+				return err
+			}
+			findings, err := experiment.Check(command.Context(), scenario)
+			if err != nil {
+				return err
+			}
+			remark(command.ErrOrStderr(), "warning", findings.Warnings...)
+			remark(command.ErrOrStderr(), "notice", findings.Notices...)
+			return printSummary(command.OutOrStdout(), findings.Name+" is valid", findingFacts(findings), solverTables(findings))
+		},
+	}
+	set.addTo(command)
+	return command
+}
+
+func findingFacts(f *experiment.Findings) []metrics.Fact {
+	verdict, noise := f.Verdict, "none"
+	if f.Sampled {
+		verdict += " (nonlinear: measured along the way to the solution)"
+	}
+	if f.Noisy {
+		noise = "yes; the constants are those of the expected game"
+	}
+	return []metrics.Fact{
+		{Name: "size", Value: fmt.Sprintf("%d players, %d variables", f.Players, f.Variables)},
+		{Name: "shared rows", Value: fmt.Sprintf("%d inequalities, %d equalities; feasible", f.Inequalities, f.Equalities)},
+		{Name: "noise", Value: noise},
+		{Name: "game", Value: verdict},
+		{Name: "monotonicity", Value: fmt.Sprintf("%.6g", f.Monotonicity)},
+		{Name: "Lipschitz constant", Value: fmt.Sprintf("%.6g", f.Lipschitz)},
+		{Name: "cocoercivity", Value: fmt.Sprintf("%.6g", f.Cocoercivity)},
+		{Name: "graph", Value: fmt.Sprintf("connected, %d edges; nonzero Laplacian eigenvalues from %.4g to %.4g", f.Edges, f.Connectivity, f.LargestEigenvalue)},
+	}
+}
+
+func solverTables(f *experiment.Findings) []metrics.Table {
+	fitting := metrics.Table{Title: "Solvers that fit (* is the scenario's)", Header: []string{"solver", "steps"}}
+	others := metrics.Table{Title: "Solvers that do not", Header: []string{"solver", "reason"}}
+	for _, solver := range f.Solvers {
+		switch {
+		case solver.Refusal != "":
+			others.Rows = append(others.Rows, []string{solver.Name, solver.Refusal})
+		case solver.Chosen:
+			fitting.Rows = append(fitting.Rows, []string{solver.Name + " *", solver.Steps.String()})
+		default:
+			fitting.Rows = append(fitting.Rows, []string{solver.Name, solver.Steps.String()})
+		}
+	}
+	return []metrics.Table{fitting, others}
+}

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gnesim/gnesim/experiment"
+)
+
+func newReport() *cobra.Command {
+	var formats []string
+	command := &cobra.Command{
+		Use:     "report DIR",
+		Short:   "Draw the report of a stored run or sweep again",
+		Example: `  gnesim report results --format pdf,png`,
+		Args:    one("the DIR of a run or a sweep"),
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := experiment.Report(args[0], formats); err != nil {
+				return err
+			}
+			fmt.Fprintln(command.OutOrStdout(), printable(filepath.Join(args[0], "report.html")))
+			return nil
+		},
+	}
+	completeFolders(command)
+	addFormatFlag(command, &formats)
+	return command
+}

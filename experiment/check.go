@@ -1,0 +1,94 @@
+package experiment
+
+import (
+	"context"
+	"errors"
+
+	"github.com/gnesim/gnesim/experiment/internal/scenario"
+	"github.com/gnesim/gnesim/internal/analysis"
+	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+// Findings describe a valid scenario: its game is feasible and its graph connected.
+type Findings struct {
+	Name                                         string
+	Players, Variables, Inequalities, Equalities int
+	Noisy                                        bool
+
+	// Verdict says in words how monotone the game is.
+	Verdict                               string
+	Monotonicity, Lipschitz, Cocoercivity float64
+	// Sampled tells that the game is nonlinear, so that these hold only along the way to its solution.
+	Sampled bool
+
+	Edges int
+	// Connectivity and LargestEigenvalue are λ₂ and λ_N of the graph's Laplacian.
+	Connectivity, LargestEigenvalue float64
+
+	Solvers           []SolverFinding
+	Warnings, Notices []string
+}
+
+// SolverFinding tells how one solver would take the scenario.
+type SolverFinding struct {
+	Name string
+	// Chosen marks the scenario's own solver, whose Steps follow its solver.steps.
+	// The others have their auto steps.
+	Chosen bool
+	Steps  solvers.Steps
+	// Refusal says why the solver cannot run it, and is empty if it can.
+	Refusal string
+}
+
+// Check validates a scenario without running it. It refuses what Run would refuse.
+func Check(ctx context.Context, s *Scenario) (findings *Findings, err error) {
+	built, err := s.build()
+	if err != nil {
+		return nil, err
+	}
+	t, err := prepare(ctx, built, assessAfresh)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = blame(built, err, recover()) }()
+	game, constants := t.Game, analysis.Measure(t.Game, t.assessment.probes)
+	findings = &Findings{
+		Name: t.Name, Players: len(game.Players), Variables: game.Size(),
+		Inequalities: game.Inequalities(), Equalities: len(game.Rows) - game.Inequalities(), Noisy: game.Noisy,
+		Verdict: constants.Verdict.String(), Monotonicity: constants.Monotonicity, Lipschitz: constants.Lipschitz,
+		Cocoercivity: constants.Cocoercivity, Sampled: constants.Sampled,
+		Edges: t.Graph.EdgeCount(), Warnings: t.assessment.warnings(), Notices: t.notices,
+	}
+	findings.Connectivity, findings.LargestEigenvalue = t.Graph.Spectrum()
+	for _, name := range solvers.Names() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		method, _ := solvers.Lookup(name)
+		findings.Solvers = append(findings.Solvers, t.try(method))
+	}
+	return findings, nil
+}
+
+func (t *trial) try(method *solvers.Method) SolverFinding {
+	if method == t.Solver.Method {
+		return SolverFinding{Name: method.Name, Chosen: true, Steps: t.steps}
+	}
+	finding := SolverFinding{Name: method.Name}
+	err := admit(t.Scenario, method)
+	if err == nil {
+		finding.Steps, _, err = method.Choose(problemOf(t.Scenario, method, t.assessment), scenario.Auto)
+	}
+	if bad := (*input.Error)(nil); errors.As(err, &bad) {
+		err = bad.Cause
+	}
+	// Beside the list of all solvers, the names of those that fit are no news.
+	if cause := errors.Unwrap(err); cause != nil {
+		err = cause
+	}
+	if err != nil {
+		finding.Refusal = err.Error()
+	}
+	return finding
+}

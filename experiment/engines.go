@@ -1,0 +1,78 @@
+package experiment
+
+import (
+	"context"
+	"strings"
+
+	"github.com/gnesim/gnesim/actors"
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/internal/input"
+)
+
+// Engine names what drives the players.
+type Engine string
+
+// The engines. Actors and Inline follow the seeded schedule and agree bit for bit.
+const (
+	// Actors has one Proto.Actor actor per player.
+	Actors Engine = "actors"
+	// Inline is a plain loop, the fastest for small games.
+	Inline Engine = "inline"
+	// Live lets the actors run free, in real time.
+	Live Engine = "live"
+)
+
+// String returns the engine's name in lower case, with the default filled in.
+func (e Engine) String() string {
+	if e == "" {
+		return string(Actors)
+	}
+	return strings.ToLower(string(e))
+}
+
+func (e Engine) is(other Engine) bool { return e.String() == string(other) }
+
+func (e Engine) check() error {
+	if e.is(Actors) || e.is(Inline) || e.is(Live) {
+		return nil
+	}
+	return input.Errorf("engine", "%q is none of actors, inline and live", string(e))
+}
+
+// startEngine builds the players and hands them to the engine of the options.
+// store is nil if nothing is stored.
+func (t *trial) startEngine(_ context.Context, options *Options, store *runStore) (actors.Engine, error) {
+	run, err := t.cast()
+	if err != nil {
+		return nil, err
+	}
+	run.Replay = t.replay
+	switch {
+	case options.Engine.is(Inline):
+		return actors.NewInline(run), nil
+	case options.Engine.is(Live):
+		return t.startLive(run, store)
+	default:
+		return actors.NewStage(run, actors.Share{}), nil
+	}
+}
+
+func (t *trial) startLive(run actors.Run, store *runStore) (actors.Engine, error) {
+	if t.goal.MaxSimulatedTime > 0 {
+		return nil, t.Locate(input.Errorf("stop.max_simulated_time", "the live engine runs in real time; use stop.max_time"))
+	}
+	if t.synchronous() {
+		return actors.NewLive(run, nil), nil
+	}
+	if t.Schedule.Clock == nil && (t.ActivationGiven || t.DelayGiven) {
+		t.notices = append(t.notices, "the live engine has no schedule: it ignores activation, and of delay it keeps only the bound")
+	}
+	var record func(delays.Event) error
+	if store != nil {
+		var err error
+		if record, err = store.recordSchedule(); err != nil {
+			return nil, err
+		}
+	}
+	return actors.NewLive(run, record), nil
+}

@@ -1,0 +1,141 @@
+package experiment
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/gnesim/gnesim/actors"
+	"github.com/gnesim/gnesim/experiment/internal/folder"
+	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/metrics"
+)
+
+// Options say how to run a scenario. None changes the result of a scheduled
+// engine. The zero value runs on actors, silently, and stores nothing.
+type Options struct {
+	Engine Engine
+	// Observers watch the run.
+	Observers []metrics.Observer
+	// Registerer, if set, gets the run's Prometheus series. To keep one set of
+	// series over many runs, pass a metrics.Exporter among Observers instead.
+	Registerer prometheus.Registerer
+	// Pace is the most steps per second, or 0 for no limit.
+	Pace float64
+	// Verify adds to the result what each player could gain by its best response.
+	Verify bool
+	// Out is a new or empty folder for the result, its trace, the resolved
+	// scenario and a report, whose charts are also stored in Formats (svg, png, pdf).
+	Out     string
+	Formats []string
+	// Log gets the warnings and notices before the run starts, a line each.
+	Log io.Writer
+}
+
+func (o *Options) check() error {
+	if !(o.Pace >= 0) || math.IsInf(o.Pace, 1) {
+		return input.Errorf("pace", "must be a positive number of steps per second, not %g", o.Pace)
+	}
+	if o.Out != "" {
+		if err := folder.CheckUnused(o.Out); err != nil {
+			return err
+		}
+	}
+	return errors.Join(o.Engine.check(), metrics.CheckFormats(o.Formats))
+}
+
+// Run runs a scenario until it meets its target or a limit, diverges, or ctx
+// ends; Result.Status tells which, and none of these is an error. If a run fails
+// once started, Run returns the last consistent result together with the error.
+func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	built, err := s.build()
+	if err != nil {
+		return nil, err
+	}
+	t, err := prepare(ctx, built, assessAfresh)
+	if err != nil {
+		return nil, err
+	}
+	t.madeInGo = s.game != nil
+	return t.run(ctx, options)
+}
+
+// run carries out the trial, and stores it if the options ask.
+func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
+	observers := slices.Clone(options.Observers)
+	if options.Registerer != nil {
+		exporter, err := metrics.NewExporter(options.Registerer)
+		if err != nil {
+			return nil, err
+		}
+		observers = append(observers, exporter)
+	}
+	var store *runStore
+	if options.Out != "" {
+		var err error
+		if store, err = openRunStore(options.Out); err != nil {
+			return nil, err
+		}
+		defer store.release()
+	}
+	engine, err := t.startEngine(ctx, &options, store)
+	if err != nil {
+		return nil, err
+	}
+	logRemarks(options.Log, t.assessment.warnings(), t.notices)
+	result, err := t.drive(ctx, engine, observers, &options)
+	if result == nil {
+		return nil, err
+	}
+	if options.Verify && ctx.Err() == nil && err == nil && result.Status != metrics.Diverged {
+		err = result.Outcome.verify(ctx, t.Game)
+	}
+	if store != nil {
+		err = errors.Join(err, store.save(t, result, options.Formats))
+	}
+	return result, err
+}
+
+// drive runs an engine to the end, and closes it.
+func (t *trial) drive(ctx context.Context, engine actors.Engine, observers []metrics.Observer, options *Options) (*Result, error) {
+	defer engine.Close()
+	info := metrics.RunInfo{
+		Name: t.Name, Solver: t.Solver.Method.Name, Engine: options.Engine.String(), Seed: t.Seed, Synchronous: t.synchronous(),
+		MaxSteps: t.goal.MaxSteps, TargetDistance: t.goal.Distance, TargetResidual: t.goal.Residual, Game: t.Game, Graph: t.Graph,
+	}
+	if !t.synchronous() {
+		info.MaxDelay = t.Schedule.MaxDelay()
+	}
+	for _, observer := range observers {
+		observer.Start(info)
+	}
+	l := &loop{trial: t, engine: engine, observers: observers, pace: options.Pace}
+	end := l.run(ctx)
+	for _, observer := range observers {
+		observer.End(end.status)
+	}
+	if l.frame == nil {
+		return nil, end.err
+	}
+	return l.result(end, info.Engine), end.err
+}
+
+func logRemarks(log io.Writer, warnings, notices []string) {
+	if log == nil {
+		return
+	}
+	for _, warning := range warnings {
+		fmt.Fprintln(log, "warning:", warning)
+	}
+	for _, notice := range notices {
+		fmt.Fprintln(log, "notice:", notice)
+	}
+}

@@ -1,0 +1,158 @@
+package metrics
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/actors"
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/games/reference"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+// Meter turns an engine's snapshots into frames. It only reads them, so
+// measuring never changes a trajectory.
+type Meter struct {
+	game  *games.Game
+	gauge *reference.Gauge
+	// solution is x*, and estimated what the players' estimates should reach. Both may be nil.
+	solution, estimated []float64
+
+	frame Frame
+	// prices is the mean multiplier, and meanEstimate the mean estimate.
+	prices, meanEstimate []float64
+	// recordedX is x at the last recorded frame, in step recordedStep.
+	recordedX    []float64
+	recordedStep int64
+}
+
+// NewMeter returns the meter of one run. solution is the reference x, or nil if there is none.
+func NewMeter(game *games.Game, method *solvers.Method, solution []float64) *Meter {
+	n, rows := len(game.Players), len(game.Rows)
+	m := &Meter{game: game, gauge: reference.NewGauge(game), solution: solution, estimated: solution, prices: make([]float64, rows)}
+	m.frame.X, m.frame.Multipliers = make([]float64, game.Size()), make([][]float64, n)
+	all := make([]float64, n*rows)
+	for i := range n {
+		m.frame.Multipliers[i] = all[i*rows : (i+1)*rows : (i+1)*rows]
+	}
+	if size := game.Players[0].Size(); solution != nil && method.Averages() {
+		m.estimated = make([]float64, size)
+		for from := 0; from < len(solution); from += size {
+			floats.AddScaled(m.estimated, 1/float64(n), solution[from:from+size])
+		}
+	}
+	return m
+}
+
+// Prices returns the mean of the players' multipliers in the latest frame.
+func (m *Meter) Prices() []float64 { return m.prices }
+
+// Measure returns the frame of a snapshot, without its wall time. The frame
+// holds until the next call, whatever the engine does.
+func (m *Meter) Measure(snapshot *actors.Snapshot, recorded bool) *Frame {
+	f := &m.frame
+	f.Recorded, f.Steps, f.MailboxDepth = recorded, snapshot.Steps, snapshot.MailboxDepth
+	m.count(snapshot)
+	for i := range snapshot.Players {
+		report := &snapshot.Players[i]
+		copy(f.X[m.game.Players[i].Offset:], report.X)
+		copy(f.Multipliers[i], report.Multiplier)
+	}
+	f.Disagreement = spread(m.prices, len(f.Multipliers), func(i int) []float64 { return f.Multipliers[i] })
+	f.Residual, f.Violation = m.gauge.Residual(f.X, m.prices), m.gauge.Violation(f.X)
+	f.Distance = relativeDistance(f.X, m.solution, norm(m.solution))
+	m.measureEstimates(snapshot.Players)
+	m.measureStepLength()
+	return f
+}
+
+func (m *Meter) count(snapshot *actors.Snapshot) {
+	f, tally := &m.frame, &snapshot.Tally
+	f.Messages, f.Numbers, f.Drops = tally.Messages, tally.Numbers, tally.Drops
+	f.MaxStaleness, f.MaxFaultAge = int64(len(tally.Staleness)-1), tally.MaxFaultAge
+	f.SimulatedSeconds, f.IdleShare, f.WaitSeconds = tally.Seconds, tally.IdleShare, tally.WaitSeconds
+	f.PlayerActivations, f.Staleness = append(f.PlayerActivations[:0], tally.Activations...), append(f.Staleness[:0], tally.Staleness...)
+	f.Activations, f.Samples = 0, 0
+	for i, count := range tally.Activations {
+		f.Activations += count
+		f.Samples += min(snapshot.Players[i].Samples, math.MaxInt64-f.Samples)
+	}
+	f.StaleLinks = f.StaleLinks[:0]
+	for _, link := range tally.StaleLinks {
+		f.StaleLinks = append(f.StaleLinks, StaleLink(link))
+	}
+}
+
+func (m *Meter) measureEstimates(players []solvers.Report) {
+	f, size := &m.frame, len(players[0].Estimate)
+	f.EstimateDistance, f.EstimateSpread = math.NaN(), math.NaN()
+	for i := range players {
+		if size == 0 || len(players[i].Estimate) != size {
+			return
+		}
+	}
+	if len(m.meanEstimate) != size {
+		m.meanEstimate = make([]float64, size)
+	}
+	f.EstimateSpread = spread(m.meanEstimate, len(players), func(i int) []float64 { return players[i].Estimate })
+	if len(m.estimated) == size {
+		sum, scale := 0.0, norm(m.estimated)
+		for i := range players {
+			sum += relativeDistance(players[i].Estimate, m.estimated, scale)
+		}
+		f.EstimateDistance = sum / float64(len(players))
+	}
+}
+
+func (m *Meter) measureStepLength() {
+	f := &m.frame
+	if f.Steps > m.recordedStep {
+		f.StepLength = relativeDistance(f.X, m.recordedX, norm(f.X)) / float64(f.Steps-m.recordedStep)
+	} else if f.Steps == 0 {
+		f.StepLength = math.NaN()
+	}
+	if f.Recorded {
+		m.recordedX, m.recordedStep = append(m.recordedX[:0], f.X...), f.Steps
+	}
+}
+
+// spread sets mean to that of n vectors, and returns √Σ‖v_i − mean‖².
+func spread(mean []float64, n int, vector func(int) []float64) float64 {
+	clear(mean)
+	for i := range n {
+		floats.Add(mean, vector(i))
+	}
+	floats.Scale(1/float64(n), mean)
+	sum := 0.0
+	for i := range n {
+		sum += squaredDistance(vector(i), mean)
+	}
+	return math.Sqrt(sum)
+}
+
+func squaredDistance(a, b []float64) float64 {
+	sum, b := 0.0, b[:len(a)]
+	for k := range a {
+		sum += (a[k] - b[k]) * (a[k] - b[k])
+	}
+	return sum
+}
+
+func norm(v []float64) float64 { return floats.Norm(v, 2) }
+
+// relativeDistance is ‖x − target‖ / scale, absolute if the scale is 0, and NaN without a target.
+func relativeDistance(x, target []float64, scale float64) float64 {
+	if target == nil {
+		return math.NaN()
+	}
+	distance := math.Sqrt(squaredDistance(x, target))
+	if !(distance > 1e-140 && distance < 1e140) {
+		// The squares may have left the range of floats.
+		distance = floats.Distance(x, target, 2)
+	}
+	if scale == 0 {
+		return distance
+	}
+	return distance / scale
+}
