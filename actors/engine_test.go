@@ -1,0 +1,172 @@
+package actors
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
+
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/solvers"
+	"github.com/gnesim/gnesim/topology"
+)
+
+func newActors(run Run) Engine { return NewStage(run, Share{}) }
+
+var scheduledEngines = []struct {
+	name  string
+	start func(Run) Engine
+}{{"inline", NewInline}, {"actors", newActors}}
+
+var delayed = delays.Model{Delay: delays.Delay{Type: delays.Uniform, Max: 3}}
+
+func TestEnginesAgreeAtAnyGOMAXPROCS(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	rapid.Check(t, func(t *rapid.T) {
+		f := drawFixture(t, rapid.SampledFrom(solvers.Names()).Draw(t, "solver"))
+		runtime.GOMAXPROCS(rapid.SampledFrom([]int{1, 2, 3, 8}).Draw(t, "cores"))
+		stage := NewStage(f.cast(t), Share{})
+		stage.governor.parallel = rapid.Bool().Draw(t, "parallel")
+		want, got := finish(t, NewInline(f.cast(t)), 200), finish(t, stage, 1, 60, 9, 130)
+		if fingerprint(got) != fingerprint(want) {
+			t.Fatalf("actors:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
+		}
+	})
+}
+
+func TestADGENOEqualsADGEED(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		f := drawFixture(t, "ad-geno")
+		geno := finish(t, NewInline(f.cast(t)), 400)
+		f.config.Method, _ = solvers.Lookup("ad-geed")
+		geed := finish(t, NewInline(f.cast(t)), 400)
+		for i, a := range geno.Players {
+			if b := geed.Players[i]; !floats.EqualApprox(a.X, b.X, 1e-10) || !floats.EqualApprox(a.Multiplier, b.Multiplier, 1e-10) {
+				t.Fatalf("player %d: ad-geno %v, ad-geed %v", i+1, a, b)
+			}
+		}
+		if stalest := len(geno.Tally.Staleness) - 1; stalest > f.model.MaxDelay() {
+			t.Fatalf("staleness %d passes the bound %d", stalest, f.model.MaxDelay())
+		}
+	})
+}
+
+func TestSharesGiveTheResultOfOneProcess(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		f := drawFixture(t, rapid.SampledFrom(solvers.Names()).Draw(t, "solver"))
+		var stages [2]*Stage
+		for side := range stages {
+			share := Share{Export: func(p Parcel) {
+				if err := stages[1-side].Import(p); err != nil {
+					stages[side].Fail(err)
+				}
+			}}
+			for i := range f.config.Game.Players {
+				share.Hosted = append(share.Hosted, i%2 == side)
+			}
+			stages[side] = NewStage(f.cast(t), share)
+			defer stages[side].Close()
+		}
+		var running sync.WaitGroup
+		var errs [2]error
+		for side, stage := range stages {
+			running.Go(func() { errs[side] = stage.Advance(context.Background(), 100) })
+		}
+		running.Wait()
+		var got Snapshot
+		for side, stage := range stages {
+			if errs[side] != nil || stage.Snapshot(&got) != nil {
+				t.Fatal(errs[side])
+			}
+		}
+		if want := finish(t, NewInline(f.cast(t)), 100); fingerprint(&got) != fingerprint(want) {
+			t.Fatalf("in shares:\n%s\ninline:\n%s", fingerprint(&got), fingerprint(want))
+		}
+	})
+}
+
+func TestAPanicFailsTheRunWithItsCause(t *testing.T) {
+	engines := append(slices.Clone(scheduledEngines), scheduledEngines[0])
+	engines[2].name, engines[2].start = "live", func(run Run) Engine { return NewLive(run, nil) }
+	for _, solver := range []string{"ad-geno", "pfb"} {
+		for _, e := range engines {
+			run := newFixture(t, solver, presetFor(t, solver, 4, false), topology.Spec{Type: "ring"}, delayed).cast(t)
+			faulty := &faultyPlayer{Player: run.Team.Players[2], failAt: 5}
+			run.Team.Players[2] = faulty
+			engine := e.start(run)
+			err := engine.Advance(t.Context(), 1000)
+			engine.Close()
+			if err == nil || !strings.Contains(err.Error(), "player 3 failed: panic: out of coffee") || faulty.steps != faulty.failAt {
+				t.Errorf("%s on %s: got %v after %d steps of the player", solver, e.name, err, faulty.steps)
+			}
+		}
+	}
+}
+
+type faultyPlayer struct {
+	solvers.Player
+	steps, failAt int
+}
+
+func (p *faultyPlayer) Step(exchange int) {
+	if p.steps++; p.steps == p.failAt {
+		panic("out of coffee")
+	}
+	p.Player.Step(exchange)
+}
+
+func TestSteadyStateDoesNotAllocate(t *testing.T) {
+	for _, solver := range solvers.Names() {
+		for _, e := range scheduledEngines {
+			const steps = 1000
+			engine := e.start(newFixture(t, solver, presetFor(t, solver, 6, true), topology.Spec{Type: "ring"}, delayed).cast(t))
+			// Pools still grow now and then, and a parallel batch starts goroutines.
+			allowed := map[string]float64{"inline": 0, "actors": steps / 50}[e.name]
+			advance := func() {
+				if err := engine.Advance(t.Context(), steps); err != nil {
+					t.Fatal(err)
+				}
+			}
+			advance()
+			if allocations := testing.AllocsPerRun(5, advance); allocations > allowed {
+				t.Errorf("%s on %s: %g allocations in %d steps", solver, e.name, allocations, steps)
+			}
+			engine.Close()
+		}
+	}
+}
+
+func TestLettersDoNotPileUpAtASlowPlayer(t *testing.T) {
+	model := delayed
+	model.Activation = delays.Activation{Type: delays.Weighted, Weights: []float64{1e-5, 1, 1, 1}}
+	f := newFixture(t, "ad-geno", presetFor(t, "ad-geno", 4, false), topology.Spec{Type: "complete"}, model)
+	if depth := finish(t, newActors(f.cast(t)), 20_000).MailboxDepth; depth > model.Delay.Max {
+		t.Errorf("%d letters wait", depth)
+	}
+}
+
+func TestRelaxedVariablesDoNotTurnSubnormal(t *testing.T) {
+	game := preset(t, games.Preset{Name: "charging", Seed: 1, Noiseless: true})
+	f := newFixture(t, "ad-geno", game, topology.Spec{Type: "ring"}, delayed)
+	f.config.Steps["relax"] = []float64{0.3}
+	zeros := 0
+	for _, player := range finish(t, NewInline(f.cast(t)), 40_000).Players {
+		for _, value := range slices.Concat(player.X, player.Multiplier) {
+			if value == 0 {
+				zeros++
+			} else if math.Abs(value) < 1e-300 {
+				t.Fatalf("found %g", value)
+			}
+		}
+	}
+	if zeros == 0 {
+		t.Error("nothing decayed to 0")
+	}
+}
