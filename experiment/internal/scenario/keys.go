@@ -39,7 +39,7 @@ var (
 	matrixFileKeys = slices.Concat(fileKeys, []string{"header"})
 	vectorFileKeys = slices.Concat(matrixFileKeys, []string{"column"})
 	tableFileKeys  = slices.Concat(fileKeys, []string{"ignore"})
-	matrixKeys     = []string{"rows", "columns", "entries", "file"}
+	sparseKeys     = []string{"rows", "columns", "entries"}
 
 	graphTypes = variants{common: []string{"seed", "weight"}, types: []variant{
 		{"competition", nil}, {"complete", nil}, {"ring", []string{"chords"}}, {"path", nil}, {"star", nil}, {"grid", nil},

@@ -14,7 +14,7 @@ func (f field) matrix(mostRows int) games.Matrix {
 	case f.namesFile():
 		m = f.fileBlock(matrixFileKeys).matrixFile()
 	case f.is(tree.Map):
-		m = f.block(matrixKeys).sparseMatrix()
+		m = f.block(append([]string{"file"}, sparseKeys...)).sparseMatrix()
 	case f.is(tree.List) && len(f.node.Items()) == 0:
 	case f.is(tree.List) && f.node.Items()[0].Kind == tree.List:
 		for _, row := range f.items() {

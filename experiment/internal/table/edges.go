@@ -98,7 +98,9 @@ func withoutAttributes(source string) (string, map[int]string) {
 func (s *sheet) trimToEdges(nodes Nodes) error {
 	named := func(cell string) bool { _, ok := nodes.Named(cell); return ok }
 	first := slices.IndexFunc(s.rows, func(r row) bool {
-		return named(r.cell(0)) || named(r.cell(1)) || isNumber(r.cell(0)) || isNumber(r.cell(1)) && len(r.cells) <= 3 && s.delimiter != ' '
+		// An edge with another delimiter than the rest is no title either.
+		word := r.cell(0)[:strings.IndexAny(r.cell(0)+" ", " \t,;")]
+		return named(r.cell(0)) || named(r.cell(1)) || named(word) || isNumber(word) || isNumber(r.cell(1)) && len(r.cells) <= 3 && s.delimiter != ' '
 	})
 	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
 		if columns := edgeColumns(r); len(columns) >= 2 && (first < 0 || k < first) {

@@ -54,7 +54,7 @@ func ReadVector(file text.File, options Options) ([]float64, error) {
 		return nil, err
 	}
 	if options.Delimiter == 0 && options.Decimal == 0 && s.isDecimalCommaColumn() {
-		options.Delimiter, options.Decimal = oneColumn, ','
+		options.Delimiter = oneColumn
 		return ReadVector(file, options)
 	}
 	if options.Column != "" {
@@ -151,8 +151,9 @@ func (s *sheet) firstDataRow() int {
 				numbers++
 			}
 		}
+		isSentence := s.delimiter == ' ' && numbers < len(r.cells)-1 && !numberLike.MatchString(r.cells[0])
 		switch {
-		case numbers == 0 && len(r.cells) > widest, k == first && r.isIndexHeader(), k == first && numbers < len(r.cells)-1:
+		case numbers == 0 && len(r.cells) > widest, k == first && (isSentence || r.isIndexHeader()):
 			first, widest = k+1, 0
 		case numbers == len(r.cells) || k > first+10:
 			return s.skipShortTitle(first, k)

@@ -115,7 +115,7 @@ func (s *sheet) columns(header row, schema Schema) ([]Column, error) {
 				text.Label(heading), text.Suggest(withoutUnit(heading), schema.Headings))
 		}
 		if earlier, repeated := seen[column]; repeated {
-			return nil, s.errorf(header.line, "the columns %s and %s mean the same", text.Label(earlier), text.Label(heading))
+			return nil, s.errorf(header.line, "the columns %s and %s mean the same; list one under ignore beside the file", text.Label(earlier), text.Label(heading))
 		}
 		columns[i], seen[column] = column, heading
 	}

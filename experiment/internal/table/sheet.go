@@ -50,6 +50,7 @@ type sheet struct {
 
 var (
 	delimiterLine = regexp.MustCompile(`^"?(?i:sep)=([,;|\t])"?[,;]*\n`)
+	spacedNumbers = regexp.MustCompile(`^[-+\d.eE]*\d( +[-+\d.eE]*\d)+$`)
 	quotedCell    = regexp.MustCompile(`"[^"]*"`)
 	// A spreadsheet's error value, a name such as #1 and a column headed # are no comments.
 	notComment = regexp.MustCompile(`^#([\d,;|\t]|N/[AV]|NV\b|[A-Z/0]+[!?]|###+\s*($|[,;]))`)
@@ -129,6 +130,9 @@ func detectDelimiter(source string, decimal byte) rune {
 		}
 	}
 	if best == oneColumn && len(lines) > 0 && strings.ContainsAny(lines[len(lines)-1], " \t") {
+		return ' '
+	}
+	if best == '\t' && slices.ContainsFunc(lines, spacedNumbers.MatchString) {
 		return ' '
 	}
 	return best

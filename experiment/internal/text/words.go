@@ -63,7 +63,7 @@ func Nearest(word string, choices []string) string {
 		return ""
 	}
 	word = Fold(word)
-	best, least := "", min(3, 1+(len(word)+1)/3)
+	best, least := "", min(2+len(word)/10, 1+(len(word)+1)/3)
 	for _, choice := range choices {
 		if len(choice) > longestQuote {
 			continue
