@@ -137,7 +137,7 @@ func TestPageFollowsARunToItsEnd(t *testing.T) {
 		t.Errorf("an unchanged view was sent again: %s", response.Status)
 	}
 	v = closeWatched(t, server)
-	if v.Title != markup || v.Status != "converged" || !strings.Contains(v.Message, "has ended") || v.Facts[0].Value != "999" {
+	if v.Title != markup || v.Status != "converged" || !strings.Contains(v.Message, "has ended") || !strings.Contains(fmt.Sprint(v.Facts), "{steps per second 5,000,000}") || v.Facts[0].Value != "999" {
 		t.Errorf("after the run: %s, %s, %s, %v", v.Title, v.Status, v.Message, v.Facts)
 	}
 	shown := map[string]string{}

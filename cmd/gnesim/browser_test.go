@@ -41,7 +41,7 @@ func newTab(t *testing.T) *tab {
 		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("hide-scrollbars", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 	)
-	ctx, cancel := context.WithTimeout(context.Background(), 2*toolPatience)
+	ctx, cancel := context.WithTimeout(context.Background(), 2*patience)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(cancel)
@@ -117,7 +117,7 @@ func (b *tab) checkQuiet(home string) {
 
 func TestPageFollowsARun(t *testing.T) {
 	page := newTab(t)
-	run := startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--pace", "500", "--json")
+	run := startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--pace", "200", "--json")
 	page.do(chromedp.Navigate(run.url))
 	page.await(`$("#status").textContent === "running" && $("#convergence-steps svg")`)
 	page.checkName()
@@ -130,13 +130,13 @@ func TestPageFollowsARun(t *testing.T) {
 		page.await(`$("#` + id + ` svg")?.getBoundingClientRect().height > 200`)
 	}
 
-	result := run.result()
+	result := run.awaitResult(t)
 	page.await(`$("#status").textContent === "converged" && $("#message").textContent.includes("has ended")`)
-	if got := page.value(`[` + shownSteps + `, $("#convergence-steps").kept, $("#connection").hidden]`); got != fmt.Sprintf("%.0f,true,true", result.Steps) {
-		t.Errorf("steps, figure reused, connected: %s; the result has %.0f steps", got, result.Steps)
+	if got := page.value(`[` + shownSteps + `, $("#convergence-steps").kept, $("#connection").hidden]`); got != fmt.Sprintf("%d,true,true", result.Steps) {
+		t.Errorf("steps, figure reused, connected: %s; the result has %d steps", got, result.Steps)
 	}
 
-	run.interrupt()
+	run.interrupt(t)
 	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("stopped serving")`)
 	page.checkQuiet(run.url + "/")
 }
@@ -170,7 +170,7 @@ func TestPageSaysWhenTheConnectionIsLostAndRecovers(t *testing.T) {
 
 func TestReportOpensOffline(t *testing.T) {
 	page, out := newTab(t), filepath.Join(t.TempDir(), "out")
-	startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--out", out).awaitEnd()
+	startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--out", out).awaitEnd(t)
 	address := "file://" + filepath.ToSlash(filepath.Join(out, "report.html"))
 	page.do(chromedp.Navigate(address))
 	page.await(`$("#convergence-steps svg")?.getBoundingClientRect().height > 200`)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,11 +9,8 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
-	"reflect"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -22,11 +18,7 @@ import (
 	"github.com/gnesim/gnesim/metrics"
 )
 
-const (
-	monitoringExample = "../../examples/monitoring"
-	delayedCournot    = "../../examples/cournot-async.yaml"
-	toolPatience      = time.Minute
-)
+var delayedCournot = example("cournot-async")
 
 // requireTool returns the first of the programs that is on the PATH.
 func requireTool(t *testing.T, names ...string) string {
@@ -45,81 +37,36 @@ func requireTool(t *testing.T, names ...string) string {
 
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(toolPatience); !holds(); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); !holds(); time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting for %s", what)
 		}
 	}
 }
 
-// transcript is output that a test reads while it is being written.
-type transcript struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (o *transcript) Write(p []byte) (int, error) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return o.text.Write(p)
-}
-
-func (o *transcript) String() string {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return o.text.String()
-}
-
-// await returns the last group of the pattern's first match.
-func (o *transcript) await(t *testing.T, pattern string) string {
-	t.Helper()
-	var match []string
-	defer func() {
-		if match == nil {
-			t.Log(o)
-		}
-	}()
-	eventually(t, pattern, func() bool { match = regexp.MustCompile(pattern).FindStringSubmatch(o.String()); return match != nil })
-	return match[len(match)-1]
-}
-
 // watchedCommand is a command that listens, and holds until it is interrupted.
 type watchedCommand struct {
-	t              *testing.T
-	url            string
-	stdout, stderr transcript
-	interrupt      func()
+	*process
+	url string
 }
 
 func startWatched(t *testing.T, args ...string) *watchedCommand {
 	t.Helper()
-	ctx, cancel := context.WithCancel(context.Background())
-	var running sync.WaitGroup
-	c := &watchedCommand{t: t, interrupt: func() { cancel(); running.Wait() }}
-	t.Cleanup(c.interrupt)
-	running.Go(func() { execute(ctx, append(args, "--listen", "127.0.0.1:0", "--hold"), &c.stdout, &c.stderr) })
-	c.url = c.stderr.await(t, `http://127\.0\.0\.1:\d+`)
-	return c
+	p := start(t, append(args, "--listen", "127.0.0.1:0", "--hold")...)
+	return &watchedCommand{p, p.stderr.await(t, `http://127\.0\.0\.1:\d+`)}
 }
 
-func (c *watchedCommand) awaitEnd() {
-	c.t.Helper()
-	c.stderr.await(c.t, "holding")
+func (c *watchedCommand) awaitEnd(t *testing.T) {
+	t.Helper()
+	c.stderr.await(t, "holding")
 }
 
-type watchedResult struct {
-	Status                                      string
-	Steps, Messages, Samples                    float64
-	Distance, Residual, Disagreement, Violation float64
-	MaxStaleness                                float64 `json:"max_staleness"`
-	X                                           []float64
-	Multipliers                                 [][]float64
-}
-
-func (c *watchedCommand) result() watchedResult {
-	c.t.Helper()
-	c.awaitEnd()
-	return decodeAs[watchedResult](c.t, c.stdout.String())
+func (c *watchedCommand) awaitResult(t *testing.T) *experiment.Result {
+	t.Helper()
+	c.awaitEnd(t)
+	// Standard output comes through a pipe of its own, and may be later.
+	eventually(t, "the result", func() bool { return json.Valid([]byte(c.stdout.String())) })
+	return c.result(t)
 }
 
 func decodeAs[T any](t *testing.T, text string) (value T) {
@@ -132,7 +79,7 @@ func decodeAs[T any](t *testing.T, text string) (value T) {
 
 func fetchText(t *testing.T, address string) string {
 	t.Helper()
-	response, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: toolPatience}).Get(address)
+	response, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: patience}).Get(address)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -146,44 +93,43 @@ func fetchText(t *testing.T, address string) string {
 func TestScrapingAndPacingChangeNoResult(t *testing.T) {
 	for _, engine := range []string{"actors", "inline"} {
 		args := []string{"run", delayedCournot, "--engine", engine, "--json"}
-		var alone strings.Builder
-		execute(t.Context(), args, &alone, io.Discard)
-		run := startWatched(t, append(args, "--pace", "5000")...)
+		alone := gnesim(t, args...).expect(t, 0).result(t)
+		run := startWatched(t, append(args, "--pace", "3000")...)
 		for run.stdout.String() == "" {
 			fetchText(t, run.url+"/metrics")
 			fetchText(t, run.url+"/view")
 		}
-		if got, want := run.result(), decodeAs[watchedResult](t, alone.String()); !reflect.DeepEqual(got, want) || want.Status != "converged" {
-			t.Errorf("%s, watched: %+v\nalone: %+v", engine, got, want)
+		watched := run.awaitResult(t)
+		watched.Seconds = alone.Seconds
+		// As text, since NaN equals nothing.
+		if got, want := fmt.Sprint(watched.Sample, watched.X, watched.Multipliers), fmt.Sprint(alone.Sample, alone.X, alone.Multipliers); got != want {
+			t.Errorf("%s, watched: %s\nalone: %s", engine, got, want)
 		}
 	}
 }
 
 func TestAnUnscrapedRunSaysSo(t *testing.T) {
-	var stderr strings.Builder
-	status := execute(t.Context(), []string{"run", delayedCournot, "--listen", "0"}, io.Discard, &stderr)
-	if status != 0 || !strings.Contains(stderr.String(), "scraped") || !strings.Contains(stderr.String(), "--pace") {
-		t.Errorf("exit %d: %s", status, &stderr)
+	said := gnesim(t, "run", delayedCournot, "--listen", "0").expect(t, 0).stderr.String()
+	if !strings.Contains(said, "scraped") || !strings.Contains(said, "--pace") {
+		t.Error(said)
 	}
 }
 
 func TestATakenPortStopsTheRunBeforeItStarts(t *testing.T) {
 	taken := strings.TrimPrefix(startWatched(t, "run", delayedCournot).url, "http://")
-	var stdout, stderr strings.Builder
-	status := execute(t.Context(), []string{"run", delayedCournot, "--listen", taken}, &stdout, &stderr)
-	if status != exitBadInput || stdout.Len() > 0 || !strings.Contains(stderr.String(), taken+": the port is already in use") {
-		t.Errorf("exit %d: %s%s", status, &stdout, &stderr)
+	second := gnesim(t, "run", delayedCournot, "--listen", taken).expect(t, exitBadInput)
+	if second.stdout.String() != "" || !strings.Contains(second.stderr.String(), taken+": the port is already in use") {
+		t.Error(&second.stdout, &second.stderr)
 	}
 }
 
 func TestPushSendsTheFinalSeries(t *testing.T) {
-	var pushed transcript
+	var pushed output
 	gateway := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(&pushed, r.Body) }))
 	defer gateway.Close()
-	var stderr strings.Builder
-	status := execute(t.Context(), []string{"run", delayedCournot, "--push", gateway.URL}, io.Discard, &stderr)
-	if status != 0 || !strings.Contains(pushed.String(), "gnesim_player_decision") {
-		t.Errorf("exit %d after pushing %d bytes: %s", status, len(pushed.String()), &stderr)
+	gnesim(t, "run", delayedCournot, "--push", gateway.URL).expect(t, 0)
+	if !strings.Contains(pushed.String(), "gnesim_player_decision") {
+		t.Errorf("the %d bytes pushed hold no decision", len(pushed.String()))
 	}
 }
 

@@ -186,13 +186,15 @@ func colourBar(pen *pen, area draw.Canvas, s *scale, label string) {
 		top := area.Y(min(float64(k+2)/bands, 1))
 		fill(area, colour, vg.Rectangle{Min: vg.Point{X: left, Y: area.Y(float64(k) / bands)}, Max: vg.Point{X: right, Y: top}})
 	}
+	widest := vg.Length(0)
 	for _, tick := range s.ticks {
 		if y := area.Y(tick.Value); !tick.IsMinor() {
+			widest = max(widest, pen.width(tick.Label, legendSize))
 			area.StrokeLine2(draw.LineStyle{Color: ink, Width: 0.5}, right, y, right+2.5, y)
 			pen.write(area, tick.Label, legendSize, ink, vg.Point{X: right + 4, Y: y}, draw.XLeft)
 		}
 	}
 	style := pen.style(tickSize)
 	style.Rotation, style.XAlign = math.Pi/2, draw.XCenter
-	area.FillText(style, vg.Point{X: area.Max.X + colourBarWidth + 2, Y: area.Center().Y}, pen.fit(label, tickSize, height-30))
+	area.FillText(style, vg.Point{X: min(right+widest+17, area.Max.X+colourBarWidth+2), Y: area.Center().Y}, pen.fit(label, tickSize, height-30))
 }

@@ -5,7 +5,6 @@ package live
 import (
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
@@ -34,7 +33,6 @@ type state struct {
 	runs, changes int
 	info          measure.Run
 	status        string
-	began         time.Time
 	excerpt       measure.Excerpt
 
 	activations, staleness []int64
@@ -43,8 +41,6 @@ type state struct {
 
 type moment struct {
 	row measure.Row
-	// elapsed is wall time, whatever the run counts as its own.
-	elapsed time.Duration
 	// values holds the excerpt's values.
 	values []float64
 }
@@ -56,7 +52,7 @@ func (b *Board) Start(info measure.Run) {
 	defer b.mu.Unlock()
 	b.state = state{
 		runs: b.state.runs + 1, changes: b.state.changes + 1,
-		info: info, status: measure.Running, began: time.Now(), excerpt: excerpt,
+		info: info, status: measure.Running, excerpt: excerpt,
 	}
 	b.history.Reset()
 }
@@ -68,8 +64,8 @@ func (b *Board) Observe(frame *measure.Frame, staleLinks []measure.Link) {
 	s := &b.state
 	s.changes++
 	now := b.history.Add(maxMoments)
-	now.row, now.elapsed = frame.Row, time.Since(s.began)
-	now.values = s.excerpt.Append(slices.Grow(now.values[:0], len(s.excerpt.Decisions)+len(s.excerpt.Multipliers)), frame)
+	now.row = frame.Row
+	now.values = s.excerpt.Values(now.values, frame)
 	s.staleness = append(s.staleness[:0], frame.Staleness...)
 	if len(frame.PlayerActivations) <= figure.MaxPlayers {
 		s.activations = append(s.activations[:0], frame.PlayerActivations...)

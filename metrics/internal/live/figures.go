@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
@@ -123,16 +122,17 @@ func part(shown, all int, things string) string {
 	return fmt.Sprintf(" The first %d of %s %s are shown.", shown, whole(float64(all)), things)
 }
 
-// rates returns the steps per second over stretches of the run, and when each
-// ended. A stretch spans several frames, as a paced run moves in bursts.
+// rates returns the steps per second over stretches of the run, and the middle of
+// each. A stretch spans several frames, as a paced run moves in bursts.
 func (s *snapshot) rates() (seconds, rates []float64) {
-	last := s.moments[len(s.moments)-1]
-	window := max(last.elapsed/rateWindows, min(last.elapsed/4, 500*time.Millisecond), 1)
-	for _, earlier := range slices.Backward(s.moments) {
-		if span := last.elapsed - earlier.elapsed; span >= window {
-			seconds = append(seconds, last.elapsed.Seconds())
-			rates = append(rates, (last.row[measure.Steps]-earlier.row[measure.Steps])/span.Seconds())
-			last = earlier
+	end := &s.moments[len(s.moments)-1].row
+	window := max(end[measure.Seconds]/rateWindows, min(end[measure.Seconds]/10, 0.5))
+	for k := len(s.moments) - 2; k >= 0; k-- {
+		start := &s.moments[k].row
+		if span := end[measure.Seconds] - start[measure.Seconds]; span > window {
+			seconds = append(seconds, start[measure.Seconds]+span/2)
+			rates = append(rates, (end[measure.Steps]-start[measure.Steps])/span)
+			end = start
 		}
 	}
 	slices.Reverse(seconds)

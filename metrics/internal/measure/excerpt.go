@@ -2,6 +2,7 @@ package measure
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gnesim/gnesim/games"
 )
@@ -41,25 +42,26 @@ func NewExcerpt(game *games.Game, players, variables, rows int) Excerpt {
 	return e
 }
 
-// Append appends the frame's values of Decisions and then of Multipliers. A
-// value that the frame lacks is NaN.
-func (e *Excerpt) Append(dst []float64, frame *Frame) []float64 {
-	for _, entry := range e.Decisions {
-		dst = append(dst, valueAt(frame.X, entry.offset))
-	}
-	for _, entry := range e.Multipliers {
-		var own []float64
-		if entry.Player < len(frame.Multipliers) {
-			own = frame.Multipliers[entry.Player]
+// Values returns the frame's values of Decisions and then of Multipliers, in dst
+// if it has room. They are NaN if the frame lacks them.
+func (e *Excerpt) Values(dst []float64, frame *Frame) []float64 {
+	size := len(e.Decisions) + len(e.Multipliers)
+	dst = slices.Grow(dst[:0], size)[:size]
+	for k := range e.Decisions {
+		if offset := e.Decisions[k].offset; offset < len(frame.X) {
+			dst[k] = frame.X[offset]
+		} else {
+			dst[k] = math.NaN()
 		}
-		dst = append(dst, valueAt(own, entry.Index))
+	}
+	for i := range e.Players {
+		own, copied := dst[len(e.Decisions)+i*e.Rows:][:e.Rows], 0
+		if i < len(frame.Multipliers) {
+			copied = copy(own, frame.Multipliers[i])
+		}
+		for r := copied; r < e.Rows; r++ {
+			own[r] = math.NaN()
+		}
 	}
 	return dst
-}
-
-func valueAt(values []float64, k int) float64 {
-	if k >= len(values) {
-		return math.NaN()
-	}
-	return values[k]
 }

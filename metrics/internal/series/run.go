@@ -63,7 +63,7 @@ func (r *Run) Observe(frame *measure.Frame) {
 	defer r.mu.Unlock()
 	s := &r.state
 	s.row, s.staleness, s.mailboxDepth = frame.Row, staleness, frame.MailboxDepth
-	s.values = s.excerpt.Append(s.values[:0], frame)
+	s.values = s.excerpt.Values(s.values, frame)
 	s.activations = append(s.activations[:0], frame.PlayerActivations[:min(len(frame.PlayerActivations), s.excerpt.Players)]...)
 }
 
