@@ -103,11 +103,11 @@ func TestIgnoredKeysGetANotice(t *testing.T) {
 }
 
 func TestSolverAndStop(t *testing.T) {
-	s := build(t, trio+"SOLVER: {Name: AD_GEED, steps: {Primal: [1e-1, .2, 3E-1], row-scale: 2}, batch: 20}\nstop: {max_steps: 0, distance: 1e-6, max_time: 1.5}")
+	s := build(t, trio+"SOLVER: {Name: AD_GEED, steps: {Primal: [1e-1, .2, 3E-1], row-scale: 2}, batch: 20}\nstop: {max_steps: 0, distance: 1e-6, max_time: 1.5, require: all}")
 	equal(t, "name", s.Solver.Method.Name, "ad-geed")
 	equal(t, "steps", s.Solver.Given, solvers.Steps{"primal": {0.1, 0.2, 0.3}, "row_scale": {2}})
 	equal(t, "batch", *s.Solver.Batch, solvers.Batch{Base: 20, Power: 1})
-	equal(t, "stop", s.Stop, Stop{Distance: 1e-6, HasMaxSteps: true, MaxTime: 1500 * time.Millisecond})
+	equal(t, "stop", s.Stop, Stop{All: true, Distance: 1e-6, HasMaxSteps: true, MaxTime: 1500 * time.Millisecond})
 }
 
 func TestSeedsFixTheInstanceAndTheGraph(t *testing.T) {

@@ -72,7 +72,9 @@ var (
 	partitionKeys = []string{"players", "from", "until"}
 	pauseKeys     = []string{"player", "from", "until"}
 
-	stopKeys  = []string{"residual", "distance", "max_steps", "max_time", "max_simulated_time"}
+	stopKeys         = []string{"residual", "distance", "require", "max_steps", "max_time", "max_simulated_time"}
+	stopRequirements = []string{"any", "all"}
+
 	sweepKeys = []string{"vary", "cases", "seeds"}
 	caseKeys  = []string{"name", "set"}
 )

@@ -194,6 +194,11 @@ func (s *Scenario) writeFaults(w *writer) {
 func (s Stop) write(w *writer) {
 	w.numberIfSet("residual", s.Residual)
 	w.numberIfSet("distance", s.Distance)
+	if w.key("require"); s.All {
+		w.text("all")
+	} else {
+		w.text("any")
+	}
 	if s.HasMaxSteps {
 		w.key("max_steps").raw(strconv.FormatInt(s.MaxSteps, 10))
 	}

@@ -66,6 +66,8 @@ type Stop struct {
 	HasMaxSteps        bool
 	MaxTime            time.Duration
 	MaxSimulatedTime   float64
+	// All asks for every target to hold at once, and not for any one.
+	All bool
 }
 
 // Sweep is the sweep block, in the file's order. Its values are YAML text for

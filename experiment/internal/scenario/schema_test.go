@@ -73,7 +73,7 @@ func TestSchemaHasTheReadersKeysAndChoices(t *testing.T) {
 		{"preset", "preset"}: games.PresetNames(), {"solver", "name"}: solvers.Names(), {"graph", "type"}: graphTypes.names(),
 		{"activation", "type"}: activationTypes.names(), {"delay", "type"}: delayTypes.names(),
 		{"noise", "type"}: noiseTypes.names(), {"random", "type"}: randomTypes.names(),
-		{"duration", "type"}: append(durationTypes.names(), "log-normal"),
+		{"stop", "require"}: stopRequirements, {"duration", "type"}: append(durationTypes.names(), "log-normal"),
 	} {
 		equal(t, key[0]+"."+key[1], sorted(blocks[key[0]].Properties[key[1]].Enum), sorted(choices))
 	}

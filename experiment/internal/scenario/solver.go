@@ -75,6 +75,7 @@ func readStop(f field) Stop {
 	stop := Stop{
 		Residual:         b.get("residual").positive(),
 		Distance:         b.get("distance").positive(),
+		All:              b.get("require").choice(stopRequirements) == "all",
 		MaxSteps:         b.get("max_steps").whole(0, math.MaxInt64),
 		HasMaxSteps:      b.get("max_steps").given(),
 		MaxTime:          b.get("max_time").wallTime(),
