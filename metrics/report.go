@@ -69,7 +69,7 @@ type Outcome struct {
 func (r *RunReport) Write(dir string, formats []string) error {
 	page := pageOf(r.Name, r.Facts, r.Notices, r.Tables)
 	page.Subtitle, page.Status = r.Solver, string(r.Status)
-	page.Figures = figure.Run{Trace: traceOf(r.Samples)}.Figures()
+	page.Figures = figure.Run{Trace: traceOf(r.Samples), Diverged: r.Status == Diverged}.Figures()
 	if staleness := figure.Staleness(r.Staleness); staleness.Chart != nil {
 		page.Figures = append(page.Figures, staleness)
 	}

@@ -104,7 +104,7 @@ func TestReportKeepsNamesAsText(t *testing.T) {
 func TestReportSaysWhatItLeavesOut(t *testing.T) {
 	want := map[string][]string{
 		"run-empty":        {"The run recorded no sample", "100,000 players is not drawn"},
-		"run-diverged":     {"where a curve leaves the chart"},
+		"run-diverged":     {"where a run diverged"},
 		"sweep-200":        {"Shows 12 of 200 lines"},
 		"sweep-map":        {">diverged<", ">no run converged<", ">some runs did not converge<", "Hollow: some runs did not converge"},
 		"sweep-stragglers": {"Convergence against activations"},

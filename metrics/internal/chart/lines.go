@@ -43,6 +43,9 @@ type Series struct {
 	// Low and High, if given, bound each Y. Hollow, if given, picks hollow markers.
 	Low, High []float64
 	Hollow    []bool
+	// Diverged ends a curve with a cross. Bounds on the decisions can keep the
+	// curve of a diverged run level.
+	Diverged bool
 }
 
 func (l *Lines) compose(pen *pen) picture {
@@ -73,6 +76,9 @@ func (l *Lines) failing(first int) int {
 }
 
 func (l *Lines) note(a *axes) string {
+	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Diverged }) {
+		return strings.TrimSpace(l.Note + " × marks where a run diverged, or a curve leaves the chart.")
+	}
 	for _, s := range l.Series {
 		switch {
 		case !l.Points && slices.ContainsFunc(s.Y, a.isOff):

@@ -122,6 +122,8 @@ func (s *stroke) curveMarks(along bool) {
 	switch off := slices.IndexFunc(s.Y, s.axes.isOff); {
 	case off >= 0:
 		s.markExit(off)
+	case s.Diverged && end != nil:
+		cross(s.area, *end, 2.8, s.Style.colour())
 	case along && !marked && end != nil:
 		s.Style.mark(s.area, *end, false)
 	}

@@ -62,7 +62,7 @@ func band(runs []Outcome, x, y measure.Kind) (chart.Series, bool) {
 	case 0:
 		return chart.Series{}, false
 	case 1:
-		return chart.Series{X: courses[0].x, Y: courses[0].y}, true
+		return chart.Series{X: courses[0].x, Y: courses[0].y, Diverged: courses[0].diverged}, true
 	}
 	slices.SortStableFunc(courses, func(a, b course) int {
 		switch {
@@ -73,7 +73,8 @@ func band(runs []Outcome, x, y measure.Kind) (chart.Series, bool) {
 		}
 		return -1
 	})
-	series := chart.Series{X: courses[len(courses)/2].x}
+	middle := &courses[len(courses)/2]
+	series := chart.Series{X: middle.x, Diverged: middle.diverged}
 	values := make([]float64, len(courses))
 	for _, at := range series.X {
 		for k := range courses {

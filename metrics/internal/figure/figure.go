@@ -58,6 +58,20 @@ func (q quantity) positive(trace measure.Trace) bool {
 	return slices.ContainsFunc(trace(q.kind), func(v float64) bool { return v > 0 })
 }
 
+// logX puts curves on a log x axis, without their points at 0. It always suits
+// samples, since batches grow.
+func logX(lines *chart.Lines) {
+	lines.X.Log = true
+	for k := range lines.Series {
+		for s := &lines.Series[k]; len(s.X) > 1 && s.X[0] == 0; {
+			s.X, s.Y = s.X[1:], s.Y[1:]
+			if s.Low != nil {
+				s.Low, s.High = s.Low[1:], s.High[1:]
+			}
+		}
+	}
+}
+
 func capital(text string) string {
 	if text[0] < 'a' || text[0] > 'z' {
 		return text

@@ -63,6 +63,15 @@ func TestDivergedRunsStayInTheMedian(t *testing.T) {
 	}
 }
 
+func TestALevelCurveStillShowsThatItDiverged(t *testing.T) {
+	level := outcome(measure.Diverged, 1, []float64{0, 5}, []float64{1, 2})
+	for _, runs := range [][]Outcome{{level}, {level, level, level}} {
+		if series, _ := band(runs, measure.Activations, measure.Distance); !series.Diverged {
+			t.Errorf("%d diverged runs are not marked", len(runs))
+		}
+	}
+}
+
 func TestCostCountsOnlyConvergedRunsAndSaysSo(t *testing.T) {
 	sweep := &Sweep{Keys: []string{"delay.max"}, Cells: []Cell{
 		{Values: []string{"10"}, Runs: []Outcome{ended(measure.Converged, 500), ended(measure.Diverged, 7)}},

@@ -17,7 +17,8 @@ const (
 
 // Run is the course of one run.
 type Run struct {
-	Trace measure.Trace
+	Trace    measure.Trace
+	Diverged bool
 	// The targets are 0 where not set. The chart marks the first that is.
 	TargetDistance, TargetResidual float64
 }
@@ -88,9 +89,12 @@ func (r Run) curves(x quantity, label string, ys ...quantity) *chart.Lines {
 	for k, y := range ys {
 		if y.measured(r.Trace) {
 			lines.Series = append(lines.Series, chart.Series{
-				Label: y.label, Style: chart.Style{Hue: k, Dash: k}, X: r.Trace(x.kind), Y: r.Trace(y.kind),
+				Label: y.label, Style: chart.Style{Hue: k, Dash: k}, X: r.Trace(x.kind), Y: r.Trace(y.kind), Diverged: r.Diverged,
 			})
 		}
+	}
+	if x == samples {
+		logX(lines)
 	}
 	if len(lines.Series) == 1 {
 		lines.Y.Label, lines.Series[0].Label = lines.Series[0].Label, ""

@@ -115,21 +115,9 @@ func (s *Sweep) curves(id, title string, groups []group, note string, x, y quant
 		return nil
 	}
 	// On a linear axis, most curves would hide in the first few points.
-	if short, _, _ := quartiles(ends); len(ends) > 0 && (ends[len(ends)-1] > 15*short || ends[len(ends)-1] > 100*ends[0]) {
-		lines.X.Log = true
-		for k := range lines.Series {
-			dropStart(&lines.Series[k])
-		}
+	short, _, _ := quartiles(ends)
+	if x == samples || len(ends) > 0 && ends[len(ends)-1] > min(15*short, 100*ends[0]) {
+		logX(lines)
 	}
 	return []Figure{{ID: id, Title: title, Caption: strings.TrimSpace(caption + " " + note), Chart: lines}}
-}
-
-// dropStart drops the points at 0, for a log axis.
-func dropStart(s *chart.Series) {
-	for len(s.X) > 1 && s.X[0] == 0 {
-		s.X, s.Y = s.X[1:], s.Y[1:]
-		if s.Low != nil {
-			s.Low, s.High = s.Low[1:], s.High[1:]
-		}
-	}
 }

@@ -33,7 +33,10 @@ func (s *snapshot) figures(graph *figure.Graph) []figure.Figure {
 	if len(s.moments) == 0 {
 		return nil
 	}
-	run := figure.Run{Trace: s.column, TargetDistance: s.info.TargetDistance, TargetResidual: s.info.TargetResidual}
+	run := figure.Run{
+		Trace: s.column, Diverged: s.status == measure.Diverged,
+		TargetDistance: s.info.TargetDistance, TargetResidual: s.info.TargetResidual,
+	}
 	figures := []figure.Figure{run.Convergence()}
 	if len(s.excerpt.Decisions) > 0 {
 		figures = append(figures, s.decisions())
