@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gnesim/gnesim/experiment/internal/folder"
+	"github.com/gnesim/gnesim/experiment/internal/sweep"
 	"github.com/gnesim/gnesim/metrics"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -20,6 +21,9 @@ func Report(dir string, formats []string) error {
 	}
 	if _, err := os.Stat(dir); err != nil {
 		return folder.Blame(dir, err)
+	}
+	if sweep.Stored(dir) {
+		return reportSweep(dir, formats)
 	}
 	if !exists(filepath.Join(dir, resultFile)) {
 		return folder.Blame(dir, errors.New("holds neither a run nor a sweep of gnesim"))

@@ -3,6 +3,14 @@ package experiment
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gnesim/gnesim/experiment/internal/sweep"
+	"github.com/gnesim/gnesim/metrics"
 )
 
 // runner carries out one trial at a time, here or on a worker. Like trial.run,
@@ -13,3 +21,158 @@ type runner func(ctx context.Context, t *trial) (*Result, error)
 // errRunnerLost is wrapped by the error of a runner that can take no more
 // trials. A sweep retires it, and gives its trial to the others.
 var errRunnerLost = errors.New("the worker is lost")
+
+func (w *sweeper) runners(_ context.Context) (runners []runner, release func(), err error) {
+	local := func(ctx context.Context, t *trial) (*Result, error) { return t.run(ctx, Options{Engine: w.Engine}) }
+	return slices.Repeat([]runner{local}, min(w.Jobs, w.plan.Runs())), func() {}, nil
+}
+
+// backlog hands out the runs that are left.
+type backlog struct {
+	// queue is closed once all runs are stored, and not before: an idle runner
+	// must stay to take over from one that is lost.
+	queue chan int
+
+	mutex       sync.Mutex
+	done, total int
+	// alive counts the runners that are not lost.
+	alive int
+}
+
+// runPending runs all that the store lacks.
+func (w *sweeper) runPending(ctx context.Context, runners []runner) error {
+	pending, stored := w.store.Pending(len(runners)), w.store.Statuses()
+	b := &backlog{queue: make(chan int, len(pending)), done: len(stored), total: w.plan.Runs(), alive: len(runners)}
+	w.announce(stored)
+	if len(pending) == 0 {
+		return nil
+	}
+	for _, run := range pending {
+		b.queue <- run
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for _, carry := range runners {
+		group.Go(func() error { return w.work(ctx, b, carry) })
+	}
+	if err := group.Wait(); b.done < b.total || !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
+}
+
+func (w *sweeper) announce(stored []metrics.Status) {
+	total := w.plan.Runs()
+	if len(stored) > 0 {
+		w.log([]string{fmt.Sprintf("resuming: %d of %d runs are done", len(stored), total)})
+	}
+	if w.Exporter != nil {
+		w.Exporter.Plan(w.store.Name, total)
+		for _, status := range stored {
+			w.Exporter.Resume(status)
+		}
+	}
+	if w.Progress != nil {
+		w.Progress(len(stored), total)
+	}
+}
+
+// work keeps one runner busy until nothing is left, or it is lost.
+func (w *sweeper) work(ctx context.Context, b *backlog, carry runner) error {
+	for ctx.Err() == nil {
+		var run int
+		var more bool
+		select {
+		case run, more = <-b.queue:
+		case <-ctx.Done():
+		}
+		if !more {
+			break
+		}
+		result, err := w.attempt(ctx, run, carry)
+		switch {
+		case ctx.Err() != nil && (err != nil || result.Status == metrics.Interrupted):
+			return ctx.Err()
+		case errors.Is(err, errRunnerLost):
+			return w.retire(b, run, err)
+		case err == nil && result.Status == metrics.Interrupted:
+			// Only its worker can have been told to stop.
+			return w.retire(b, run, fmt.Errorf("%w: it was interrupted", errRunnerLost))
+		}
+		record, trace := w.recordOf(run, result, err)
+		if err := w.store.Add(run, record, trace); err != nil {
+			return err
+		}
+		w.count(b, record)
+	}
+	return ctx.Err()
+}
+
+func (w *sweeper) attempt(ctx context.Context, run int, carry runner) (result *Result, err error) {
+	// A user's callback that panics must not take the other runs with it.
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			result, err = nil, fmt.Errorf("panic: %v", panicked)
+		}
+	}()
+	cell, seed := w.plan.Locate(run)
+	leave, err := w.memory.enter(ctx, w.cells[cell].memory)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+	built, err := w.build(cell, seed)
+	if err != nil {
+		return nil, err
+	}
+	t, err := w.prepare(ctx, built)
+	if err != nil {
+		return nil, err
+	}
+	return carry(ctx, t)
+}
+
+func (w *sweeper) recordOf(run int, result *Result, err error) (record *sweep.Record, trace []metrics.Sample) {
+	var remarks []string
+	if result == nil {
+		record = sweep.Unstarted()
+	} else {
+		record = &sweep.Record{Status: result.Status, Reason: result.Reason, Sample: result.Sample, StatePerPlayer: int64(result.StatePerPlayer)}
+		remarks, trace = labelled(result.Warnings, result.Notices), result.Trace
+	}
+	if err != nil {
+		record.Status, record.Reason = metrics.Failed, err.Error()
+	}
+	// These two reasons would not show in the table: a failure's, and a caveat on a success.
+	if record.Reason != "" && (record.Status == metrics.Failed || record.Status == metrics.Converged) {
+		remarks = append(remarks, fmt.Sprintf("%s: %s", record.Status, record.Reason))
+	}
+	cell, _ := w.plan.Locate(run)
+	record.Synchronous, record.Remarks = w.cells[cell].synchronous, w.news(remarks)
+	return record, trace
+}
+
+func (w *sweeper) count(b *backlog, record *sweep.Record) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.done++; b.done == b.total {
+		close(b.queue)
+	}
+	if w.Exporter != nil {
+		w.Exporter.Finish(record.Status, record.Steps)
+	}
+	if w.Progress != nil {
+		w.Progress(b.done, b.total)
+	}
+}
+
+// retire gives the run of a lost runner to the others, if there are any.
+func (w *sweeper) retire(b *backlog, run int, cause error) error {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.alive--; b.alive == 0 {
+		return fmt.Errorf("no worker is left; the same command resumes the sweep: %w", cause)
+	}
+	w.log([]string{fmt.Sprintf("warning: %v; run %d goes to the others", cause, run+1)})
+	b.queue <- run
+	return nil
+}

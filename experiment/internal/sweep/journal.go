@@ -1,0 +1,124 @@
+package sweep
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/gnesim/gnesim/experiment/internal/folder"
+	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/metrics"
+)
+
+// endings are the statuses of a run that is a result.
+var endings = []metrics.Status{metrics.Converged, metrics.Completed, metrics.Limit, metrics.Diverged, metrics.Failed}
+
+// entry is a line of the journal, which alone says which runs are done. The CSV
+// files could not serve: a spreadsheet that saves one rounds its numbers.
+type entry struct {
+	// Run counts from 1.
+	Run         int            `json:"run"`
+	Status      metrics.Status `json:"status"`
+	Reason      string         `json:"reason,omitempty"`
+	Synchronous bool           `json:"synchronous"`
+	// Measures are text, since JSON has no infinity.
+	Measures map[string]string `json:"measures"`
+	Remarks  []string          `json:"remarks,omitempty"`
+}
+
+func encodeEntry(run int, r *Record) ([]byte, error) {
+	e := entry{Run: run + 1, Status: r.Status, Reason: r.Reason, Synchronous: r.Synchronous, Remarks: r.Remarks}
+	e.Measures = make(map[string]string, len(measures))
+	for _, m := range measures {
+		e.Measures[m.name] = m.format(r)
+	}
+	line, err := json.Marshal(e)
+	return append(line, '\n'), err
+}
+
+func (r *Results) decodeEntry(line []byte) error {
+	var e entry
+	switch err := json.Unmarshal(line, &e); {
+	case err != nil:
+		return err
+	case e.Run < 1 || e.Run > len(r.records):
+		return fmt.Errorf("run %d is not among the sweep's %d", e.Run, len(r.records))
+	case r.records[e.Run-1] != nil:
+		return fmt.Errorf("run %d is there twice", e.Run)
+	case !slices.Contains(endings, e.Status):
+		return fmt.Errorf("%s is not how a run ends", text.Quote(string(e.Status)))
+	}
+	record := &Record{Status: e.Status, Reason: e.Reason, Synchronous: e.Synchronous, Remarks: e.Remarks}
+	for _, m := range measures {
+		cell, given := e.Measures[m.name]
+		if !given {
+			return fmt.Errorf("%s is missing", m.name)
+		}
+		if err := m.parse(record, cell); err != nil {
+			return err
+		}
+	}
+	r.records[e.Run-1] = record
+	return nil
+}
+
+// readJournal passes over a last line that a kill cut short.
+func (r *Results) readJournal() error {
+	path := r.path(journalFile)
+	switch info, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err == nil && !info.Mode().IsRegular():
+		return text.Errorf(path, 0, "is not a plain file")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return folder.Blame(path, err)
+	}
+	defer func() { _ = file.Close() }() // It was only read.
+	lines := bufio.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
+	for number, last := 1, false; !last; number++ {
+		line, err := lines.ReadBytes('\n')
+		if last = errors.Is(err, io.EOF); err != nil && !last {
+			return folder.Blame(path, err)
+		}
+		if line = bytes.TrimSpace(line); len(line) == 0 || last && isTorn(line) {
+			continue
+		}
+		if err := r.decodeEntry(line); err != nil {
+			return text.Errorf(path, number, "the line is damaged (%w); delete it, and the sweep repeats whatever is missing", err)
+		}
+	}
+	return nil
+}
+
+// isTorn tells that a line ends in the middle of a JSON value. A power cut may pad it with zeros.
+func isTorn(line []byte) bool {
+	err := json.NewDecoder(bytes.NewReader(bytes.TrimRight(line, "\x00"))).Decode(new(json.RawMessage))
+	return errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF)
+}
+
+func (r *Results) writeJournal(w io.Writer) error {
+	for run, record := range r.records {
+		if record == nil {
+			continue
+		}
+		line, err := encodeEntry(run, record)
+		if err != nil {
+			return err
+		}
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
