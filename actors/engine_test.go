@@ -20,10 +20,13 @@ import (
 
 func newActors(run Run) Engine { return NewStage(run, Share{}) }
 
-var scheduledEngines = []struct {
-	name  string
-	start func(Run) Engine
-}{{"inline", NewInline}, {"actors", newActors}}
+var (
+	everyEngine = []struct {
+		name  string
+		start func(Run) Engine
+	}{{"inline", NewInline}, {"actors", newActors}, {"live", func(run Run) Engine { return NewLive(run, nil) }}}
+	scheduledEngines = everyEngine[:2]
+)
 
 var delayed = delays.Model{Delay: delays.Delay{Type: delays.Uniform, Max: 3}}
 
@@ -93,10 +96,8 @@ func TestSharesGiveTheResultOfOneProcess(t *testing.T) {
 }
 
 func TestAPanicFailsTheRunWithItsCause(t *testing.T) {
-	engines := append(slices.Clone(scheduledEngines), scheduledEngines[0])
-	engines[2].name, engines[2].start = "live", func(run Run) Engine { return NewLive(run, nil) }
 	for _, solver := range []string{"ad-geno", "pfb"} {
-		for _, e := range engines {
+		for _, e := range everyEngine {
 			run := newFixture(t, solver, presetFor(t, solver, 4, false), topology.Spec{Type: "ring"}, delayed).cast(t)
 			faulty := &faultyPlayer{Player: run.Team.Players[2], failAt: 5}
 			run.Team.Players[2] = faulty

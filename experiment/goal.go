@@ -21,7 +21,6 @@ const (
 // goal is a scenario's stop block with its defaults filled in.
 type goal struct {
 	scenario.Stop
-	All bool
 	// round is the number of steps in which each player acts once, on average.
 	round int64
 	// leastGap is the closest that two points of the grid come.

@@ -1,0 +1,106 @@
+package actors
+
+import (
+	"fmt"
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/solvers"
+	"github.com/gnesim/gnesim/topology"
+)
+
+func advance(b *testing.B, engine Engine, steps int) time.Duration {
+	start := time.Now()
+	if err := engine.Advance(b.Context(), int64(steps)); err != nil {
+		b.Fatal(err)
+	}
+	return time.Since(start)
+}
+
+// BenchmarkStep has one step as its operation: an activation, or a round of all 20 players.
+func BenchmarkStep(b *testing.B) {
+	for _, solver := range solvers.Names() {
+		f := newFixture(b, solver, presetFor(b, solver, 20, false), topology.Spec{Type: "ring", Chords: 5}, delayed)
+		for _, e := range everyEngine {
+			b.Run(fmt.Sprintf("solver=%s/engine=%s", solver, e.name), func(b *testing.B) {
+				engine := e.start(f.cast(b))
+				defer engine.Close()
+				advance(b, engine, 200)
+				var before, after Snapshot
+				if err := engine.Snapshot(&before); err != nil {
+					b.Fatal(err)
+				}
+				b.ReportAllocs()
+				b.ResetTimer()
+				advance(b, engine, b.N)
+				b.StopTimer()
+				if err := engine.Snapshot(&after); err != nil {
+					b.Fatal(err)
+				}
+				b.ReportMetric(float64(after.Tally.Messages-before.Tally.Messages)/float64(b.N), "messages/op")
+			})
+		}
+	}
+}
+
+// BenchmarkHeavySteps times rounds on actors, and reports how many times as fast
+// they are as on the inline engine, with which they take turns.
+func BenchmarkHeavySteps(b *testing.B) {
+	for _, c := range []struct {
+		name, solver, graph string
+		players             int
+		drawn               float64
+	}{
+		{"network-200-ring", "pfb-network-edge", "ring", 200, 0},
+		{"network-200-competition", "pfb-network-edge", "competition", 200, 0},
+		{"network-node-200-ring", "pfb-network-node", "ring", 200, 0},
+		{"network-node-200-competition", "pfb-network-node", "competition", 200, 0},
+		{"drawn-batches-of-1000", "pfb", "ring", 20, 1000},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			const rounds = 100
+			f := newFixture(b, c.solver, presetFor(b, c.solver, c.players, c.drawn > 0), topology.Spec{Type: c.graph}, delays.Model{})
+			f.config.Batch, f.config.DrawAll = solvers.Batch{Base: c.drawn}, true
+			inline, stage := NewInline(f.cast(b)), newActors(f.cast(b))
+			defer stage.Close()
+			advance(b, inline, rounds)
+			advance(b, stage, rounds)
+			var onInline, onActors time.Duration
+			for b.Loop() {
+				onInline += advance(b, inline, rounds)
+				onActors += advance(b, stage, rounds)
+			}
+			b.ReportMetric(float64(onActors)/float64(b.N*rounds), "ns/op")
+			b.ReportMetric(float64(onInline)/float64(onActors), "x-faster")
+		})
+	}
+}
+
+// BenchmarkFlatMemory reports the live heap after b.N more activations over that
+// after the first million, with one player 1,000 times slower than the rest.
+func BenchmarkFlatMemory(b *testing.B) {
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	model := delayed
+	model.Activation = delays.Activation{Type: delays.Weighted, Weights: []float64{0.001, 1, 1, 1, 1, 1, 1, 1}}
+	f := newFixture(b, "ad-geno", preset(b, games.Preset{Name: "cournot-async", Seed: 1}), topology.Spec{}, model)
+	for _, e := range scheduledEngines {
+		b.Run("engine="+e.name, func(b *testing.B) {
+			engine := e.start(f.cast(b))
+			defer engine.Close()
+			advance(b, engine, 1_000_000)
+			early := heap()
+			b.ResetTimer()
+			advance(b, engine, b.N)
+			b.StopTimer()
+			b.ReportMetric(heap()/early, "x-heap")
+		})
+	}
+}
