@@ -85,13 +85,18 @@ func (t *tuner) setEach(key string, values []float64) {
 	t.steps[key] = values
 }
 
-// choosePrimal takes the primal steps for each player's stiffness, or shorter
-// ones if they would use up more than half of a given dual step.
+// choosePrimal takes the primal steps 1/s for each player's stiffness s.
 func (t *tuner) choosePrimal(stiffness func(i int) float64) {
+	t.choosePrimalWithin(stiffness, func(i int) float64 { return stiffness(i) / 2 })
+}
+
+// choosePrimalWithin takes 1/primal = wanted, of which the forward part uses up
+// needed. It takes shorter steps if those would fill half of a given dual step.
+func (t *tuner) choosePrimalWithin(wanted, needed func(i int) float64) {
 	t.setEach(keyPrimal, tabulate(t.players(), func(i int) float64 {
-		inverse := max(stiffness(i), t.floors[i])
+		inverse := max(wanted(i), t.floors[i])
 		if t.given(keyDual) {
-			inverse = max(inverse, stiffness(i)/2+2*t.coupling[i]*t.steps.at(keyDual, i))
+			inverse = max(inverse, needed(i)+2*t.coupling[i]*t.steps.at(keyDual, i))
 		}
 		return 1 / inverse
 	}))
@@ -99,7 +104,7 @@ func (t *tuner) choosePrimal(stiffness func(i int) float64) {
 	for i, coupling := range t.coupling {
 		step := t.steps.at(keyPrimal, i)
 		// A given step may leave no room at all; the floor keeps the rest finite.
-		t.primalLoad[i] = step * coupling / max(1-step*stiffness(i)/2, 0.02)
+		t.primalLoad[i] = step * coupling / max(1-step*needed(i), 0.02)
 		t.response += step * coupling / float64(t.players())
 	}
 	if t.response == 0 {

@@ -1,6 +1,9 @@
 package solvers
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 func (t *tuner) wholeStiffness(int) float64 { return t.shape.Stiffness }
 
@@ -9,39 +12,49 @@ func (t *tuner) wholeStiffness(int) float64 { return t.shape.Stiffness }
 func autoGENO(p *Problem) (Steps, error) {
 	t := newTuner(p, false)
 	t.choosePrimal(t.wholeStiffness)
-	// The weight sets the size of the load. A ratio of 4 spends little of it on the ½.
-	const ratio = 4
-	gain := min(t.edgeGain(), t.affordable(t.graph.reach)*ratio/(ratio+0.5))
-	t.set(keyRelax, t.safeRelax())
-	slowdown := t.edgeSlowdown(gain)
-	gain *= slowdown
-	wanted := ratio * slowdown
+	pace := t.measurePace()
+	t.set(keyRelax, pace.relax())
+	plan := t.planEdges(pace)
 	if t.given(keyWeight) {
-		wanted = gain
+		// The graph's measures include a given weight, so only δρ² can meet the planned gain.
+		plan.ratio *= plan.weight
+		if !allEqual(pace.shares) {
+			plan.ratio = min(plan.ratio, plan.ratio/plan.weight)
+		}
+		plan.weight = 1
 	}
 	rho := t.set(keyRho, 1)
-	if t.given(keyAux) && t.given(keyWeight) {
-		rho = t.set(keyRho, math.Sqrt(wanted/t.steps.at(keyAux, 0)))
+	if t.given(keyAux) {
+		rho = t.set(keyRho, math.Sqrt(plan.ratio/t.steps.at(keyAux, 0)))
 	}
-	actual := t.set(keyAux, wanted/(rho*rho)) * rho * rho
-	weight := 1.0
+	load := t.set(keyAux, plan.ratio/(rho*rho))*rho*rho + 0.5
 	if !t.given(keyWeight) {
-		weight = t.set(keyWeight, gain*(1+0.5/wanted)/(actual+0.5))
+		load *= t.set(keyWeight, plan.weight*(plan.ratio+0.5)/load)
 	}
-	waiting := t.waitingLoads(weight * actual)
-	t.chooseDual(func(i int) float64 { return weight*(actual+0.5)*t.graph.reach[i] + waiting[i] })
+	t.chooseDual(func(i int) float64 {
+		if i == plan.slow {
+			return load*t.graph.reach[i] + plan.ballast
+		}
+		return load * t.graph.reach[i]
+	})
 	return t.steps, nil
 }
 
-// autoADAGNES has the consensus load δ·L.
+// autoADAGNES has the consensus load δ·L. It takes twice that, since an edge
+// variable also feeds back on itself through 2p while the neighbour sleeps.
+// With no term Lλ to damp them, all multipliers move at the slowest one's pace.
 func autoADAGNES(p *Problem) (Steps, error) {
 	t := newTuner(p, false)
 	t.choosePrimal(t.wholeStiffness)
-	gain := min(t.edgeGain(), t.affordable(t.graph.reach))
-	t.set(keyRelax, t.safeRelax())
-	gain = t.set(keyAux, gain*t.edgeSlowdown(gain))
-	waiting := t.waitingLoads(gain)
-	t.chooseDual(func(i int) float64 { return gain*t.graph.reach[i] + waiting[i] })
+	pace := t.measurePace()
+	slowest := slices.Min(pace.shares)
+	pace.mean, pace.wait = slowest, pace.wait*max(1, t.ownerLag(pace)/2)
+	t.set(keyRelax, pace.relax())
+	pace.second = min(pace.second, slowest*t.graph.second)
+	gain := t.set(keyAux, min(t.pacedGain(pace, 2), t.affordable(t.graph.reach)/2))
+	t.chooseDual(func(i int) float64 {
+		return (t.primalLoad[i]+2*gain*t.graph.reach[i])*pace.shares[i]/slowest - t.primalLoad[i]
+	})
 	return t.steps, nil
 }
 

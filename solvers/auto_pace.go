@@ -3,22 +3,46 @@ package solvers
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/gnesim/gnesim/topology"
 )
 
-// This file adapts the steps of a round to an asynchronous schedule.
+// pace is a schedule as the auto rules see it. A barrier is an even one without delay.
+type pace struct {
+	// shares is in proportion to how often each player acts.
+	shares []float64
+	// wait is the time between two writes that a reader gets, in the writer's mean
+	// activations, and lag is the longest delay in the busiest player's.
+	wait, lag float64
+	// second is λ₂ with each edge weighted by its owner's share.
+	second float64
+	// mean is the harmonic mean of the shares.
+	mean float64
+}
 
-// safeRelax returns η. Data that is D of a player's own activations old acts
-// like a delay of D rounds, and the step of a round is stable under that once it
-// is cut by about 1 + D. The theorem's R has √N·D in place of D, because it
-// also allows for delays chosen by an adversary.
-func (p *Problem) safeRelax() float64 {
-	if len(p.Shares) < 2 {
-		return 1
+func (t *tuner) measurePace() pace {
+	p := pace{shares: tabulate(t.players(), func(int) float64 { return 1 }), wait: 1, second: t.graph.second, mean: 1}
+	if len(t.Shares) < 2 {
+		return p
 	}
-	// Feedback through stale data takes two players.
-	busy := slices.Sorted(slices.Values(p.Shares))[len(p.Shares)-2]
-	age := float64(p.MaxDelay)*busy + p.Loss/(1-p.Loss) + p.burst() - 1
-	return 1 / (1 + age)
+	p.wait, p.lag = t.burst()+t.Loss/(1-t.Loss), float64(t.MaxDelay)*slices.Max(t.Shares)
+	if allEqual(t.Shares) || len(t.Game.Rows) == 0 {
+		return p
+	}
+	floats.ScaleTo(p.shares, 1/slices.Max(t.Shares), t.Shares)
+	p.mean = stat.HarmonicMean(p.shares, nil)
+	edges := t.Graph.Edges()
+	for l := range edges {
+		edges[l].Weight *= t.graph.weight * p.shares[edges[l].I]
+	}
+	// Only weights that underflow can make this fail.
+	if paced, err := topology.New(t.players(), edges); err == nil {
+		p.second, _ = paced.Spectrum()
+	}
+	return p
 }
 
 // burst returns the longest wait of any player in a trace, over its mean wait.
@@ -36,63 +60,99 @@ func (p *Problem) burst() float64 {
 	return burst
 }
 
-// waitingLoads returns what uneven activation adds to each player's consensus
-// load. While a slow player sleeps, a faster owner of one of its edges keeps
-// integrating their disagreement, and the sleeper meets the whole sum at once.
-// The sum stops growing once all the others have followed the sleeper.
-func (t *tuner) waitingLoads(gain float64) []float64 {
-	loads := make([]float64, t.players())
-	if t.Shares == nil || allEqual(t.Shares) {
-		return loads
-	}
-	relax, inertia, curvature := t.steps.at(keyRelax, 0), 0.0, 0.0
-	for i, share := range t.Shares {
-		neighbours, weights := t.Graph.Neighbours(i)
-		for k, j := range neighbours {
-			if j < i {
-				loads[i] += gain * t.graph.kappa * t.graph.weight * weights[k] * max(relax*t.Shares[j]/share-1, 0)
-			}
-		}
-		inertia += t.inertia(i, gain, loads[i])
-		curvature += t.coupling[i]
-	}
-	if t.shape.Monotonicity == 0 {
-		return loads
-	}
-	for i, share := range t.Shares {
-		others := max(inertia-t.inertia(i, gain, loads[i]), 0)
-		loads[i] = min(loads[i], relax*curvature/t.shape.Monotonicity+2*others*share)
-	}
-	return loads
+// relax returns η. Data that is D of a player's own activations old acts like a
+// delay of D rounds, under which the step of a round is stable once it is cut by
+// 1 + D. The theorem's R has 2√N·D in place of D.
+func (p pace) relax() float64 { return 1 / (p.wait + p.lag) }
+
+// pacedGain is edgeGain under a schedule, if each unit of gain puts cost·L on
+// the consensus load.
+func (t *tuner) pacedGain(p pace, cost float64) float64 {
+	return t.response * math.Sqrt(p.mean/(cost*p.second*t.graph.meanReach()))
 }
 
-// inertia is the inverse of the rate at which a player's multiplier moves.
-func (t *tuner) inertia(i int, gain, waiting float64) float64 {
-	return (t.primalLoad[i] + gain*t.graph.reach[i] + waiting) / t.Shares[i]
-}
-
-// edgeSlowdown returns the factor on the edge gain that balances two times: a
-// large gain makes slow players' multipliers sluggish, through their waiting
-// loads, and a small one makes the edges that they own sluggish.
-func (t *tuner) edgeSlowdown(gain float64) float64 {
-	if t.Shares == nil || allEqual(t.Shares) {
+// ownerLag returns how many times as often as an edge's owner its other end can
+// act. The slowest player's edges do not count if the others can do without them.
+func (t *tuner) ownerLag(p pace) float64 {
+	if allEqual(p.shares) {
 		return 1
 	}
-	slowestOwner := 1.0
-	for i, share := range t.Shares {
-		if neighbours, _ := t.Graph.Neighbours(i); neighbours[len(neighbours)-1] > i {
-			slowestOwner = min(slowestOwner, share)
+	slow, all, others := floats.MinIdx(p.shares), 1.0, 1.0
+	var rest []topology.Edge
+	for _, e := range t.Graph.Edges() {
+		ratio := p.shares[e.J] / p.shares[e.I]
+		all = max(all, ratio)
+		if e.I != slow && e.J != slow {
+			others, rest = max(others, ratio), append(rest, e)
 		}
 	}
-	best, shortest := 1.0, math.Inf(1)
-	for factor := 1.0; factor > slices.Min(t.Shares)/slices.Max(t.Shares)/2; factor /= 2 {
-		mean := 0.0
-		for i, waiting := range t.waitingLoads(factor * gain) {
-			mean += t.inertia(i, factor*gain, waiting) / (float64(t.players()) * t.response)
-		}
-		if time := mean + t.response/(factor*gain*t.graph.second*slowestOwner); time < shortest {
-			best, shortest = factor, time
+	// As a leaf, the slowest player joins nobody to anybody else.
+	neighbours, _ := t.Graph.Neighbours(slow)
+	rest = append(rest, topology.Edge{I: slow, J: neighbours[0], Weight: 1})
+	if _, disconnected := topology.New(t.players(), rest); disconnected != nil {
+		return all
+	}
+	return others
+}
+
+// edgePlan is one way to run GENO's edge variables under a schedule.
+type edgePlan struct {
+	// ratio is δρ², and weight is the step key.
+	ratio, weight float64
+	// ballast is added to the consensus load of one slow player.
+	slow    int
+	ballast float64
+	// time estimates how long the multipliers take to settle.
+	time float64
+}
+
+// planEdges deals with slow players. While one sleeps, a faster owner of its
+// edge keeps integrating their disagreement. That feeds an oscillation unless
+// δρ² is so small that the term Lλ damps it. A small δρ² is slow, though, so the
+// slowest player may instead get a dual step short enough for the reply of the
+// whole game.
+func (t *tuner) planEdges(p pace) edgePlan {
+	plan := t.edgePlanWithout(p, -1)
+	if t.shape.Monotonicity > 0 && !allEqual(p.shares) {
+		if other := t.edgePlanWithout(p, floats.MinIdx(p.shares)); other.time < plan.time {
+			return other
 		}
 	}
-	return best
+	return plan
+}
+
+// edgePlanWithout damps the edges of all players but one, which gets ballast.
+func (t *tuner) edgePlanWithout(p pace, slow int) edgePlan {
+	relax, excess, slowsOwner := t.steps.at(keyRelax, 0), 0.0, 0.0
+	for j, share := range p.shares {
+		neighbours, _ := t.Graph.Neighbours(j)
+		for _, i := range neighbours {
+			if i < j && j == slow {
+				slowsOwner = max(slowsOwner, p.shares[i])
+			} else if i < j {
+				excess = max(excess, min(relax, 1)*(p.wait*p.shares[i]/share+p.lag)-1)
+			}
+		}
+	}
+	// With δρ² = 4, the ½ takes a ninth of the load. A given relax is no reason to go below that.
+	plan := edgePlan{ratio: min(4, 1/excess), slow: slow}
+	if allEqual(p.shares) {
+		plan.ratio = 4
+	}
+	plan.weight = min(t.pacedGain(p, 1+0.5/plan.ratio)/plan.ratio, t.affordable(t.graph.reach)/(plan.ratio+0.5))
+	inertia := 0.0
+	for i, share := range p.shares {
+		inertia += (t.primalLoad[i] + plan.weight*(plan.ratio+0.5)*t.graph.reach[i]) / share
+		if i != slow {
+			plan.ballast += relax * (t.coupling[i]/t.shape.Monotonicity + slowsOwner*(t.primalLoad[i]+plan.weight*(plan.ratio+0.5)*t.graph.reach[i])/share)
+		}
+	}
+	if slowsOwner == 0 {
+		plan.ballast = 0
+	} else {
+		inertia += plan.ballast / p.shares[slow]
+	}
+	damping := plan.weight * (2*plan.ratio + 1) * t.graph.second
+	plan.time = inertia/(float64(t.players())*t.response) + (t.response+damping)/(plan.weight*plan.ratio*p.second)
+	return plan
 }

@@ -3,6 +3,8 @@ package solvers
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func autoNetworkNode(p *Problem) (Steps, error) { return tuneNetwork(p).nodeDual(), nil }
@@ -27,15 +29,6 @@ func (t *tuner) edgeDual() Steps {
 	return t.steps
 }
 
-// estimateGain is the gain c on the estimates' disagreement. Any gain keeps a
-// symmetric game stable. In a skew one a player's lagging estimates turn the
-// field further, by about ‖K‖/(c·λ₂), which must stay within what its slant
-// leaves of a right angle.
-func (t *tuner) estimateGain() float64 {
-	lag := (1 - 1/float64(t.players())) / t.graph.second
-	return max(t.ownStiffness()/t.graph.largest, 2*t.shape.Skew*t.shape.Slant*lag)
-}
-
 // ownStiffness bounds how hard a player's gradient reacts to its own estimates.
 func (t *tuner) ownStiffness() float64 {
 	// The mean of the estimates moves by 1/N of a gradient step.
@@ -46,17 +39,29 @@ func (t *tuner) ownStiffness() float64 {
 	return stiffness
 }
 
+// chooseGain sets the gain c on the estimates' disagreement, at least to the
+// balanced one. Any gain keeps a symmetric game stable. In a skew one, lagging
+// estimates turn the field further, by ‖K‖·resistance/c, and that must stay
+// within what its slant leaves of a right angle.
+func (t *tuner) chooseGain(balanced float64) float64 {
+	gain := balanced
+	if t.shape.Skew > 0 && t.players() > 1 {
+		gain = max(gain, 2*t.shape.Skew*t.shape.Slant*t.graph.resistance(t.Graph))
+	}
+	if t.given(keyPrimal) {
+		for i, reach := range t.graph.reach {
+			gain = min(gain, 1/(t.steps.at(keyPrimal, i)*reach))
+		}
+	}
+	return t.set(keyGain, gain)
+}
+
 // tuneNetwork takes the forward part to have the stiffness of c·L plus the game's.
 func tuneNetwork(p *Problem) *tuner {
 	t := newTuner(p, false)
-	own, gain := t.ownStiffness(), t.estimateGain()
-	if t.given(keyPrimal) {
-		for _, step := range t.steps[keyPrimal] {
-			gain = min(gain, 1/(step*t.graph.largest))
-		}
-	}
-	gain = t.set(keyGain, gain)
-	t.choosePrimal(func(int) float64 { return own + gain*t.graph.largest })
+	own := t.ownStiffness()
+	gain := t.chooseGain(own / t.graph.meanReach())
+	t.choosePrimal(func(i int) float64 { return own + gain*t.graph.reach[i] })
 	return t
 }
 
@@ -88,25 +93,24 @@ func tuneAggregative(p *Problem) *tuner {
 // autoDouglasRachford keeps Φ positive definite, which for each player means
 //
 //	(1/τ₁ − (ρ_μ/2 + τ₃/4)·r_i) · (1/τ₂ − (ρ_z/2 + τ₄/4)·r_i) > ‖A_i‖²/4.
+//
+// Its gradient step is implicit, so only the inner solver limits τ₁ by the game.
 func autoDouglasRachford(p *Problem) (Steps, error) {
 	t := newTuner(p, false)
-	own, gain := t.ownStiffness(), t.estimateGain()
-	share := math.Sqrt(t.graph.second / t.graph.largest)
-	if t.given(keyPrimal) {
-		for _, step := range t.steps[keyPrimal] {
-			gain = min(gain, 1/(step*t.graph.largest))
-		}
+	own := t.ownStiffness()
+	if t.Game.Noisy {
+		// The reported decision carries the last inner solution's noise, in proportion to τ₁.
+		own *= 5
 	}
-	gain = t.set(keyGain, gain)
-	load := (gain/2 + t.set(keyEstimate, gain*share)/4) * t.graph.largest
-	for i := range t.coupling {
-		t.coupling[i] /= 4
-	}
-	t.choosePrimal(func(int) float64 { return 2 * load })
-	_ = own
-	dualGain := min(4*t.edgeGain(), t.affordable(t.graph.reach)*4/3)
-	dualLoad := t.set(keyRho, dualGain)/2 + t.set(keyAux, dualGain)/4
+	gain := t.chooseGain(own / t.graph.meanReach())
+	// This τ₃ about damps the slowest disagreement of the estimates critically.
+	load := gain/2 + t.set(keyEstimate, gain/2*math.Sqrt(t.graph.second/t.graph.meanReach()))/4
+	floats.Scale(0.25, t.coupling)
+	needed := func(i int) float64 { return load * t.graph.reach[i] }
+	t.choosePrimalWithin(func(i int) float64 { return own/3 + 1.1*needed(i) }, needed)
+	dualGain := min(2*t.edgeGain(), 2*t.affordable(t.graph.reach))
+	dualLoad := t.set(keyRho, dualGain/2)/2 + t.set(keyAux, dualGain)/4
 	t.chooseDual(func(i int) float64 { return dualLoad * t.graph.reach[i] })
-	t.set(keyRelax, 0.5)
+	t.set(keyRelax, 0.9)
 	return t.steps, nil
 }

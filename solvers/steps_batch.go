@@ -40,9 +40,9 @@ func (m *Method) defaultBatch(game *games.Game) Batch {
 	case !m.inner:
 		return Batch{Base: 1, Scale: 1, Power: 1.5}
 	case game.Noisy || game.Smoothed != nil:
-		return Batch{Base: 20, Scale: 1e-3, Power: 2.1}
+		return Batch{Base: 20, Scale: 5e-4, Power: 2.1}
 	default:
 		// The inner error of a smooth, exact gradient falls at least as 1/T².
-		return Batch{Base: 20, Scale: 1e-4, Power: 2.1}
+		return Batch{Base: 100, Scale: 1e-5, Power: 2.1}
 	}
 }

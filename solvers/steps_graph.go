@@ -3,6 +3,7 @@ package solvers
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/gnesim/gnesim/topology"
@@ -40,4 +41,29 @@ func (l laplacian) nodeReach(nu []float64) []float64 {
 		most = max(most, nu[i]*reach)
 	}
 	return tabulate(len(nu), func(i int) float64 { return most * l.reach[i] })
+}
+
+// resistance bounds the diagonal of L's pseudoinverse: how far a steady push on
+// one player's copy of a value keeps it from the mean of all copies.
+func (l laplacian) resistance(graph *topology.Graph) float64 {
+	const denseLimit = 300
+	n := graph.Players()
+	bound := (1 - 1/float64(n)) / l.second
+	if n > denseLimit {
+		return bound
+	}
+	// Adding λ₂/N to every entry adds 1/(N·λ₂) to every entry of the inverse.
+	shifted := mat.NewSymDense(n, tabulate(n*n, func(int) float64 { return l.second / float64(n) }))
+	for i, degree := range l.degrees {
+		shifted.SetSym(i, i, shifted.At(i, i)+degree)
+	}
+	for _, e := range graph.Edges() {
+		shifted.SetSym(e.I, e.J, shifted.At(e.I, e.J)-l.weight*e.Weight)
+	}
+	var factor mat.Cholesky
+	var inverse mat.SymDense
+	if !factor.Factorize(shifted) || factor.InverseTo(&inverse) != nil {
+		return bound
+	}
+	return slices.Max(tabulate(n, func(i int) float64 { return inverse.At(i, i) })) - 1/(float64(n)*l.second)
 }
