@@ -39,7 +39,9 @@ func (r *Results) comparison() metrics.Table {
 		}
 		table.Rows = append(table.Rows, row)
 	}
-	if r.some(func(record *Record) bool { return record.Status != metrics.Converged && record.Status != metrics.Completed }) {
+	if r.some(func(record *Record) bool {
+		return record.Status != metrics.Converged && record.Status != metrics.Completed
+	}) {
 		table.Title += "; a run that missed its target costs inf"
 	}
 	return table
@@ -59,7 +61,7 @@ func (r *Results) some(holds func(*Record) bool) bool {
 func (r *Results) comparedColumns() []column {
 	var columns []column
 	add := func(heading, name string, spread bool, only func(*Record) bool) {
-		m := &measures[slices.IndexFunc(measures, func(m measure) bool { return m.name == name })]
+		m := named(name)
 		columns = append(columns, column{heading, func(records []*Record) string {
 			q := m.quartiles(records)
 			if math.IsNaN(q.median) || only != nil && !only(records[0]) {

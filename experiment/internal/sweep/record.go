@@ -3,6 +3,7 @@ package sweep
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/gnesim/gnesim/metrics"
@@ -81,6 +82,10 @@ var measures = []measure{
 	{name: "idle_share", role: trait, real: func(r *Record) *float64 { return &r.IdleShare }},
 	{name: "wait_seconds", real: func(r *Record) *float64 { return &r.WaitSeconds }},
 	{name: "seconds", role: cost, real: func(r *Record) *float64 { return &r.Seconds }},
+}
+
+func named(name string) *measure {
+	return &measures[slices.IndexFunc(measures, func(m measure) bool { return m.name == name })]
 }
 
 func (m *measure) value(r *Record) float64 {
