@@ -41,7 +41,13 @@ func (e Engine) check() error {
 
 // startEngine builds the players and hands them to the engine of the options.
 // store is nil if nothing is stored.
-func (t *trial) startEngine(_ context.Context, options *Options, store *runStore) (actors.Engine, error) {
+func (t *trial) startEngine(ctx context.Context, options *Options, store *runStore) (actors.Engine, error) {
+	if options.cluster != nil {
+		return t.startSplit(ctx, options.cluster)
+	}
+	if options.Workers.given() {
+		return nil, input.Errorf(workersFlag, "a replay does not run on workers: its schedule is a file of this process")
+	}
 	run, err := t.cast()
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/gnesim/gnesim/actors"
+	"github.com/gnesim/gnesim/actors/remote"
 	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
@@ -35,6 +36,11 @@ type Options struct {
 	Formats []string
 	// Log gets the warnings and notices before the run starts, a line each.
 	Log io.Writer
+	// Workers, if there are any, host the players in place of this process.
+	Workers Workers
+
+	// cluster is the connection to them, which only Run makes.
+	cluster remote.Cluster
 }
 
 func (o *Options) check() error {
@@ -60,6 +66,11 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A worker that is not there should show before a long set-up.
+	if options.cluster, err = options.Workers.dialForRun(ctx, options.Engine, s.game != nil); err != nil {
+		return nil, err
+	}
+	defer options.cluster.Close()
 	t, err := prepare(ctx, built, assessAfresh)
 	if err != nil {
 		return nil, err

@@ -96,6 +96,7 @@ Exit status: 0 converged or completed, 1 a failure while running, 2 bad input,
 		newInit(),
 		newReport(),
 		newReplay(),
+		newWorker(),
 		newVersion(),
 	)
 	return root

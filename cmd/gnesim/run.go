@@ -40,7 +40,8 @@ func newRun() *cobra.Command {
 		Example: `  gnesim run game.yaml
   gnesim run game.yaml --set delay.max=10 --set 'graph={type: ring}' --json
   gnesim run game.yaml --set solver.name=sd-geno --out results
-  gnesim run game.yaml --listen 127.0.0.1:2112 --pace 200 --hold`,
+  gnesim run game.yaml --listen 127.0.0.1:2112 --pace 200 --hold
+  gnesim run game.yaml --workers 127.0.0.1:7001,127.0.0.1:7002`,
 		RunE: func(command *cobra.Command, args []string) error {
 			scenario, err := set.load(args[0])
 			if err != nil {
@@ -53,6 +54,7 @@ func newRun() *cobra.Command {
 	}
 	set.addTo(command)
 	flags.addTo(command, "actors", "inline", "live")
+	addWorkerFlags(command, &flags.options.Workers)
 	return command
 }
 
@@ -72,6 +74,9 @@ func newReplay() *cobra.Command {
 	}
 	completeFolders(command)
 	flags.addTo(command, "actors", "inline")
+	// The flag is there so that its refusal can say why.
+	command.Flags().Var((*addressList)(&flags.options.Workers.Addresses), "workers", "")
+	cobra.CheckErr(command.Flags().MarkHidden("workers"))
 	return command
 }
 

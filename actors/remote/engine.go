@@ -1,0 +1,272 @@
+package remote
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"google.golang.org/grpc"
+
+	"github.com/gnesim/gnesim/actors"
+	"github.com/gnesim/gnesim/actors/remote/internal/channel"
+	"github.com/gnesim/gnesim/actors/remote/internal/wire"
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/solvers"
+	"github.com/gnesim/gnesim/topology"
+)
+
+// Split is a run whose players are to be shared out.
+type Split struct {
+	// Scenario goes to each worker's Host. The next three fields are what it describes.
+	Scenario []byte
+	Solver   string
+	Game     *games.Game
+	Graph    *topology.Graph
+	// Halt, once set, makes the engine fail rather than wait for its workers.
+	Halt *atomic.Bool
+}
+
+var errHalted = errors.New("halted while waiting for the workers")
+
+// engine drives a split run. It relays no player's data.
+type engine struct {
+	game  *games.Game
+	halt  *atomic.Bool
+	poll  *time.Ticker
+	seats []*seat
+	steps int64
+	// linked tells that the workers have reached each other.
+	linked atomic.Bool
+
+	// ctx ends the streams, and with them the workers' parts. Its cause is the first failure.
+	ctx       context.Context
+	fail      context.CancelCauseFunc
+	closing   atomic.Bool
+	listeners sync.WaitGroup
+}
+
+// seat is one worker's place in a split run.
+type seat struct {
+	*Member
+	players []int
+	stream  grpc.BidiStreamingClient[wire.Command, wire.Reply]
+	replies chan *wire.Reply
+}
+
+// Start shares out the players so as to cut few edges of the graph, and returns
+// their engine with the notices of their set-up. Workers beyond the number of
+// players stay idle. ctx covers only the set-up.
+func (c Cluster) Start(ctx context.Context, split Split) (actors.Engine, []string, error) {
+	const haltPoll = 50 * time.Millisecond
+	if len(c) == 0 {
+		return nil, nil, errors.New("the cluster has no worker")
+	}
+	e := &engine{game: split.Game, halt: split.Halt}
+	for _, m := range c[:min(len(c), len(split.Game.Players))] {
+		if err := m.CheckSolver(split.Solver); err != nil {
+			return nil, nil, err
+		}
+		e.seats = append(e.seats, &seat{Member: m, replies: make(chan *wire.Reply, 1)})
+	}
+	e.poll = time.NewTicker(haltPoll)
+	e.ctx, e.fail = context.WithCancelCause(context.Background())
+	forget := context.AfterFunc(ctx, func() { e.fail(ctx.Err()) })
+	notices, err := e.setUp(split)
+	if !forget() {
+		err = ctx.Err()
+	}
+	if err != nil {
+		e.fail(err)
+		e.Close()
+		return nil, nil, err
+	}
+	return e, notices, nil
+}
+
+func (e *engine) setUp(split Split) (notices []string, err error) {
+	parts := make([]uint32, len(e.game.Players))
+	for i, part := range split.Graph.Split(len(e.seats)) {
+		parts[i], e.seats[part].players = uint32(part), append(e.seats[part].players, i)
+	}
+	for part, s := range e.seats {
+		stream, err := s.conn.NewStream(e.ctx, &grpc.StreamDesc{ClientStreams: true, ServerStreams: true}, wire.Host)
+		if err != nil {
+			e.fail(s.lost(channel.ExplainBreak(err)))
+			return nil, context.Cause(e.ctx)
+		}
+		s.stream = &grpc.GenericClientStream[wire.Command, wire.Reply]{ClientStream: stream}
+		e.listeners.Go(func() { e.listen(s) })
+		s.send(&wire.Command{Kind: &wire.Command_Setup{Setup: &wire.Setup{Scenario: split.Scenario, Parts: parts, Part: uint32(part)}}})
+	}
+	connect := new(wire.Connect)
+	for _, s := range e.seats {
+		ready, err := await(e, s, (*wire.Reply).GetReady)
+		if err != nil {
+			return nil, err
+		}
+		notices = ready.Notices
+		connect.Peers = append(connect.Peers, &wire.Peer{Address: s.peerAddress(), Gate: ready.Gate})
+	}
+	err = e.command(&wire.Command{Kind: &wire.Command_Connect{Connect: connect}})
+	e.linked.Store(err == nil)
+	return notices, err
+}
+
+// peerAddress is where the other workers dial this one.
+func (s *seat) peerAddress() string { return cmp.Or(s.greeting.Advertise, s.address) }
+
+// send leaves it to the listener to learn why a stream has ended.
+func (s *seat) send(command *wire.Command) { _ = s.stream.Send(command) }
+
+// listen watches one worker all the time, so that its loss shows while another is awaited.
+func (e *engine) listen(s *seat) {
+	for e.ctx.Err() == nil {
+		reply, err := s.stream.Recv()
+		switch {
+		case e.ctx.Err() != nil || errors.Is(err, io.EOF) && e.closing.Load():
+			return
+		case err != nil:
+			e.fail(s.lost(channel.ExplainBreak(err)))
+		case reply.GetFailure() != nil:
+			e.fail(e.diagnose(s, reply.GetFailure()))
+		default:
+			select {
+			case s.replies <- reply:
+			case <-e.ctx.Done():
+			}
+		}
+	}
+}
+
+// diagnose finds whom to blame for a failure. A worker that dies breaks its
+// peers' links, and their complaint may be the first to arrive.
+func (e *engine) diagnose(witness *seat, failure *wire.Failure) error {
+	if failure.Peer == nil || *failure.Peer >= uint32(len(e.seats)) {
+		return witness.failed(failure)
+	}
+	// With the silence that broke the link, this stays within 20 s.
+	const patience = 3 * time.Second
+	ctx, cancel := context.WithTimeout(e.ctx, patience)
+	defer cancel()
+	suspect, greeting := e.seats[*failure.Peer], new(wire.Greeting)
+	err := suspect.greet(ctx, greeting)
+	switch {
+	case e.ctx.Err() != nil:
+		return context.Cause(e.ctx)
+	case ctx.Err() != nil:
+		return suspect.lost("it has stopped answering")
+	case err != nil || greeting.Id != suspect.greeting.Id:
+		return suspect.lost("the connection was closed")
+	case e.linked.Load():
+		return fmt.Errorf("the link between workers %s and %s broke: %s", witness.address, suspect.address, failure.Cause)
+	default:
+		return fmt.Errorf("worker %s cannot reach worker %s at %s: %s; a worker's --advertise tells its peers where to dial",
+			witness.address, suspect.address, suspect.peerAddress(), failure.Cause)
+	}
+}
+
+// await returns a worker's next reply, which must be of the kind that pick takes out.
+func await[T any](e *engine, s *seat, pick func(*wire.Reply) *T) (*T, error) {
+	for {
+		select {
+		case reply := <-s.replies:
+			if kind := pick(reply); kind != nil {
+				return kind, nil
+			}
+			return nil, fmt.Errorf("worker %s: %w", s.address, errOutOfTurn)
+		case <-e.poll.C:
+			if e.halt.Load() {
+				e.fail(errHalted)
+			}
+		case <-e.ctx.Done():
+			return nil, context.Cause(e.ctx)
+		}
+	}
+}
+
+// command has all workers carry out a command.
+func (e *engine) command(command *wire.Command) error {
+	for _, s := range e.seats {
+		s.send(command)
+	}
+	for _, s := range e.seats {
+		if _, err := await(e, s, (*wire.Reply).GetDone); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Advance implements actors.Engine.
+func (e *engine) Advance(_ context.Context, steps int64) error {
+	if steps <= 0 {
+		return nil
+	}
+	e.steps += steps
+	return e.command(&wire.Command{Kind: &wire.Command_Advance{Advance: steps}})
+}
+
+// Snapshot implements actors.Engine.
+func (e *engine) Snapshot(snapshot *actors.Snapshot) error {
+	for _, s := range e.seats {
+		s.send(&wire.Command{Kind: &wire.Command_Snapshot{Snapshot: new(wire.Empty)}})
+	}
+	snapshot.Steps, snapshot.MailboxDepth = e.steps, 0
+	if len(snapshot.Players) != len(e.game.Players) {
+		snapshot.Players = make([]solvers.Report, len(e.game.Players))
+	}
+	for part, s := range e.seats {
+		for players := s.players; len(players) > 0; {
+			reports, err := await(e, s, (*wire.Reply).GetReports)
+			if err != nil {
+				return err
+			}
+			if part == 0 && len(players) == len(s.players) {
+				snapshot.Tally, err = reports.Tally.Unpack(len(e.game.Players))
+			}
+			if err = cmp.Or(err, e.file(snapshot, reports, players)); err != nil {
+				return fmt.Errorf("worker %s: %w", s.address, err)
+			}
+			players = players[len(reports.Players):]
+		}
+	}
+	return nil
+}
+
+var errMisfit = errors.New("its report does not fit the run")
+
+// file puts the reports of the first of some players into a snapshot.
+func (e *engine) file(snapshot *actors.Snapshot, reports *wire.Reports, players []int) error {
+	if reports.Steps != e.steps || len(reports.Players) == 0 || len(reports.Players) > len(players) {
+		return errMisfit
+	}
+	for k, report := range reports.Players {
+		if len(report.X) != e.game.Players[players[k]].Size() || len(report.Multiplier) != len(e.game.Rows) {
+			return errMisfit
+		}
+		snapshot.Players[players[k]] = report.Unpack()
+	}
+	snapshot.MailboxDepth = max(snapshot.MailboxDepth, int(reports.MailboxDepth))
+	return nil
+}
+
+// Close implements actors.Engine. It gives the workers a moment to confirm the end.
+func (e *engine) Close() {
+	const grace = time.Second
+	e.poll.Stop()
+	e.closing.Store(true)
+	if e.ctx.Err() == nil {
+		for _, s := range e.seats {
+			_ = s.stream.CloseSend() // It never fails.
+		}
+	}
+	timer := time.AfterFunc(grace, func() { e.fail(nil) })
+	e.listeners.Wait()
+	timer.Stop()
+	e.fail(nil)
+}

@@ -1,0 +1,50 @@
+package wire
+
+import (
+	"errors"
+
+	"github.com/gnesim/gnesim/actors"
+)
+
+// Add appends a copy of a parcel.
+func (b *Bundle) Add(p actors.Parcel) {
+	b.Exchanges = append(b.Exchanges, uint32(p.Exchange))
+	b.Writers = append(b.Writers, uint32(p.Writer))
+	b.Steps = append(b.Steps, p.Step)
+	b.Sizes = append(b.Sizes, uint32(len(p.Data)))
+	b.LateCounts = append(b.LateCounts, uint32(len(p.Late)))
+	b.LostCounts = append(b.LostCounts, uint32(len(p.Lost)))
+	b.Numbers = append(b.Numbers, p.Data...)
+	b.Links = append(append(b.Links, p.Late...), p.Lost...)
+}
+
+// Full tells that the next parcel should start another bundle.
+func (b *Bundle) Full() bool {
+	return 8*len(b.Numbers)+4*len(b.Links)+16*len(b.Writers) >= fullBytes
+}
+
+var errRagged = errors.New("the columns of a bundle do not fit together")
+
+// Unpack delivers the parcels in order. Their slices are the bundle's own.
+func (b *Bundle) Unpack(deliver func(actors.Parcel) error) error {
+	n := len(b.Writers)
+	if len(b.Exchanges) != n || len(b.Steps) != n || len(b.Sizes) != n || len(b.LateCounts) != n || len(b.LostCounts) != n {
+		return errRagged
+	}
+	numbers, links := b.Numbers, b.Links
+	for k := range n {
+		size, late, lost := uint64(b.Sizes[k]), uint64(b.LateCounts[k]), uint64(b.LostCounts[k])
+		if size > uint64(len(numbers)) || late+lost > uint64(len(links)) {
+			return errRagged
+		}
+		err := deliver(actors.Parcel{
+			Exchange: int(b.Exchanges[k]), Writer: int(b.Writers[k]), Step: b.Steps[k],
+			Data: numbers[:size], Late: links[:late], Lost: links[late : late+lost],
+		})
+		if err != nil {
+			return err
+		}
+		numbers, links = numbers[size:], links[late+lost:]
+	}
+	return nil
+}

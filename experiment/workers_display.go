@@ -1,0 +1,69 @@
+package experiment
+
+import (
+	"math"
+	"time"
+
+	"github.com/gnesim/gnesim/actors"
+	"github.com/gnesim/gnesim/metrics"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+// partDisplay shows what a worker's own players do in a split run. The measures
+// of convergence need all players, so only the coordinator has them. A nil
+// partDisplay shows nothing.
+type partDisplay struct {
+	host   *workerHost
+	team   *solvers.Team
+	hosted []bool
+	began  time.Time
+}
+
+// display returns nil if the worker serves no metrics, or they show another run.
+func (h *workerHost) display(t *trial, team *solvers.Team, hosted []bool) *partDisplay {
+	if h.server == nil || !h.shown.TryLock() {
+		return nil
+	}
+	info := metrics.RunInfo{
+		Name: t.Name, Solver: t.Solver.Method.Name, Engine: string(Actors), Seed: t.Seed, Synchronous: t.synchronous(), MaxSteps: t.Stop.MaxSteps,
+	}
+	if !t.synchronous() {
+		info.MaxDelay = t.Schedule.MaxDelay()
+	}
+	h.server.Start(info)
+	return &partDisplay{host: h, team: team, hosted: hosted, began: time.Now()}
+}
+
+func (d *partDisplay) observe(snapshot *actors.Snapshot) {
+	if d == nil {
+		return
+	}
+	nan := math.NaN()
+	frame := metrics.Frame{Recorded: true, Staleness: snapshot.Tally.Staleness, MailboxDepth: snapshot.MailboxDepth, Sample: metrics.Sample{
+		Steps: snapshot.Steps, Seconds: time.Since(d.began).Seconds(), MaxStaleness: int64(len(snapshot.Tally.Staleness) - 1),
+		Residual: nan, Distance: nan, Disagreement: nan, Violation: nan, EstimateDistance: nan, EstimateSpread: nan,
+		StepLength: nan, SimulatedSeconds: nan, IdleShare: nan,
+	}}
+	for i, count := range snapshot.Tally.Activations {
+		if !d.hosted[i] {
+			continue
+		}
+		frame.Activations += count
+		frame.Samples += min(snapshot.Players[i].Samples, math.MaxInt64-frame.Samples)
+		for _, wiring := range d.team.Wirings {
+			links := &wiring.Links
+			for _, size := range links.Sizes[links.Start[i]:links.Start[i+1]] {
+				frame.Messages += count
+				frame.Numbers += count * int64(size)
+			}
+		}
+	}
+	d.host.server.Observe(&frame)
+}
+
+func (d *partDisplay) end(status metrics.Status) {
+	if d != nil {
+		d.host.server.End(status)
+		d.host.shown.Unlock()
+	}
+}

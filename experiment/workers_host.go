@@ -1,0 +1,124 @@
+package experiment
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gnesim/gnesim/actors/remote"
+	"github.com/gnesim/gnesim/experiment/internal/scenario"
+	"github.com/gnesim/gnesim/metrics"
+)
+
+// WorkerOptions say how a worker serves.
+type WorkerOptions struct {
+	remote.Port
+	// Metrics, if set, shows the worker's own work.
+	Metrics *metrics.Server
+	// Log gets a line when the worker takes on the players of a run, and one when it frees them.
+	Log io.Writer
+}
+
+// StartWorker serves runs and sweeps until the worker is closed. It knows the
+// solvers that this program has registered.
+func StartWorker(options WorkerOptions) (*remote.Worker, error) {
+	return remote.Listen(options.Port, &workerHost{server: options.Metrics, log: options.Log})
+}
+
+// workerHost turns what a coordinator sends into trials.
+type workerHost struct {
+	server *metrics.Server
+	// shown is held by the one split run that the server shows.
+	shown sync.Mutex
+	// parts numbers the split runs.
+	parts atomic.Int64
+
+	logging sync.Mutex
+	log     io.Writer
+}
+
+// adopt reads a resolved scenario, whose steps need no choosing. It opens no file.
+func adopt(resolved []byte) (*trial, error) {
+	document, err := scenario.Parse("the scenario sent", resolved)
+	if err != nil {
+		return nil, err
+	}
+	s, err := document.Build()
+	if err != nil {
+		return nil, err
+	}
+	if err := admit(s, s.Solver.Method); err != nil {
+		return nil, err
+	}
+	for _, key := range s.Solver.Method.Keys {
+		if len(s.Solver.Given[key.Name]) == 0 {
+			return nil, fmt.Errorf("the scenario sent lacks the step %s, which %s needs here", key.Name, s.Solver.Method.Name)
+		}
+	}
+	t := &trial{Scenario: s, steps: s.Solver.Given}
+	t.batch, _ = s.Solver.Method.ChooseBatch(s.Game, s.Solver.Batch) // The coordinator gives the notices.
+	return t, nil
+}
+
+// Cast implements remote.Host.
+func (h *workerHost) Cast(resolved []byte, hosted []bool) (*remote.Part, error) {
+	t, err := adopt(resolved)
+	if err != nil {
+		return nil, err
+	}
+	run, err := t.cast()
+	if err != nil {
+		return nil, err
+	}
+	number, count := h.parts.Add(1), 0
+	for _, here := range hosted {
+		if here {
+			count++
+		}
+	}
+	h.logf("run %d: hosting %d of the %d players of %q", number, count, len(hosted), t.Name)
+	display := h.display(t, run.Team, hosted)
+	return &remote.Part{Run: run, Notices: t.notices, Halt: &t.halt, Observe: display.observe, End: func(err error) {
+		status, how := metrics.Completed, "it has ended"
+		if errors.Is(err, context.Canceled) {
+			status, how = metrics.Interrupted, "it was broken off"
+		} else if err != nil {
+			status, how = metrics.Failed, fmt.Sprintf("it failed: %q", err)
+		}
+		display.end(status)
+		h.logf("run %d: freed, as %s", number, how)
+	}}, nil
+}
+
+// Do implements remote.Host.
+func (h *workerHost) Do(ctx context.Context, packed []byte) ([]byte, error) {
+	j, err := decode[job](packed)
+	if err != nil {
+		return nil, err
+	}
+	t, err := j.unpack()
+	if err != nil {
+		return nil, err
+	}
+	result, runErr := t.run(ctx, Options{Engine: j.Engine})
+	if result == nil {
+		return nil, runErr
+	}
+	if h.server != nil {
+		h.server.Sweep().Finish(result.Status, result.Steps)
+	}
+	outcome, err := encode(result)
+	return outcome, cmp.Or(err, runErr)
+}
+
+func (h *workerHost) logf(format string, args ...any) {
+	if h.log != nil {
+		h.logging.Lock()
+		defer h.logging.Unlock()
+		fmt.Fprintf(h.log, format+"\n", args...)
+	}
+}
