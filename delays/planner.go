@@ -47,7 +47,9 @@ type Planner struct {
 	step     int64
 	window   window
 	// table[writer·N + reader] is the link or -1, in a game small enough.
-	table   []int32
+	table []int32
+	// missed is scratch space for write.
+	missed  []int32
 	queues  queues
 	losses  *losses
 	traffic traffic
@@ -67,7 +69,8 @@ func newPlanner(source source, links *Links, maxDelay int, lossy bool) *Planner 
 	n := links.players()
 	p := &Planner{
 		source: source, links: links, maxDelay: int64(maxDelay), window: newWindow(n, maxDelay),
-		table: links.table(), queues: newQueues(links, maxDelay > 0), traffic: newTraffic(links), tally: newTally(n),
+		table: links.table(), missed: make([]int32, min(maxDelay, n)),
+		queues: newQueues(links, maxDelay > 0), traffic: newTraffic(links), tally: newTally(n),
 	}
 	if lossy {
 		p.losses = newLosses(links)
@@ -121,21 +124,31 @@ func (p *Planner) read(plan *Plan, k int64, reader int32) {
 // walks the writer's links or the steps ahead, whichever are fewer.
 func (p *Planner) write(plan *Plan, k int64, writer int32) {
 	from, to := p.links.Start[writer], p.links.Start[writer+1]
-	if int64(to-from) <= p.maxDelay {
+	if int64(to-from) < p.maxDelay {
 		for link := from; link < to; link++ {
 			p.holdIfMissed(plan, k, writer, link)
 		}
 		return
 	}
+	// These conditions are coin flips, so they are counted and not branched on.
+	missed, count := p.missed, 0
 	for read := k + 1; read <= k+p.maxDelay; read++ {
 		reader := p.window.at(read).player
-		if p.window.upcoming[reader] != read {
-			continue
-		}
-		if link := p.find(writer, reader); link >= 0 {
-			p.holdIfMissed(plan, k, writer, link)
-		}
+		link := p.find(writer, reader)
+		missed[count] = link
+		count += bit(link >= 0) & bit(p.window.upcoming[reader] == read) &
+			(bit(p.queues.ends[max(link, 0)].oldest != 0) | bit(p.source.hidden(k, read, writer, reader)))
 	}
+	for _, link := range missed[:count] {
+		p.hold(plan, k, writer, link)
+	}
+}
+
+func bit(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 func (p *Planner) holdIfMissed(plan *Plan, k int64, writer, link int32) bool {
@@ -144,16 +157,20 @@ func (p *Planner) holdIfMissed(plan *Plan, k int64, writer, link int32) bool {
 	if read == never || p.queues.oldest(link) == nil && !p.source.hidden(k, read, writer, reader) {
 		return false
 	}
-	p.queues.push(link, writer, reader, k)
-	plan.Late = append(plan.Late, link)
+	p.hold(plan, k, writer, link)
 	return true
 }
 
+func (p *Planner) hold(plan *Plan, k int64, writer, link int32) {
+	p.queues.push(link, writer, p.links.Readers[link], k)
+	plan.Late = append(plan.Late, link)
+}
+
 func (p *Planner) find(writer, reader int32) int32 {
-	if p.table != nil {
-		return p.table[int(writer)*p.links.players()+int(reader)]
+	if p.table == nil {
+		return p.links.find(writer, reader)
 	}
-	return p.links.find(writer, reader)
+	return p.table[int(writer)*len(p.window.upcoming)+int(reader)]
 }
 
 // Tally returns the counts of the steps planned so far. Its slices hold until

@@ -92,7 +92,12 @@ func (b *Box) SubscribeParts(topic Topic, writers, players []int) [][]float64 {
 // Accumulate returns one accumulator for each writer, which gathers that
 // writer's additions in the order written. The player zeroes what it has used.
 func (b *Box) Accumulate(topic Topic, writers []int, size int) [][]float64 {
-	views := split(make([]float64, len(writers)*size), len(writers), size)
+	// With whole vector registers between them, loading one does not wait for a store to the next.
+	stride := (size + 3) &^ 3
+	views := split(make([]float64, len(writers)*stride), len(writers), stride)
+	for k := range views {
+		views[k] = views[k][:size:size]
+	}
 	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, additive: true})
 	return views
 }

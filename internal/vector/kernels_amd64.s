@@ -27,6 +27,21 @@ GLOBL masks<>(SB), RODATA|NOPTR, $64
 	LEAQ    masks<>+32(SB), R12; \
 	VMOVDQU (R12)(DX*8), Y14
 
+// STORE_NARROW stores min(CX, 4) lanes of y, whose low half is x. A masked store
+// would stall the loads that follow it, and is slow on AMD processors.
+#define STORE_NARROW(y, x, base) \
+	CMPQ         CX, $3; \
+	JGT          9(PC); \
+	JLT          3(PC); \
+	VEXTRACTF128 $1, y, X11; \
+	VMOVSD       X11, 16(base)(AX*1); \
+	VMOVSD       x, (base)(AX*1); \
+	CMPQ         CX, $1; \
+	JEQ          4(PC); \
+	VMOVHPD      x, 8(base)(AX*1); \
+	JMP          2(PC); \
+	VMOVUPD      y, (base)(AX*1)
+
 #define OTHER \
 	LEAQ (BX)(BX*2), R12; \
 	MOVQ (R8)(R12*8), DX
@@ -124,7 +139,7 @@ TEXT ·laplacianAVX2(SB), NOSPLIT, $0-96
 	VBROADCASTSD (R10)(BX*8), Y8
 	MASKED_GAP
 	END_OTHERS(narrowLoop, narrowTest)
-	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
 
@@ -160,7 +175,7 @@ TEXT ·diffuseAVX2(SB), NOSPLIT, $0-80
 	MASKED_GAP
 	END_OTHERS(narrowLoop, narrowTest)
 	DESCEND(Y4, Y0)
-	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
 
@@ -198,9 +213,9 @@ TEXT ·scatterAVX2(SB), NOSPLIT, $0-120
 	MASKED_GAP
 	VMASKMOVPD (R13)(AX*1), Y14, Y10
 	VSUBPD Y9, Y10, Y10
-	VMASKMOVPD Y10, Y14, (R13)(AX*1)
+	STORE_NARROW(Y10, X10, R13)
 	END_OTHERS(narrowLoop, narrowTest)
-	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
 
@@ -231,7 +246,7 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-72
 	VMULPD Y8, Y9, Y9
 	VADDPD Y9, Y0, Y0
 	END_OTHERS(narrowLoop, narrowTest)
-	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
 
@@ -258,9 +273,9 @@ TEXT ·drainAVX2(SB), NOSPLIT, $0-48
 	FOR_OTHERS(narrowLoop, narrowTest)
 	VMASKMOVPD (DX)(AX*1), Y14, Y9
 	VADDPD Y9, Y0, Y0
-	VMASKMOVPD Y10, Y14, (DX)(AX*1)
+	STORE_NARROW(Y10, X10, DX)
 	END_OTHERS(narrowLoop, narrowTest)
-	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
 
@@ -296,6 +311,6 @@ TEXT ·combineAVX2(SB), NOSPLIT, $0-120
 	VMASKMOVPD (R9)(AX*1), Y14, Y9
 	VMULPD Y6, Y9, Y9
 	VADDPD Y9, Y0, Y0
-	VMASKMOVPD Y0, Y14, (DI)(AX*1)
+	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
