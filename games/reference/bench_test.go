@@ -26,6 +26,10 @@ var largeGames = []struct {
 }{
 	{"charging-10000", func() builder { return games.Preset{Name: "charging", Players: 10_000} }},
 	{"charging-100000", func() builder { return games.Preset{Name: "charging", Players: 100_000} }},
+	{"budgets-10000", func() builder { return fleet(10_000, 1.5, false) }},
+	{"budgets-100000", func() builder { return fleet(100_000, 1.5, false) }},
+	{"ties-100000", func() builder { return fleet(100_000, 1.1, true) }},
+	{"grid-40000", func() builder { return lattice(40_000, 200, 0.1, 0.5) }},
 	{"cournot-2000", func() builder { return games.Preset{Name: "cournot-async", Players: 2000} }},
 }
 

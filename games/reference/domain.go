@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -21,23 +22,31 @@ func undefined(p *problem.Problem, x []float64, bad func(float64) bool) int {
 func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 
 // moveIntoDomain moves a start at which F is not finite, such as 0 for a
-// logarithm, into the box. It reports whether F is then finite.
+// logarithm, a little way into the box: first only the variables whose own
+// entries are at fault. It reports whether F is then finite.
 func moveIntoDomain(p *problem.Problem) bool {
-	if p.Field == nil || undefined(p, p.Start, notFinite) < 0 {
+	if p.Field == nil {
 		return true
 	}
-	x := make([]float64, p.Size())
-	for share := 0.1; share > 1e-13; share /= 10 {
-		for j, start := range p.Start {
-			step := p.Upper[j] - p.Lower[j]
-			if step = share * min(step, max(1, math.Abs(start))); start+step > p.Upper[j] {
-				step = -step
+	force, x := make([]float64, p.Size()), make([]float64, p.Size())
+	if p.Evaluate(force, nil, p.Start); problem.Finite(force) {
+		return true
+	}
+	for _, all := range []bool{false, true} {
+		for _, share := range []float64{1e-4, 1e-8, 1e-12, 1e-2, 0.5} {
+			for j, start := range p.Start {
+				step := share * min(p.Upper[j]-p.Lower[j], cmp.Or(math.Abs(start), 1))
+				if start+step > p.Upper[j] {
+					step = -step
+				}
+				if x[j] = start; all || notFinite(force[j]) {
+					x[j] += step
+				}
 			}
-			x[j] = start + step
-		}
-		if undefined(p, x, notFinite) < 0 {
-			p.Start = x
-			return true
+			if undefined(p, x, notFinite) < 0 {
+				p.Start = x
+				return true
+			}
 		}
 	}
 	return false

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -155,6 +157,88 @@ func TestSolvesMarketGames(t *testing.T) {
 		}
 		if worst := worstGain(t, game, got.X); !(worst <= 1e-8) {
 			t.Errorf("a player gains %g", worst)
+		}
+	})
+}
+
+// Weighting the players unevenly makes a game that no change of units brings back into balance.
+func TestSolvesGamesOfUnevenPlayers(t *testing.T) {
+	eachSeed(t, 100, func(t *testing.T, r *rand.Rand) {
+		g := plant(r, strong)
+		g.rows = slices.DeleteFunc(g.rows, func(row plantedRow) bool { return row.owner < 0 })
+		want, j := solve(t, g.build(t, g.plainUnits())).X, 0
+		for _, size := range g.sizes {
+			weight := math.Pow(10, 18*r.Float64()-9)
+			for range size {
+				floats.Scale(weight, g.m[j])
+				g.q[j], g.l1[j] = weight*g.q[j], weight*g.l1[j]
+				j++
+			}
+		}
+		if got := solve(t, g.build(t, g.plainUnits())).X; !(floats.Distance(got, want, 2) <= 1e-9*(1+floats.Norm(want, 2))) {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	})
+}
+
+// A weight written as abs in a formula must give the same game as the l1 key.
+func TestKinksMatchL1(t *testing.T) {
+	eachSeed(t, 30, func(t *testing.T, r *rand.Rand) {
+		n, unit := 1+r.IntN(5), pick(r, 1, 1, 1e-4, 1e4)
+		g, local := &planted{unique: true}, pick(r, games.Local{}, between(-unit, unit))
+		g.drawMatrix(r, strong, n)
+		shift, q := scaled(unit, normals(r, n, 0.7)), scaled(unit, normals(r, n, 1))
+		var costs, names []string
+		plain := games.Affine{M: games.Dense(g.m...), Q: make([]float64, n)}
+		for i, line := range g.m {
+			weight := unit * pick(r, 0.1, 1, 5)
+			cost := fmt.Sprintf("x%d: %v*abs(x%[1]d-(%[3]v)) + x%[1]d*(%[4]v", i, weight, shift[i], q[i])
+			for j, m := range line {
+				if j == i {
+					m /= 2
+				}
+				cost += fmt.Sprintf("+(%v)*x%d", m, j)
+			}
+			costs, names = append(costs, cost+")"), append(names, fmt.Sprint("x", i))
+			moved := games.Local{L1: numbers{weight}}
+			if local.Lower != nil {
+				moved.Lower, moved.Upper = numbers{-unit - shift[i]}, numbers{unit - shift[i]}
+			}
+			plain.Players, plain.Q[i] = append(plain.Players, games.Block{Local: moved}), q[i]+floats.Dot(line, shift)
+		}
+		plain.A, plain.B = games.Dense(slices.Repeat([]float64{1}, n)), numbers{unit/4 - floats.Sum(shift)}
+		want := solve(t, build(t, plain)).X
+		floats.Add(want, shift)
+		got := solve(t, build(t, formulas(local, fmt.Sprint(strings.Join(names, "+"), "<=", unit/4), costs...)))
+		if d := floats.Distance(got.X, want, 2); !(d <= 1e-8*unit) {
+			t.Errorf("distance %g", d/unit)
+		}
+	})
+}
+
+// These fleets are large enough to be sifted.
+func TestSolvesLargeFleets(t *testing.T) {
+	eachSeed(t, 4, func(t *testing.T, r *rand.Rand) {
+		const vehicles, slots = 4000, 5
+		spec, rate := games.Aggregative{Equality: r.IntN(4) == 0}, pick(r, 0.1, 0.25, 7.4)
+		budget := pick(r, nil, &games.Budget{Min: 3 * rate, Max: 3 * rate}, &games.Budget{Min: 2.5 * rate, Max: inf})
+		for range slots {
+			capacity := vehicles * rate * pick(r, 0.62, 0.7, 0.9)
+			if spec.Equality {
+				capacity = vehicles * rate * 0.6
+			}
+			spec.Slots = append(spec.Slots, games.Market{Price: 6 + r.Float64(), Slope: r.Float64() / rate, Capacity: &capacity})
+		}
+		for range vehicles {
+			agent := games.Agent{Local: between(0, rate), Linear: normals(r, slots, 1)}
+			floats.AddConst(4, agent.Linear)
+			agent.Budget = budget
+			spec.Players = append(spec.Players, agent)
+		}
+		game := build(t, spec)
+		got := solve(t, game)
+		if e := kktError(game, got.X, got.Multipliers); !(e <= 1e-8) {
+			t.Errorf("KKT error %g", e)
 		}
 	})
 }

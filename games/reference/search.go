@@ -11,6 +11,7 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/newton"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 	"github.com/gnesim/gnesim/games/reference/internal/response"
+	"github.com/gnesim/gnesim/games/reference/internal/sift"
 	"github.com/gnesim/gnesim/internal/stream"
 )
 
@@ -50,6 +51,10 @@ func (s *search) run() error {
 
 // runAffine reports whether the search is over: for a monotone game, the other methods have nothing to add.
 func (s *search) runAffine() (done bool, err error) {
+	if result := sift.Solve(s.ctx, s.p, s.units, s.gauge.Residual); result.Solved() {
+		s.best.Result = result
+		return true, nil
+	}
 	solver := affine.New(s.ctx, s.p, s.units, s.gauge.Residual)
 	if solver.Offer(s.p.Origin()) == 0 {
 		return s.accept(newton.Result{Result: solver.Best}), nil
@@ -186,4 +191,32 @@ func (s *search) plainlyConvex() bool {
 		}
 	}
 	return true
+}
+
+// snap makes exact the zeros and bounds that the solution misses by rounding,
+// if that leaves the residual no worse. Runs divide by the solution's norm, so
+// 1e-30 would not do for 0.
+func (s *search) snap() {
+	const exact = 1e-14
+	before := s.gauge.Residual(s.best.X, s.best.Y)
+	lengths := slices.Clone(s.gauge.Lengths())
+	for _, share := range []float64{1e-8, 1e-13} {
+		x := slices.Clone(s.best.X)
+		for j, v := range x {
+			for _, at := range [...]float64{0, s.p.Lower[j], s.p.Upper[j]} {
+				if math.Abs(v-at) <= share*lengths[j] {
+					x[j] = at
+				}
+			}
+		}
+		if s.p.Confine(x); slices.Equal(x, s.best.X) {
+			return
+		}
+		if residual := s.gauge.Residual(x, s.best.Y); residual <= max(before, exact) {
+			if s.best.X = x; s.game.Smoothed == nil {
+				s.best.Residual = residual
+			}
+			return
+		}
+	}
 }

@@ -61,6 +61,7 @@ func Solve(ctx context.Context, game *games.Game) (*Solution, error) {
 			"the game may have no equilibrium (can a cost fall without limit?), or be too far from monotone or too ill-conditioned",
 			ErrUnsolved, s.best.Residual)
 	}
+	s.snap()
 	solution := &Solution{X: s.best.X, Multipliers: slices.Clone(s.best.Y[:len(game.Rows)]), Residual: s.best.Residual}
 	if p.Field != nil {
 		solution.Path = thin(p.Start, s.best.Path, s.best.X)

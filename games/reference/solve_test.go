@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference"
 	"github.com/gnesim/gnesim/internal/input"
@@ -272,4 +274,14 @@ func ExampleSolve() {
 	}
 	fmt.Printf("x = %.2f, price = %.2f\n", solution.X, solution.Multipliers)
 	// Output: x = [0.75 0.25], price = [0.50]
+}
+
+func TestZeroSolutionIsExact(t *testing.T) {
+	spec := scalars(games.Local{}, numbers{-1, -2}, numbers{1, 0.3}, numbers{0.1, 1})
+	spec.Shared = games.Shared{A: games.Dense(numbers{0.7, 0.1}, numbers{0.1, 0.9}), B: numbers{0, 0}}
+	for _, spec := range []builder{spec, formulas(games.Local{}, "", "x: abs(x)+(x-0.2)^2")} {
+		if got := solve(t, build(t, spec)).X; floats.Norm(got, 1) != 0 {
+			t.Errorf("got %v", got)
+		}
+	}
 }

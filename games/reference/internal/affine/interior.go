@@ -31,6 +31,9 @@ type interior struct {
 	// excess is each row's infeasibility, its slack included.
 	excess  []float64
 	weights float64
+	// first is the first barrier parameter, infeasibility the share of the first
+	// one that is left, and mend the share of that which a full step removes.
+	first, infeasibility, mend float64
 }
 
 // Run follows the central path with one tactic, and reports whether the problem is solved.
@@ -38,7 +41,8 @@ func (s *Solver) Run(tactic Tactic) bool {
 	const rounds, stalls = 200, 8
 	s.adopt(tactic)
 	m, g := s.newInterior(), s.newGuess()
-	first, infeasibility, next, stalled := m.barrier(0), 1.0, 1e-4, 0
+	m.first, m.infeasibility = m.barrier(0), 1
+	next, stalled := 1e-4, 0
 	if s.p.Size() >= large {
 		next = 1e-8
 	}
@@ -50,16 +54,15 @@ func (s *Solver) Run(tactic Tactic) bool {
 		if s.Eager && s.Offer(m.Point) <= Tolerance {
 			return true
 		}
-		infeasibility *= 1 - length
-		progress := m.barrier(0) / first
+		progress := m.barrier(0) / m.first
 		if length < 1e-3 {
 			stalled++
 		}
 		if stalled > stalls || !(progress > 1e-60 && progress < 1e30) {
 			break
 		}
-		if max(progress, infeasibility) < next {
-			if next = max(progress, infeasibility) / 50; s.polish(m.believe(g)) {
+		if max(progress, m.infeasibility) < next {
+			if next = max(progress, m.infeasibility) / 50; s.polish(m.believe(g)) {
 				return true
 			}
 		}

@@ -2,6 +2,7 @@ package affine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 )
@@ -156,11 +157,21 @@ func (s *Solver) imbalance(g *guess, lenient bool) (left bool) {
 		if s.dy[r] = 0; !binds {
 			continue
 		}
-		if excess, noise := p.Excess(r, g.Point); math.Abs(excess) > noise/4 {
+		if excess, noise := p.Excess(r, g.Point); math.Abs(excess) > noise/4 && !s.stuck(g, r, excess, noise) {
 			s.dy[r], left = -excess, true
 		}
 	}
 	return left
+}
+
+// stuck reports whether row r is off by little more than rounding and has no
+// free variable to mend that, so that only its multiplier would answer, wildly.
+func (s *Solver) stuck(g *guess, r int, excess, noise float64) bool {
+	if math.Abs(excess) > 30*(noise+problem.Rounding*s.units.Span[r]) || problem.At(s.p.Soft, r) > 0 {
+		return false
+	}
+	index, _ := s.p.Rows.Row(r)
+	return !slices.ContainsFunc(index, func(j int32) bool { return g.places[j] <= below })
 }
 
 // revise frees what pulls away from its bound and binds what has crossed one.

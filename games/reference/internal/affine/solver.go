@@ -117,7 +117,7 @@ func (s *Solver) factor() {
 			}
 			square, stiffness := value[k]*value[k], s.units.Stiffness(int(j))
 			give += square / (stiffness + s.theta[j])
-			if square < least*stiffness {
+			if stiffness = s.units.Force[j] / s.units.Length[j]; square < least*stiffness {
 				least = square / stiffness
 			}
 		}

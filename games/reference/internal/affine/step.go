@@ -6,17 +6,28 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 )
 
+// lead is how far the infeasibility may run ahead of the barrier parameter.
+const lead = 0.1
+
 // advance takes one predictor-corrector step, and returns its length or NaN.
 func (m *interior) advance() float64 {
 	m.linearise()
 	m.factor()
 	barrier, centring, reach := m.barrier(0), 0.3, 0.9
 	var predicted float64
+	m.mend = 1
 	if !m.tactic.cautious {
 		m.aim(0, 0)
 		predicted = min(1, m.direction())
 		ratio := m.barrier(predicted) / barrier
 		centring, reach = problem.Clamp(ratio*ratio*ratio, 1e-6, 0.9), 0.995
+	}
+	if m.Eager && m.infeasibility > 1e-6 {
+		// A well-centred step is a full one, which makes the iterate feasible.
+		centring = max(centring, 0.2)
+	} else if !m.Eager && m.infeasibility > 0 {
+		// Without an interior, the multipliers grow as the barrier over the infeasibility: keep the two in step.
+		m.mend = 1 - min(1, lead*centring*barrier/m.first/m.infeasibility)
 	}
 	// The second-order term of a predictor that got nowhere would only mislead.
 	m.aim(centring*barrier, min(1, 4*predicted))
@@ -35,6 +46,7 @@ func (m *interior) advance() float64 {
 		c.slack += length * c.dSlack
 		c.dual += length * c.dDual
 	}
+	m.infeasibility *= 1 - length*m.mend
 	return length
 }
 
@@ -141,7 +153,7 @@ func (m *interior) rightHandSide() {
 		m.dx[j] = -force
 	}
 	for r, excess := range m.excess {
-		m.dy[r] = -excess
+		m.dy[r] = -m.mend * excess
 	}
 	m.eachSide(func(pairs []pair, bounds []float64, sign float64) {
 		for k := range pairs {

@@ -12,7 +12,7 @@ import (
 const (
 	restart         = 40
 	restarts        = 15
-	krylovTolerance = 1e-9
+	krylovTolerance = 1e-4
 )
 
 // krylov serves a large sparse Jacobian by restarted GMRES. Its preconditioner
