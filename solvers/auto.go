@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gnesim/gnesim/internal/analysis"
 )
 
@@ -52,6 +54,10 @@ func newTuner(p *Problem, alike bool) *tuner {
 		t.coupling[i] = norm * norm
 	}
 	t.graph = measureLaplacian(p.Graph, t.steps.at(keyWeight, 0))
+	if p.Shares != nil {
+		// A player that moves alone overshoots by its own degree, whatever λ_N is.
+		floats.ScaleTo(t.graph.reach, 2, t.graph.degrees)
+	}
 	return t
 }
 

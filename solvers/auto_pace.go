@@ -62,8 +62,9 @@ func (p *Problem) burst() float64 {
 
 // relax returns η. Data that is D of a player's own activations old acts like a
 // delay of D rounds, under which the step of a round is stable once it is cut by
-// 1 + D. The theorem's R has 2√N·D in place of D.
-func (p pace) relax() float64 { return 1 / (p.wait + p.lag) }
+// 1 + D. An edge variable meets the delay twice, there and back, hence 1 + 2D.
+// The theorem's R has √N·D in place of D.
+func (p pace) relax() float64 { return 1 / (p.wait + 2*p.lag) }
 
 // pacedGain is edgeGain under a schedule, if each unit of gain puts cost·L on
 // the consensus load.
@@ -130,7 +131,7 @@ func (t *tuner) edgePlanWithout(p pace, slow int) edgePlan {
 			if i < j && j == slow {
 				slowsOwner = max(slowsOwner, p.shares[i])
 			} else if i < j {
-				excess = max(excess, min(relax, 1)*(p.wait*p.shares[i]/share+p.lag)-1)
+				excess = max(excess, min(relax, 1)*(p.wait*p.shares[i]/share+2*p.lag)-1)
 			}
 		}
 	}

@@ -15,7 +15,6 @@ type laplacian struct {
 	second, largest float64
 	// degrees holds d_i, and reach holds r_i = κ·d_i such that L ⪯ diag(r).
 	degrees, reach []float64
-	kappa          float64
 	// weight is the step key, which all the rest includes.
 	weight float64
 }
@@ -24,10 +23,11 @@ func measureLaplacian(graph *topology.Graph, weight float64) laplacian {
 	second, largest := graph.Spectrum()
 	l := laplacian{weight: weight, second: weight * second, largest: weight * largest}
 	l.degrees = tabulate(graph.Players(), func(i int) float64 { return weight * graph.Degree(i) })
+	kappa := 0.0
 	if graph.Players() > 1 {
-		l.kappa = min(2, l.largest/slices.Min(l.degrees))
+		kappa = min(2, l.largest/slices.Min(l.degrees))
 	}
-	l.reach = tabulate(graph.Players(), func(i int) float64 { return l.kappa * l.degrees[i] })
+	l.reach = tabulate(graph.Players(), func(i int) float64 { return kappa * l.degrees[i] })
 	return l
 }
 

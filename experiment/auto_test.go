@@ -1,0 +1,175 @@
+package experiment_test
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/experiment"
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/cases"
+	"github.com/gnesim/gnesim/solvers"
+)
+
+var gamesPerFamily = flag.Int("games", 2, "random games of each family on which auto is tried")
+
+// Other tests register further solvers.
+const builtInSolvers = 10
+
+// forFitting calls test with each built-in solver that takes a game.
+func forFitting(t *testing.T, spec gameSpec, test func(*testing.T, *games.Game, *solvers.Method)) {
+	game, err := spec.Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range solvers.Names()[:builtInSolvers] {
+		if method, _ := solvers.Lookup(name); method.Check(game) == nil {
+			t.Run(name, func(t *testing.T) { test(t, game, method) })
+		}
+	}
+}
+
+func stepsToSolve(t *testing.T, game *games.Game, method *solvers.Method, settings ...string) int64 {
+	t.Helper()
+	s := withSettings(t, experiment.ForGame(game), nil, append(settings, "solver.name="+method.Name))
+	return mustConverge(t, s, inline).Steps
+}
+
+func TestAutoAndTheoryOnThePapersGame(t *testing.T) {
+	const delay, distance = "delay={type: uniform, max: 3}", "stop.distance=1e-6"
+	steps := func(settings ...string) int64 {
+		return mustConverge(t, loadCase(t, "equilibria", "cournot-async", settings...), inline).Steps
+	}
+	if got := steps("solver.name=sd-geno"); got > 250 {
+		t.Errorf("sd-geno takes %d rounds", got)
+	}
+	for seed := range 20 {
+		if got := steps(delay, fmt.Sprint("seed=", seed)); got > 5000 {
+			t.Errorf("ad-geno takes %d activations with seed %d", got, seed)
+		}
+	}
+	// The first round of the grid past 110,920.
+	if got := steps("solver={name: sd-geno, steps: theory}", distance); got < 110_900 || got > 115_400 {
+		t.Errorf("sd-geno takes %d rounds with theory", got)
+	}
+}
+
+// With -v this prints the table of step counts in docs/steps.md.
+func TestAutoReachesEveryCaseWithEverySolver(t *testing.T) {
+	for _, name := range cases.Names(t, "equilibria") {
+		for _, graph := range []string{"ring", "complete"} {
+			findings, err := experiment.Check(t.Context(), loadCase(t, "equilibria", name))
+			if err != nil {
+				t.Fatal(err)
+			}
+			var counts []string
+			for _, solver := range findings.Solvers[:builtInSolvers] {
+				if solver.Refusal != "" {
+					continue
+				}
+				target := "stop={distance: 1e-6, max_steps: 30000}"
+				if solver.Name == "douglas-rachford" {
+					target = "stop={distance: 1e-4, max_steps: 2000}"
+				}
+				result := mustConverge(t, loadCase(t, "equilibria", name, "solver.name="+solver.Name, "graph.type="+graph, target), inline)
+				counts = append(counts, fmt.Sprint(solver.Name, " ", result.Steps))
+			}
+			t.Log(name, graph, strings.Join(counts, ", "))
+		}
+	}
+}
+
+func TestAutoSolvesRandomGames(t *testing.T) {
+	for f, family := range gameFamilies {
+		for seed := range uint64(*gamesPerFamily) {
+			d := dice{rand.New(rand.NewPCG(seed, uint64(f)))}
+			t.Run(fmt.Sprint(family.name, seed), func(t *testing.T) {
+				forFitting(t, family.draw(d), func(t *testing.T, game *games.Game, method *solvers.Method) {
+					own := dice{rand.New(rand.NewPCG(seed, uint64(len(gameFamilies)+f)))}
+					settings := []string{own.graph(len(game.Players))}
+					if method.Exchanges == 0 {
+						settings = append(settings, own.schedule(len(game.Players))...)
+					}
+					stepsToSolve(t, game, method, settings...)
+				})
+			})
+		}
+	}
+}
+
+// inUnits returns one game with its costs, variables and rows in random units,
+// each up to the given number of decades away.
+func inUnits(decades float64) games.Affine {
+	d := dice{rand.New(rand.NewPCG(1, 1))}
+	unit := func() float64 { return math.Pow(10, d.between(-decades, decades)) }
+	m := [][]float64{{3, 1, 0, 1}, {0, 2, 1, 0}, {1, -1, 4, 0}, {0, 0, 2, 3}}
+	a, b, q := [][]float64{{1, 1, 2, 0}, {0, 1, -1, 0}}, []float64{1, 0.2}, []float64{-9, -4, -6, -5}
+	cost, units, upper := unit(), []float64{unit(), unit(), unit(), unit()}, make([]float64, 4)
+	for k, u := range units {
+		for r := range m {
+			m[r][k] *= cost * u * units[r]
+		}
+		a[0][k], a[1][k], q[k], upper[k] = a[0][k]*u, a[1][k]*u, q[k]*cost*u, 1/u
+	}
+	for r := range a {
+		u := unit()
+		floats.Scale(u, a[r])
+		b[r] *= u
+	}
+	block := func(upper []float64) games.Block {
+		return games.Block{Size: len(upper), Local: games.Local{Upper: upper}}
+	}
+	return games.Affine{
+		Players: []games.Block{block(upper[:2]), block(upper[2:3]), block(upper[3:])},
+		M:       games.Dense(m...), Q: q, Shared: games.Shared{Aeq: games.Dense(a...), Beq: b},
+	}
+}
+
+func TestAutoStepCountsDoNotDependOnUnits(t *testing.T) {
+	rescaled, err := inUnits(6).Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	forFitting(t, inUnits(0), func(t *testing.T, game *games.Game, method *solvers.Method) {
+		// Unlike the distance, the residual is free of units.
+		const target = "stop.residual=1e-4"
+		want := stepsToSolve(t, game, method, target, "graph.type=path")
+		got := stepsToSolve(t, rescaled, method, target, "graph={type: edges, edges: [[1, 2, 1e6], [2, 3, 1e6]]}")
+		if got != want {
+			t.Errorf("%d steps in other units, and %d in these", got, want)
+		}
+	})
+}
+
+func TestAutoSolvesAwkwardGames(t *testing.T) {
+	pair, q := make([]games.Block, 2), []float64{-3, -1}
+	boxed := slices.Repeat([]games.Block{{Local: games.Local{Lower: []float64{0}, Upper: []float64{2}}}}, 2)
+	sum := games.Shared{Aeq: games.Dense([]float64{1, 1}), Beq: []float64{3}}
+	for name, spec := range map[string]games.Affine{
+		"skew":            {Players: pair, M: games.Dense([]float64{1, 4}, []float64{-4, 1}), Q: q},
+		"skew with a row": {Players: pair, M: games.Dense([]float64{1, 4}, []float64{-4, 1}), Q: q, Shared: sum},
+		"singular":        {Players: boxed, M: games.Dense([]float64{1, 1}, []float64{1, 1}), Q: q, Shared: sum},
+		"linear":          {Players: boxed, M: games.Dense([]float64{0, 0}, []float64{0, 0}), Q: q, Shared: sum},
+		"saddle":          {Players: pair, M: games.Dense([]float64{1, 1}, []float64{-1, 0}), Q: q},
+		"one cost scaled": {Players: pair, M: games.Dense([]float64{2e6, 1e6}, []float64{1, 2}), Q: []float64{-4e6, -5}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			forFitting(t, spec, func(t *testing.T, game *games.Game, method *solvers.Method) {
+				stepsToSolve(t, game, method, "delay={type: constant, max: 50}")
+			})
+		})
+	}
+}
+
+func TestAutoWaitsForASlowPlayer(t *testing.T) {
+	// The first player owns all of its edges, and the last none.
+	for _, weights := range []string{"0.001, 1, 1, 1, 1, 1, 1, 1", "1, 1, 1, 1, 1, 1, 1, 0.001"} {
+		mustConverge(t, loadCase(t, "equilibria", "cournot-async", "activation={type: weighted, weights: ["+weights+"]}", "stop={distance: 1e-4, max_steps: 1000000}"), inline)
+	}
+}
