@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -38,7 +40,11 @@ scenario.yaml, or to the example's name. It overwrites nothing.`,
 			for _, path := range written {
 				fmt.Fprintln(command.OutOrStdout(), printable(path))
 			}
-			fmt.Fprintln(command.ErrOrStderr(), "next: gnesim run", printable(written[0]))
+			next := "run " + printable(written[0])
+			if text, _ := os.ReadFile(written[0]); bytes.Contains(text, []byte("\nsweep:")) {
+				next = "sweep " + printable(written[0]) + " --out results"
+			}
+			fmt.Fprintln(command.ErrOrStderr(), "next: gnesim", next)
 			return nil
 		},
 	}
