@@ -38,6 +38,8 @@ type SweepOptions struct {
 	Engine Engine
 	// Jobs is the most runs at a time, or 0 for one per core.
 	Jobs int
+	// Workers, if given, take the runs, each a whole run at a time per core.
+	Workers Workers
 
 	// Log gets each kind of warning and notice once, a line each.
 	Log io.Writer
@@ -47,15 +49,17 @@ type SweepOptions struct {
 	Progress func(done, total int)
 }
 
-func (o *SweepOptions) check() error {
+func (o *SweepOptions) check(madeInGo bool) error {
 	switch {
 	case o.Out == "":
 		return input.Errorf("--out", "a sweep needs a folder for its results")
 	case o.Jobs < 0:
 		return input.Errorf("--jobs", "must be at least 1, not %d", o.Jobs)
 	}
-	return errors.Join(o.Engine.check(), metrics.CheckFormats(o.Formats))
+	return errors.Join(o.Engine.check(), o.Workers.check(o.Engine, madeInGo), metrics.CheckFormats(o.Formats))
 }
+
+func (o *SweepOptions) localJobs() int { return cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)) }
 
 func (o *SweepOptions) log(lines []string) {
 	for _, line := range lines {
@@ -75,10 +79,9 @@ func (o *SweepOptions) log(lines []string) {
 // several runs at once.
 func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (report *metrics.SweepReport, err error) {
 	options.Engine = cmp.Or(options.Engine, Inline)
-	if err := options.check(); err != nil {
+	if err := options.check(s.game != nil); err != nil {
 		return nil, err
 	}
-	options.Jobs = cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))
 	// Small runs make much garbage and keep little, so the collector would run all
 	// the time, and stop every core each time. This untouched block spaces it out
 	// without changing a setting of the whole program.

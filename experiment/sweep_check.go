@@ -32,7 +32,7 @@ func (w *sweeper) check(ctx context.Context) (*sweep.Manifest, error) {
 	w.cells = make([]checkedCell, w.plan.Cells())
 	errs := make([]error, len(w.cells))
 	var group errgroup.Group
-	group.SetLimit(w.Jobs)
+	group.SetLimit(w.localJobs())
 	var refused atomic.Bool
 	for cell := 0; cell < len(w.cells) && !refused.Load() && ctx.Err() == nil; cell++ {
 		group.Go(func() error {

@@ -28,7 +28,7 @@ func newMemoryGate() *memoryGate {
 
 func (g *memoryGate) enter(ctx context.Context, bytes int64) (leave func(), err error) {
 	bytes = max(0, min(bytes, g.budget))
-	return func() { g.free.Release(bytes) }, g.free.Acquire(ctx, bytes)
+	return sync.OnceFunc(func() { g.free.Release(bytes) }), g.free.Acquire(ctx, bytes)
 }
 
 // cachedBytes bounds the assessments that a sweep keeps.

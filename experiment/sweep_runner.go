@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/gnesim/gnesim/experiment/internal/sweep"
 	"github.com/gnesim/gnesim/metrics"
@@ -22,9 +23,29 @@ type runner func(ctx context.Context, t *trial) (*Result, error)
 // trials. A sweep retires it, and gives its trial to the others.
 var errRunnerLost = errors.New("the worker is lost")
 
-func (w *sweeper) runners(_ context.Context) (runners []runner, release func(), err error) {
-	local := func(ctx context.Context, t *trial) (*Result, error) { return t.run(ctx, Options{Engine: w.Engine}) }
-	return slices.Repeat([]runner{local}, min(w.Jobs, w.plan.Runs())), func() {}, nil
+func (w *sweeper) runners(ctx context.Context) (runners []runner, release func(), err error) {
+	if !w.Workers.given() {
+		local := func(ctx context.Context, t *trial) (*Result, error) { return t.run(ctx, Options{Engine: w.Engine}) }
+		return slices.Repeat([]runner{local}, min(w.localJobs(), w.plan.Runs())), func() {}, nil
+	}
+	if runners, release, err = w.Workers.runners(ctx, w.Engine); err == nil && w.Jobs > 0 {
+		runners = takingTurns(runners, w.Jobs)
+	}
+	return runners, release, err
+}
+
+// takingTurns lets only so many runners work at once. It keeps them all, since any may be lost.
+func takingTurns(runners []runner, jobs int) []runner {
+	turns := semaphore.NewWeighted(int64(jobs))
+	return convert(runners, func(carry runner) runner {
+		return func(ctx context.Context, t *trial) (*Result, error) {
+			if err := turns.Acquire(ctx, 1); err != nil {
+				return nil, err
+			}
+			defer turns.Release(1)
+			return carry(ctx, t)
+		}
+	})
 }
 
 // backlog hands out the runs that are left.
@@ -127,6 +148,9 @@ func (w *sweeper) attempt(ctx context.Context, run int, carry runner) (result *R
 	t, err := w.prepare(ctx, built)
 	if err != nil {
 		return nil, err
+	}
+	if w.Workers.given() {
+		leave() // The players take the worker's memory.
 	}
 	return carry(ctx, t)
 }

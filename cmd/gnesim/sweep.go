@@ -45,6 +45,7 @@ stays 0. The same command resumes a sweep that was interrupted or killed.`,
 	cobra.CheckErr(errors.Join(command.MarkFlagRequired("out"), command.MarkFlagDirname("out")))
 	addEngineFlag(command, &f.options.Engine, experiment.Inline, "inline", "actors", "live")
 	addFormatFlag(command, &f.options.Formats)
+	addWorkerFlags(command, &f.options.Workers)
 	f.watch.addTo(command)
 	addProfileFlag(command)
 	return command

@@ -10,7 +10,7 @@ solver: {name: ad-geno}
 clock:
   compute: {type: lognormal, median: 10ms, sigma: 1}
   latency: 1ms
-stop: {distance: 1e-6, max_steps: 1e6}
+stop: {distance: 1e-6, max_steps: 3e5}
 sweep:
   seeds: 10
   cases:
