@@ -106,7 +106,7 @@ func stabilityRun(a, b float64, seed uint64) metrics.Outcome {
 func sweepExhibits() []exhibit {
 	const (
 		curves = "convergence-steps convergence-messages convergence-wall-time residual disagreement violation"
-		costs  = curves + " cost-steps cost-messages cost-wall-time"
+		costs  = curves + " cost-steps cost-messages cost-numbers cost-wall-time"
 	)
 	delays, mapKeys := []string{"0", "1", "3", "10", "30", "100"}, []string{"delay.max", "solver.steps.relax"}
 	stragglers := madeUpSweep([]string{"solver.name", "slowdown"}, []string{"ad-geno", "sd-geno"}, []string{"1", "4", "16"}, 9,

@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -25,8 +24,6 @@ func read(t *testing.T, path ...string) string {
 	check(t, err)
 	return string(content)
 }
-
-var notANumber = regexp.MustCompile(`NaN|Inf`)
 
 // svgText checks that svg is well formed with finite coordinates, and returns its text.
 func svgText(t *testing.T, svg string) string {
@@ -46,12 +43,22 @@ func svgText(t *testing.T, svg string) string {
 				t.Errorf("the chart has an element %s", token.Name.Local)
 			}
 			for _, attribute := range token.Attr {
-				if attribute.Name.Local == "style" || notANumber.MatchString(attribute.Value) {
+				if attribute.Name.Local == "style" || strings.Contains(attribute.Value, "NaN") || strings.Contains(attribute.Value, "Inf") {
 					t.Errorf("the chart has %s=%.80q", attribute.Name.Local, attribute.Value)
 				}
 			}
 		}
 	}
+}
+
+// caveats are what an exhibit must say of what it leaves out or cannot show.
+var caveats = map[string][]string{
+	"run-empty":        {"The run recorded no sample", "100,000 players is not drawn"},
+	"run-diverged":     {"where a run diverged"},
+	"sweep-200":        {"Shows 12 of 200 lines"},
+	"sweep-map":        {">most diverged<", ">half or more did not converge<", ">some did not converge<", "Hollow: some runs did not converge"},
+	"sweep-stragglers": {"Convergence against activations"},
+	"sweep-empty":      {"No run has finished"},
 }
 
 func TestReportsHaveTheChartsThatApply(t *testing.T) {
@@ -78,8 +85,15 @@ func TestReportsHaveTheChartsThatApply(t *testing.T) {
 			if want := slices.Sorted(strings.FieldsSeq(exhibit.charts)); !slices.Equal(charts, want) {
 				t.Errorf("charts %v, want %v", charts, want)
 			}
-			if outside := regexp.MustCompile(`<script|<img|url\(|@import|href="(http|//)`).FindString(page); outside != "" {
-				t.Errorf("the page holds %s", outside)
+			for _, text := range caveats[exhibit.name] {
+				if !strings.Contains(page, text) {
+					t.Errorf("the page does not say %q", text)
+				}
+			}
+			for _, outside := range []string{"<script", "<img", "url(", "@import", `href="http`, `href="//`} {
+				if strings.Contains(page, outside) {
+					t.Errorf("the page holds %s", outside)
+				}
 			}
 		})
 	}
@@ -98,30 +112,6 @@ func TestReportKeepsNamesAsText(t *testing.T) {
 	}
 	if text := svgText(t, read(t, dir, "charts", "graph.svg")); !strings.Contains(text, "1: <b>&") || !strings.Contains(text, "2: 東京") {
 		t.Errorf("the graph's text is %q", text)
-	}
-}
-
-func TestReportSaysWhatItLeavesOut(t *testing.T) {
-	want := map[string][]string{
-		"run-empty":        {"The run recorded no sample", "100,000 players is not drawn"},
-		"run-diverged":     {"where a run diverged"},
-		"sweep-200":        {"Shows 12 of 200 lines"},
-		"sweep-map":        {">diverged<", ">no run converged<", ">some runs did not converge<", "Hollow: some runs did not converge"},
-		"sweep-stragglers": {"Convergence against activations"},
-		"sweep-empty":      {"No run has finished"},
-	}
-	for _, exhibit := range append(runExhibits(), sweepExhibits()...) {
-		if want[exhibit.name] == nil {
-			continue
-		}
-		dir := t.TempDir()
-		check(t, exhibit.report.Write(dir, nil))
-		page := read(t, dir, "report.html")
-		for _, text := range want[exhibit.name] {
-			if !strings.Contains(page, text) {
-				t.Errorf("%s does not say %q", exhibit.name, text)
-			}
-		}
 	}
 }
 

@@ -168,6 +168,14 @@ func TestPageShowsASweep(t *testing.T) {
 	}
 }
 
+func TestPageDoesNotLeaveAStoppedSweepRunning(t *testing.T) {
+	server := listen(t)
+	server.Sweep().Plan("delays", 2)
+	if v := closeWatched(t, server); v.Status != "interrupted" {
+		t.Errorf("%+v", v)
+	}
+}
+
 func TestPageTakesRunsOfAnySizeWhileClientsRead(t *testing.T) {
 	server := listen(t)
 	stop := make(chan struct{})

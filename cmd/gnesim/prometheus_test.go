@@ -18,6 +18,8 @@ import (
 	"time"
 )
 
+const monitoringExample = "../../examples/monitoring"
+
 func monitoringFile(t *testing.T, name string) string {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join(monitoringExample, name))
@@ -30,12 +32,12 @@ func monitoringFile(t *testing.T, name string) string {
 func TestPromtoolAcceptsSeriesConfigAndRules(t *testing.T) {
 	promtool := requireTool(t, "promtool")
 	run := startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName+"\n\\"))
-	run.awaitEnd()
+	run.awaitEnd(t)
 	for _, args := range []string{"check metrics", "check config prometheus.yml", "check rules rules.yml", "test rules rules_test.yml"} {
 		command := exec.CommandContext(t.Context(), promtool, strings.Fields(args)...)
 		command.Dir, command.Stdin = monitoringExample, strings.NewReader(fetchText(t, run.url+"/metrics"))
-		if output, err := command.CombinedOutput(); err != nil {
-			t.Errorf("promtool %s: %v\n%s", args, err, output)
+		if said, err := command.CombinedOutput(); err != nil {
+			t.Errorf("promtool %s: %v\n%s", args, err, said)
 		}
 	}
 }
@@ -84,7 +86,7 @@ func startPrometheus(t *testing.T, targets ...*scrapeTarget) *prometheusServer {
 	}
 	config := before + "[" + strings.Join(instances, ", ") + "]" + after
 	command := exec.CommandContext(t.Context(), program, "--config.file=prometheus.yml", "--storage.tsdb.path=data", "--web.listen-address=127.0.0.1:0")
-	var log transcript
+	var log output
 	command.Dir, command.Stderr = dir, &log
 	if err := errors.Join(
 		os.WriteFile(filepath.Join(dir, "prometheus.yml"), []byte(config), 0o666),
@@ -94,7 +96,7 @@ func startPrometheus(t *testing.T, targets ...*scrapeTarget) *prometheusServer {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = command.Wait() }) // The test's context has killed it.
-	p := &prometheusServer{t: t, url: "http://" + log.await(t, `"Listening on".* address=(\S+)`), began: time.Now()}
+	p := &prometheusServer{t: t, url: "http://" + log.await(t, `"Listening on".* address=(\S+)\s`), began: time.Now()}
 	log.await(t, "ready to receive web requests")
 	eventually(t, "the first scrapes", func() bool { return len(p.query("up")) == len(targets) })
 	return p
@@ -165,19 +167,20 @@ func TestPrometheusScrapesPacedRuns(t *testing.T) {
 	prometheus := startPrometheus(t, plain, partial, sweep)
 	// Between them, these fill every panel of the dashboard.
 	runs := map[*scrapeTarget]*watchedCommand{
-		plain: plain.start(t, "run", delayedCournot, "--json", "--pace", "500"),
+		plain: plain.start(t, "run", delayedCournot, "--json", "--pace", "300"),
 		partial: partial.start(t, "run", delayedCournot, "--json", "--pace", "50", "--set", "game={preset: charging}",
 			"--set", "solver={name: pfb-aggregative-edge}", "--set", "stop={max_steps: 200}",
 			"--set", "clock={compute: {type: exponential, mean: 0.01}}"),
 	}
-	sweep.start(t, "sweep", delayedCournot, "--vary", "delay.max=0,3", "--seeds", "2", "--out", filepath.Join(t.TempDir(), "out")).awaitEnd()
+	sweep.start(t, "sweep", delayedCournot, "--vary", "delay.max=0,3", "--seeds", "2", "--out", filepath.Join(t.TempDir(), "out")).awaitEnd(t)
 
 	for target, run := range runs {
-		result := run.result()
+		result := run.awaitResult(t)
 		prometheus.awaitSome(target.of(fmt.Sprintf(`gnesim_run_status{status=%q} == 1`, result.Status)))
 		prometheus.checkFinal(target, map[string]float64{
-			"gnesim_steps_total": result.Steps, "gnesim_messages_total": result.Messages, "gnesim_samples_total": result.Samples,
-			"gnesim_distance": result.Distance, "gnesim_residual": result.Residual, "gnesim_max_staleness_steps": result.MaxStaleness,
+			"gnesim_steps_total": float64(result.Steps), "gnesim_activations_total": float64(result.Activations),
+			"gnesim_messages_total": float64(result.Messages), "gnesim_samples_total": float64(result.Samples),
+			"gnesim_distance": result.Distance, "gnesim_residual": result.Residual, "gnesim_max_staleness_steps": float64(result.MaxStaleness),
 			"gnesim_dual_disagreement": result.Disagreement, "gnesim_constraint_violation": result.Violation,
 			`gnesim_player_decision{player="1",variable="1"}`: result.X[0],
 			`gnesim_player_multiplier{player="2",row="3"}`:    result.Multipliers[1][2],

@@ -33,14 +33,14 @@ type Verdict int
 // The verdicts. Only the first two have a value.
 const (
 	AllConverged Verdict = iota
-	SomeConverged
-	NoneConverged
+	MostConverged
+	FewConverged
 	Diverged
 )
 
-var verdictLabels = [...]string{SomeConverged: "some runs did not converge", NoneConverged: "no run converged", Diverged: "diverged"}
+var verdictLabels = [...]string{MostConverged: "some did not converge", FewConverged: "half or more did not converge", Diverged: "most diverged"}
 
-func (t *Tile) hasValue() bool { return t.Verdict <= SomeConverged && !math.IsNaN(t.Value) }
+func (t *Tile) hasValue() bool { return t.Verdict <= MostConverged && !math.IsNaN(t.Value) }
 
 func (h *HeatMap) compose(pen *pen) picture {
 	var values []float64
@@ -86,11 +86,11 @@ func drawTile(c draw.Canvas, box vg.Rectangle, verdict Verdict, background color
 	centre, side := between(box.Min, box.Max, 0.5), min(box.Size().X, box.Size().Y)
 	switch verdict {
 	case AllConverged:
-	case SomeConverged:
+	case MostConverged:
 		leg := min(0.6*side, 8)
 		corner := []vg.Point{box.Max, box.Max.Sub(vg.Point{X: leg}), box.Max.Sub(vg.Point{Y: leg})}
 		shape(c, corner, colours[1], draw.LineStyle{Color: color.White, Width: 0.5})
-	case NoneConverged:
+	case FewConverged:
 		ring := marker{corners: 20, radius: float64(min(0.28*side, 3.5)), waist: 1}
 		shape(c, ring.polygon(centre), background, draw.LineStyle{Color: faintInk, Width: 1})
 	case Diverged:
@@ -100,12 +100,12 @@ func drawTile(c draw.Canvas, box vg.Rectangle, verdict Verdict, background color
 
 func (h *HeatMap) legend() []legendEntry {
 	var entries []legendEntry
-	for verdict := SomeConverged; verdict <= Diverged; verdict++ {
+	for verdict := MostConverged; verdict <= Diverged; verdict++ {
 		if !slices.ContainsFunc(h.Tiles, func(t Tile) bool { return t.Verdict == verdict }) {
 			continue
 		}
 		var background color.Color = absentInk
-		if verdict == SomeConverged {
+		if verdict == MostConverged {
 			background, _ = shade(0.3)
 		}
 		entries = append(entries, legendEntry{verdictLabels[verdict], func(c draw.Canvas, _, to vg.Point) {

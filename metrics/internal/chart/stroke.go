@@ -90,8 +90,10 @@ func (s *stroke) points() {
 			low, _ := s.at(k, s.Low[k])
 			high, _ := s.at(k, s.High[k])
 			low, high, serif := s.clamp(low), s.clamp(high), vg.Point{X: 1.8}
-			s.area.StrokeLines(bar, []vg.Point{low, high},
-				[]vg.Point{low.Sub(serif), low.Add(serif)}, []vg.Point{high.Sub(serif), high.Add(serif)})
+			s.area.StrokeLines(bar, []vg.Point{low, high}, []vg.Point{low.Sub(serif), low.Add(serif)})
+			if !s.axes.isOff(s.High[k]) {
+				s.area.StrokeLines(bar, []vg.Point{high.Sub(serif), high.Add(serif)})
+			}
 		}
 		s.Style.mark(s.area, point, s.Hollow != nil && s.Hollow[k])
 	}

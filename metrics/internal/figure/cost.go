@@ -36,7 +36,7 @@ func (s *Sweep) costs() []cost {
 		counted := []string{measure.Converged, measure.Completed, measure.Limit}
 		costs = append(costs, cost{q, capital(q.label), counted, "end with a result", true})
 	}
-	for _, q := range []quantity{s.steps(), simulated, messages, samples, wall} {
+	for _, q := range []quantity{s.steps(), simulated, messages, numbers, samples, wall} {
 		c := cost{q, capital(q.name) + " to converge", []string{measure.Converged}, "converge", q.id == rounds.id || q == simulated}
 		if converged {
 			c.label = strings.Replace(q.label, q.name, q.name+" to converge", 1)
@@ -50,34 +50,42 @@ func (s *Sweep) costs() []cost {
 	return costs
 }
 
+func (c *cost) rule() string { return " A run that did not " + c.failure + " counts as infinite." }
+
 // tally sums up the runs of one cell.
 type tally struct {
 	low, median, high float64
 	verdict           chart.Verdict
 }
 
-func (c *cost) tally(runs []Outcome) tally {
+// tally takes a run that does not count as infinitely costly, so that failures
+// never flatter a cell. It is false if no run had the goal.
+func (c *cost) tally(runs []Outcome) (tally, bool) {
 	var values []float64
-	diverged := 0
+	failed, diverged := 0, 0
 	for _, run := range runs {
-		if slices.Contains(c.counted, run.Status) {
+		switch {
+		case slices.Contains(c.counted, run.Status):
 			values = append(values, run.Final[c.kind])
-		} else if run.Status == measure.Diverged {
-			diverged++
+		case run.Status != measure.Completed:
+			values, failed = append(values, math.Inf(1)), failed+1
+			if run.Status == measure.Diverged {
+				diverged++
+			}
 		}
 	}
 	var t tally
 	t.low, t.median, t.high = quartiles(values)
 	switch {
-	case len(values) == len(runs):
-	case len(values) > 0:
-		t.verdict = chart.SomeConverged
-	case 2*diverged > len(runs):
+	case failed == 0:
+	case 2*failed < len(values):
+		t.verdict = chart.MostConverged
+	case 2*diverged > len(values):
 		t.verdict = chart.Diverged
 	default:
-		t.verdict = chart.NoneConverged
+		t.verdict = chart.FewConverged
 	}
-	return t
+	return t, len(values) > 0
 }
 
 func (s *Sweep) costFigures(factors []*factor) []Figure {
@@ -117,34 +125,33 @@ func (s *Sweep) costAgainst(c *cost, x *factor, factors []*factor) Figure {
 		series := chart.Series{Label: g.label, Style: g.style}
 		for level, place := range places {
 			runs := s.runs(slices.DeleteFunc(slices.Clone(g.cells), func(cell int) bool { return x.of[cell] != level })...)
-			if len(runs) == 0 {
+			t, ok := c.tally(runs)
+			if !ok {
 				continue
 			}
-			t := c.tally(runs)
-			if t.median > 0 {
+			if t.verdict > chart.MostConverged {
+				t.low, crossed = math.Inf(1), true
+			} else if t.median > 0 {
 				least, most = min(least, t.median), max(most, t.median)
 			}
-			if t.verdict > chart.SomeConverged {
-				t.median, crossed = math.Inf(1), true
-			}
-			hollow = hollow || t.verdict == chart.SomeConverged
+			hollow = hollow || t.verdict == chart.MostConverged
 			series.X, series.Y = append(series.X, place), append(series.Y, t.median)
 			series.Low, series.High = append(series.Low, t.low), append(series.High, t.high)
-			series.Hollow = append(series.Hollow, t.verdict == chart.SomeConverged)
+			series.Hollow = append(series.Hollow, t.verdict == chart.MostConverged)
 		}
 		plot.Series = append(plot.Series, series)
 	}
 	plot.Y.Log = most > 10*least
 	if hollow {
-		note += " Hollow: some runs did not " + c.failure + ", and are left out."
+		note += " Hollow: some runs did not " + c.failure + "."
 	}
 	if crossed {
-		note += " × at the top: all runs failed to " + c.failure + "."
+		note += " × at the top: half or more did not " + c.failure + "."
 	}
 	plot.Note = note
 	return Figure{
 		ID: "cost-" + c.id, Title: c.title + " against " + x.name, Chart: plot,
-		Caption: "Median and quartiles over the runs that " + c.failure + ".",
+		Caption: "Median and quartiles over seeds." + c.rule(),
 	}
 }
 
@@ -155,14 +162,13 @@ func (s *Sweep) heatMaps(c *cost, x, y *factor, factors []*factor) []Figure {
 	for k, g := range spaced(all, maxMaps) {
 		heat := &chart.HeatMap{X: x.categories(), Y: y.categories(), Label: c.label}
 		for _, cell := range g.cells {
-			if runs := s.runs(cell); len(runs) > 0 {
-				t := c.tally(runs)
+			if t, ok := c.tally(s.runs(cell)); ok {
 				heat.Tiles = append(heat.Tiles, chart.Tile{Column: x.of[cell], Row: y.of[cell], Value: t.median, Verdict: t.verdict})
 			}
 		}
 		figure := Figure{
 			ID: "heatmap-" + c.id, Title: c.title + " by " + x.name + " and " + y.name, Chart: heat,
-			Caption: "Median over the runs that " + c.failure + ". A blank cell has no run.",
+			Caption: "Median over seeds." + c.rule(),
 		}
 		if len(all) > 1 {
 			figure.ID += fmt.Sprint("-", k+1)

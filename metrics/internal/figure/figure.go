@@ -29,6 +29,7 @@ var (
 	activations = quantity{measure.Activations, "steps", "activations", "activations"}
 	rounds      = quantity{measure.Steps, "steps", "rounds", "rounds"}
 	messages    = quantity{measure.Messages, "messages", "messages", "messages"}
+	numbers     = quantity{measure.Numbers, "numbers", "numbers sent", "numbers sent"}
 	samples     = quantity{measure.Samples, "samples", "gradient samples", "gradient samples"}
 	simulated   = quantity{measure.SimulatedSeconds, "simulated-time", "simulated time", "simulated time (s)"}
 	wall        = quantity{measure.Seconds, "wall-time", "wall time", "wall time (s)"}

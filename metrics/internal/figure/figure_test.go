@@ -72,14 +72,15 @@ func TestALevelCurveStillShowsThatItDiverged(t *testing.T) {
 	}
 }
 
-func TestCostCountsOnlyConvergedRunsAndSaysSo(t *testing.T) {
+func TestFailuresNeverFlatterACost(t *testing.T) {
 	sweep := &Sweep{Keys: []string{"delay.max"}, Cells: []Cell{
-		{Values: []string{"10"}, Runs: []Outcome{ended(measure.Converged, 500), ended(measure.Diverged, 7)}},
+		{Values: []string{"10"}, Runs: []Outcome{ended(measure.Converged, 500), ended(measure.Diverged, 7), ended(measure.Converged, 400)}},
 		{Values: []string{"2"}, Runs: []Outcome{ended(measure.Converged, 100), ended(measure.Converged, 300)}},
-		{Values: []string{"30"}, Runs: []Outcome{ended(measure.Limit, 1000)}},
+		{Values: []string{"30"}, Runs: []Outcome{ended(measure.Limit, 1000), ended(measure.Converged, 50)}},
+		{Values: []string{"40"}, Runs: []Outcome{ended(measure.Completed, 1000)}},
 	}}
 	s := chartOf[*chart.Lines](t, sweep, "cost-steps").Series[0]
-	if got, want := fmt.Sprint(s.X, s.Y, s.Low[0], s.High[0], s.Hollow), "[2 10 30] [200 500 +Inf] 150 250 [false true false]"; got != want {
+	if got, want := fmt.Sprint(s.X, s.Y, s.Low, s.High, s.Hollow), "[2 10 30] [200 500 +Inf] [150 450 +Inf] [250 +Inf +Inf] [false true false]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -87,13 +88,13 @@ func TestCostCountsOnlyConvergedRunsAndSaysSo(t *testing.T) {
 func TestHeatMapTellsOutcomesApart(t *testing.T) {
 	sweep := &Sweep{Keys: []string{"delay.max", "fixed"}, Cells: []Cell{
 		{Case: "a", Values: []string{"1", "x"}, Runs: []Outcome{ended(measure.Converged, 100)}},
-		{Case: "a", Values: []string{"2", "x"}, Runs: []Outcome{ended(measure.Converged, 200), ended(measure.Limit, 900)}},
+		{Case: "a", Values: []string{"2", "x"}, Runs: []Outcome{ended(measure.Converged, 200), ended(measure.Limit, 900), ended(measure.Converged, 150)}},
 		{Case: "b", Values: []string{"1", "x"}, Runs: []Outcome{ended(measure.Limit, 900)}},
 		{Case: "b", Values: []string{"2", "x"}, Runs: []Outcome{ended(measure.Diverged, 9)}},
 	}}
 	want := []chart.Tile{
-		{Value: 100}, {Column: 1, Value: 200, Verdict: chart.SomeConverged},
-		{Row: 1, Value: math.NaN(), Verdict: chart.NoneConverged}, {Column: 1, Row: 1, Value: math.NaN(), Verdict: chart.Diverged},
+		{Value: 100}, {Column: 1, Value: 200, Verdict: chart.MostConverged},
+		{Row: 1, Value: math.Inf(1), Verdict: chart.FewConverged}, {Column: 1, Row: 1, Value: math.Inf(1), Verdict: chart.Diverged},
 	}
 	if got := chartOf[*chart.HeatMap](t, sweep, "heatmap-steps").Tiles; fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("got %v, want %v", got, want)

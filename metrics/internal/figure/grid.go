@@ -48,20 +48,20 @@ func (s *Sweep) factors() []*factor {
 
 func newFactor(name string, values []string) *factor {
 	f := &factor{name: name}
-	numbers, index := map[string]float64{}, map[string]int{}
+	parsed, index := map[string]float64{}, map[string]int{}
 	for _, value := range values {
 		if _, seen := index[value]; seen {
 			continue
 		}
 		index[value], f.levels = len(f.levels), append(f.levels, value)
 		if number, err := strconv.ParseFloat(value, 64); err == nil && math.Abs(number) < 1e300 {
-			numbers[value] = number
+			parsed[value] = number
 		}
 	}
-	if len(numbers) == len(f.levels) {
-		slices.SortStableFunc(f.levels, func(a, b string) int { return cmp.Compare(numbers[a], numbers[b]) })
+	if len(parsed) == len(f.levels) {
+		slices.SortStableFunc(f.levels, func(a, b string) int { return cmp.Compare(parsed[a], parsed[b]) })
 		for k, level := range f.levels {
-			index[level], f.numbers = k, append(f.numbers, numbers[level])
+			index[level], f.numbers = k, append(f.numbers, parsed[level])
 		}
 	}
 	for _, value := range values {

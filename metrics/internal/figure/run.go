@@ -19,12 +19,14 @@ const (
 type Run struct {
 	Trace    measure.Trace
 	Diverged bool
+	// Synchronous need be set only if the trace is too short to show it.
+	Synchronous bool
 	// The targets are 0 where not set. The chart marks the first that is.
 	TargetDistance, TargetResidual float64
 }
 
 func (r Run) steps() quantity {
-	if slices.Equal(r.Trace(measure.Steps), r.Trace(measure.Activations)) {
+	if !r.Synchronous && slices.Equal(r.Trace(measure.Steps), r.Trace(measure.Activations)) {
 		return activations
 	}
 	return rounds

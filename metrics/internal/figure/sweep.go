@@ -45,8 +45,10 @@ func (s *Sweep) Figures() []Figure {
 		}
 	}
 	figures = slices.Insert(figures, min(1, len(figures)), s.costFigures(factors)...)
+	// Movement per round and per activation do not compare.
+	mixed := steps == activations && s.some(func(run *Outcome) bool { return run.Final[measure.Steps] != run.Final[measure.Activations] })
 	for _, y := range []quantity{residual, disagreement, violation, estimateDistance, estimateSpread, stepLength} {
-		if y != main {
+		if y != main && (y != stepLength || !mixed) {
 			figures = append(figures, curves(y.id, capital(y.name), steps, y)...)
 		}
 	}

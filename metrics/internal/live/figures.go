@@ -34,7 +34,7 @@ func (s *snapshot) figures(graph *figure.Graph) []figure.Figure {
 		return nil
 	}
 	run := figure.Run{
-		Trace: s.column, Diverged: s.status == measure.Diverged,
+		Trace: s.column, Synchronous: s.info.Synchronous, Diverged: s.status == measure.Diverged,
 		TargetDistance: s.info.TargetDistance, TargetResidual: s.info.TargetResidual,
 	}
 	figures := []figure.Figure{run.Convergence()}

@@ -117,11 +117,11 @@ func (p *Page) latest(closing bool) (string, []byte, error) {
 	if version == p.version || running && !closing && began.Before(p.restUntil) {
 		return p.version, p.encoded, nil
 	}
-	view, err := p.draw(&sweep)
+	view, err := p.draw(&sweep, closing)
 	if err != nil {
 		return "", nil, err
 	}
-	view.Version, view.Closing = version, closing
+	view.Version = version
 	encoded, err := json.Marshal(view)
 	if err != nil {
 		return "", nil, err
@@ -131,8 +131,9 @@ func (p *Page) latest(closing bool) (string, []byte, error) {
 	return version, encoded, nil
 }
 
-func (p *Page) draw(sweep *measure.Sweep) (*view, error) {
+func (p *Page) draw(sweep *measure.Sweep, closing bool) (*view, error) {
 	view, run := newView(), p.board.snapshot()
+	view.Closing = closing
 	if run.runs > 0 {
 		if p.graphRun != run.runs {
 			p.graph, p.graphRun = run.newGraph(), run.runs

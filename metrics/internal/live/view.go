@@ -116,10 +116,13 @@ func (v *view) showSweep(sweep *measure.Sweep, alone bool) {
 	v.Done, v.Planned = sweep.Done(), sweep.Planned
 	if alone {
 		v.Title, v.Subtitle, v.Status, v.Message = cmp.Or(sweep.Name, v.Title), "sweep", measure.Running, ""
-		if v.Planned == 0 {
+		switch {
+		case v.Planned == 0:
 			v.Subtitle, v.Status = "runs of a sweep, as they are sent here", "serving"
-		} else if v.Done >= v.Planned {
+		case v.Done >= v.Planned:
 			v.Status, v.Message = measure.Completed, "The sweep has ended."
+		case v.Closing:
+			v.Status, v.Message = measure.Interrupted, "The sweep has ended before its last run."
 		}
 	}
 	finished := whole(float64(v.Done))
@@ -139,7 +142,7 @@ func (v *view) showSweep(sweep *measure.Sweep, alone bool) {
 	if fresh := v.Done - sweep.Resumed; fresh > 0 && sweep.Seconds > 0 {
 		perRun := sweep.Seconds / float64(fresh)
 		v.measured("runs per second", 1/perRun, "")
-		if left := v.Planned - v.Done; left > 0 {
+		if left := v.Planned - v.Done; left > 0 && !v.Closing {
 			v.add("time left, at this rate", (time.Duration(math.Ceil(perRun*float64(left))) * time.Second).String())
 		}
 	}
