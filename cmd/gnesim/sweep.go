@@ -95,7 +95,9 @@ func (f *sweepFlags) run(command *cobra.Command, path string) error {
 		options.Progress = progress.show
 	}
 	report, err := experiment.Sweep(command.Context(), scenario, options)
-	progress.erase()
+	if progress.erase(); progress.bar != nil && err != nil {
+		fmt.Fprintln(stderr) // The terminal has echoed ^C beyond the bar.
+	}
 	if report == nil {
 		return err
 	}
