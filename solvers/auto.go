@@ -45,10 +45,11 @@ type tuner struct {
 
 // newTuner chooses the scales. With alike, all players get the same variable scales.
 func newTuner(p *Problem, alike bool) *tuner {
-	t := &tuner{Problem: p, steps: Steps{}, field: analysis.TowardLast(p.Game, p.Probes)}
+	t := &tuner{Problem: p, steps: Steps{}, field: analysis.TowardLast(p.Game, p.route())}
 	maps.Copy(t.steps, p.Given)
 	t.scaleVariables(alike)
 	t.scaleRows()
+	t.allowForOvershoot()
 	t.coupling = analysis.Couplings(p.Game, t.steps.spread(keyRowScale, len(p.Game.Rows)), t.scale)
 	for i, norm := range t.coupling {
 		t.coupling[i] = norm * norm

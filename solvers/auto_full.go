@@ -5,15 +5,22 @@ import (
 	"slices"
 )
 
-func (t *tuner) wholeStiffness(int) float64 { return t.shape.Stiffness }
+// tuneFull chooses the primal step and the relaxation of a full-information solver.
+func tuneFull(p *Problem, relax func(*tuner, pace) float64) (*tuner, pace) {
+	t := newTuner(p, false)
+	stiffness, damping := t.splitStiffness()
+	t.choosePrimal(func(int) float64 { return stiffness })
+	pace := t.measurePace()
+	t.set(keyRelax, damping*relax(t, pace))
+	return t, pace
+}
+
+func plainRelax(_ *tuner, p pace) float64 { return p.relax() }
 
 // autoGENO serves sd-geno, ad-geno and ad-geed. Their consensus load is
 // (δρ² + ½)·L, of which δρ² is the gain of the edge variables.
 func autoGENO(p *Problem) (Steps, error) {
-	t := newTuner(p, false)
-	t.choosePrimal(t.wholeStiffness)
-	pace := t.measurePace()
-	t.set(keyRelax, pace.relax())
+	t, pace := tuneFull(p, plainRelax)
 	plan := t.planEdges(pace)
 	if t.given(keyWeight) {
 		// The graph's measures include a given weight, so only δρ² can meet the planned gain.
@@ -44,13 +51,12 @@ func autoGENO(p *Problem) (Steps, error) {
 // variable also feeds back on itself through 2p while the neighbour sleeps.
 // With no term Lλ to damp them, all multipliers move at the slowest one's pace.
 func autoADAGNES(p *Problem) (Steps, error) {
-	t := newTuner(p, false)
-	t.choosePrimal(t.wholeStiffness)
-	pace := t.measurePace()
+	t, pace := tuneFull(p, func(t *tuner, pace pace) float64 {
+		pace.wait *= max(1, t.ownerLag(pace)/2)
+		return pace.relax()
+	})
 	slowest := slices.Min(pace.shares)
-	pace.mean, pace.wait = slowest, pace.wait*max(1, t.ownerLag(pace)/2)
-	t.set(keyRelax, pace.relax())
-	pace.second = min(pace.second, slowest*t.graph.second)
+	pace.mean, pace.second = slowest, min(pace.second, slowest*t.graph.second)
 	gain := t.set(keyAux, min(t.pacedGain(pace, 2), t.affordable(t.graph.reach)/2))
 	t.chooseDual(func(i int) float64 {
 		return (t.primalLoad[i]+2*gain*t.graph.reach[i])*pace.shares[i]/slowest - t.primalLoad[i]
@@ -61,8 +67,7 @@ func autoADAGNES(p *Problem) (Steps, error) {
 // autoPFB has the consensus load L·ν·L + L/2. The second term damps the slowest
 // disagreement even while the decisions rest at their bounds.
 func autoPFB(p *Problem) (Steps, error) {
-	t := newTuner(p, false)
-	t.choosePrimal(t.wholeStiffness)
+	t, _ := tuneFull(p, plainRelax)
 	load := min(1.25*t.response/t.graph.second, t.affordable(t.graph.reach))
 	if !t.given(keyAux) {
 		t.graph = measureLaplacian(p.Graph, t.set(keyWeight, 0.4*load))
@@ -70,7 +75,6 @@ func autoPFB(p *Problem) (Steps, error) {
 	}
 	nodeLoad := t.chooseNodeSteps(max(load-0.5, load/10))
 	t.chooseDual(func(i int) float64 { return nodeLoad[i] + t.graph.reach[i]/2 })
-	t.set(keyRelax, 1)
 	return t.steps, nil
 }
 

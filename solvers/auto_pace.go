@@ -135,22 +135,22 @@ func (t *tuner) edgePlanWithout(p pace, slow int) edgePlan {
 			}
 		}
 	}
-	// With δρ² = 4, the ½ takes a ninth of the load. A given relax is no reason to go below that.
-	plan := edgePlan{ratio: min(4, 1/excess), slow: slow}
-	if allEqual(p.shares) {
-		plan.ratio = 4
+	// With δρ² = 4, the ½ takes only a ninth of the load.
+	plan := edgePlan{ratio: 4, slow: slow}
+	if !allEqual(p.shares) {
+		plan.ratio = min(plan.ratio, 1/excess)
 	}
 	plan.weight = min(t.pacedGain(p, 1+0.5/plan.ratio)/plan.ratio, t.affordable(t.graph.reach)/(plan.ratio+0.5))
 	inertia := 0.0
 	for i, share := range p.shares {
-		inertia += (t.primalLoad[i] + plan.weight*(plan.ratio+0.5)*t.graph.reach[i]) / share
-		if i != slow {
-			plan.ballast += relax * (t.coupling[i]/t.shape.Monotonicity + slowsOwner*(t.primalLoad[i]+plan.weight*(plan.ratio+0.5)*t.graph.reach[i])/share)
+		// The inverse of the rate at which the player's multiplier moves.
+		own := (t.primalLoad[i] + plan.weight*(plan.ratio+0.5)*t.graph.reach[i]) / share
+		inertia += own
+		if slowsOwner > 0 && i != slow {
+			plan.ballast += relax * (t.coupling[i]/t.shape.Monotonicity + slowsOwner*own)
 		}
 	}
-	if slowsOwner == 0 {
-		plan.ballast = 0
-	} else {
+	if slowsOwner > 0 {
 		inertia += plan.ballast / p.shares[slow]
 	}
 	damping := plan.weight * (2*plan.ratio + 1) * t.graph.second

@@ -98,9 +98,13 @@ func tuneAggregative(p *Problem) *tuner {
 func autoDouglasRachford(p *Problem) (Steps, error) {
 	t := newTuner(p, false)
 	own := t.ownStiffness()
-	if t.Game.Noisy {
+	switch {
+	case t.Game.Noisy:
 		// The reported decision carries the last inner solution's noise, in proportion to τ₁.
 		own *= 5
+	case t.nonlinear():
+		// The inner solver starts at ỹ, which lies a step of τ₁ beyond the decision.
+		own *= 3
 	}
 	gain := t.chooseGain(own / t.graph.meanReach())
 	// This τ₃ about damps the slowest disagreement of the estimates critically.

@@ -10,10 +10,6 @@ import (
 	"github.com/gnesim/gnesim/internal/analysis"
 )
 
-// crossings is the most times that one gradient step at the start may cross a
-// variable's range. A longer step gains nothing, and shortens the dual step.
-const crossings = 10
-
 // In a game of more than manyVariables, a scale that spans less than mildScale
 // is not worth a list with an entry per variable.
 const manyVariables, mildScale = 10_000, 2
@@ -22,7 +18,7 @@ const manyVariables, mildScale = 10_000, 2
 // the user gave a step that is in the variables' units.
 func (t *tuner) scaleVariables(alike bool) {
 	curvatures := t.field.Curvatures()
-	floors := curvatureFloors(t.Game, t.Probes, curvatures)
+	floors := curvatureFloors(t.Game, t.anchor(), curvatures)
 	if t.given(keyVariableScale, keyPrimal, keyGain, keyEstimate) {
 		t.useScale(t.steps.spread(keyVariableScale, t.Game.Size()))
 	} else {
@@ -142,48 +138,6 @@ func borrowFromRows(game *games.Game, curvatures []float64) {
 			curvatures[a] = max(curvatures[a], value*value*counts[row]/sums[row])
 		}
 	})
-}
-
-// curvatureFloors returns the curvatures that limit a step to a few crossings.
-// They matter for a cost that is nearly linear: its variable would otherwise
-// set the dual step of its rows, although it mostly rests at a bound.
-func curvatureFloors(game *games.Game, probes [][]float64, curvatures []float64) []float64 {
-	start := game.Start()
-	if len(probes) > 0 && game.Market == nil && game.Linear == nil {
-		// A nonlinear F may be far steeper at the start than anywhere else.
-		start = probes[len(probes)-1]
-	}
-	forces := make([]float64, game.Size())
-	game.NewField()(forces, start)
-	inRows := make([]bool, len(forces))
-	eachCoupling(game, func(_, a int, _ float64) { inRows[a] = true })
-	floors := variableRanges(game)
-	for a, width := range floors {
-		floors[a] = math.Abs(forces[a]) / (crossings * width)
-		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
-			floors[a] = 0
-		}
-	}
-	return floors
-}
-
-// variableRanges returns how far each variable can move within its local set
-// and under each shared row.
-func variableRanges(game *games.Game) []float64 {
-	var lower, upper []float64
-	for i := range game.Players {
-		from, to := game.Players[i].Set.BoundingBox()
-		lower, upper = append(lower, from...), append(upper, to...)
-	}
-	slack := tabulate(len(game.Rows), func(row int) float64 { return game.Rows[row].Bound })
-	eachCoupling(game, func(row, a int, value float64) { slack[row] -= min(value*lower[a], value*upper[a]) })
-	ranges := floats.SubTo(upper, upper, lower)
-	eachCoupling(game, func(row, a int, value float64) {
-		if slack[row] > 1e-9*math.Abs(game.Rows[row].Bound) {
-			ranges[a] = min(ranges[a], slack[row]/math.Abs(value))
-		}
-	})
-	return ranges
 }
 
 // scaleRows gives the rows equal norms, unless the user gave a step that is in

@@ -24,6 +24,8 @@ type Problem struct {
 	// Probes are points at which to measure the Jacobian of a nonlinear game. They
 	// lead from the start toward the equilibrium.
 	Probes [][]float64
+	// Start is the run's first x, or nil for the game's own start.
+	Start []float64
 	// Given holds the steps that the user fixed.
 	Given Steps
 }

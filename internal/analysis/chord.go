@@ -55,11 +55,26 @@ func (d *differencer) chord(from, to []float64) (chord, bool) {
 	return c, finite(c.rise)
 }
 
-func (c chord) slope(scale []float64) float64 {
+// ClippedSlope returns the steepest slope of F from a probe to the last, under a
+// scale, if no entry of F changes by more than its limit.
+func (f *Field) ClippedSlope(scale, limits []float64) float64 {
+	steepest := 0.0
+	for _, c := range f.chords {
+		steepest = max(steepest, c.slope(scale, limits))
+	}
+	return steepest
+}
+
+// slope takes nil for no limits.
+func (c chord) slope(scale, limits []float64) float64 {
 	run, rise := 0.0, 0.0
 	for a, d := range scale {
+		change := math.Abs(c.rise[a])
+		if limits != nil {
+			change = min(change, limits[a])
+		}
 		if d > 0 {
-			run, rise = math.Hypot(run, c.run[a]/d), math.Hypot(rise, c.rise[a]*d)
+			run, rise = math.Hypot(run, c.run[a]/d), math.Hypot(rise, change*d)
 		}
 	}
 	if run == 0 {

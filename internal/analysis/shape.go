@@ -8,13 +8,13 @@ type Shape struct {
 	// Stiffness is 1/β, so that a gradient step of 1/Stiffness is safe.
 	// It is 0 only if F is constant.
 	Stiffness float64
-	// Lipschitz is ℓ, and Monotonicity is μ or 0 if that is negative.
-	Lipschitz, Monotonicity float64
+	// Smooth is Stiffness by the Jacobians alone, without the ends of the segments.
+	Smooth float64
+	// Monotonicity is μ, or 0 if that is negative.
+	Monotonicity float64
 	// Skew is the norm of the Jacobian's skew part, and Slant the tangent of the
 	// widest angle by which the Jacobian turns a complex vector.
 	Skew, Slant float64
-	// Cocoercive tells that Stiffness is measured, not guessed.
-	Cocoercive bool
 }
 
 // guessedSlant stands in for the infinite slant of a field that is not
@@ -23,27 +23,26 @@ const guessedSlant = 6
 
 // Shape returns the worst shape of the field's Jacobians under a scale.
 func (f *Field) Shape(scale []float64) Shape {
-	shape := Shape{Monotonicity: math.Inf(1), Cocoercive: len(f.jacobians) > 0}
+	shape := Shape{Monotonicity: math.Inf(1)}
 	for k, j := range f.jacobians {
 		s := j.spectrum(scale, f.precision())
 		if m, ok := j.(*sparse); ok && s.skew > 0 && s.stiffness > 2*s.norm {
-			s = f.rebalanced(m, scale, s, &shape)
+			s = f.rebalanced(m, scale, s)
 		}
 		// An iteration only passes the earlier probes, so it can bear some rotation there.
 		guess := s.norm + guessedSlant*s.skew
 		if math.IsInf(s.stiffness, 1) || k < len(f.jacobians)-1 && s.stiffness > guess {
-			s.stiffness, s.slant, shape.Cocoercive = guess, guessedSlant, false
+			s.stiffness, s.slant = guess, guessedSlant
 		}
 		shape.Stiffness = max(shape.Stiffness, s.stiffness)
-		shape.Lipschitz = max(shape.Lipschitz, s.norm)
 		shape.Monotonicity = min(shape.Monotonicity, max(s.low, 0))
 		shape.Skew, shape.Slant = max(shape.Skew, s.skew), max(shape.Slant, s.slant)
 	}
+	shape.Smooth = shape.Stiffness
 	for _, c := range f.chords {
-		slope := c.slope(scale)
-		shape.Stiffness, shape.Lipschitz = max(shape.Stiffness, slope), max(shape.Lipschitz, slope)
+		shape.Stiffness = max(shape.Stiffness, c.slope(scale, nil))
 	}
-	shape.Monotonicity = min(shape.Monotonicity, shape.Lipschitz)
+	shape.Monotonicity = min(shape.Monotonicity, shape.Stiffness)
 	return shape
 }
 
@@ -51,15 +50,13 @@ func (f *Field) Shape(scale []float64) Shape {
 // Weights on the costs change no gradient iteration in rescaled variables, so
 // the result holds as it is in a game without shared rows. With rows it is only
 // a better guess.
-func (f *Field) rebalanced(m *sparse, scale []float64, plain spectrum, shape *Shape) spectrum {
-	hasRows := len(f.game.Rows) > 0
-	if hasRows && !math.IsInf(plain.stiffness, 1) {
+func (f *Field) rebalanced(m *sparse, scale []float64, plain spectrum) spectrum {
+	if len(f.game.Rows) > 0 && !math.IsInf(plain.stiffness, 1) {
 		return plain
 	}
 	balanced := m.balanced(scale).spectrum(scale, f.precision())
 	if balanced.stiffness > plain.stiffness {
 		return plain
 	}
-	shape.Cocoercive = shape.Cocoercive && !hasRows
 	return balanced
 }
