@@ -1,6 +1,7 @@
 package reference_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -116,4 +117,26 @@ func TestGainsRefuseABadDecision(t *testing.T) {
 			t.Errorf("at %v: %v", x, gains)
 		}
 	}
+}
+
+// In two variables, a grid finds the least of a cost that is not convex.
+func TestGainsFindTheGlobalBestResponse(t *testing.T) {
+	eachSeed(t, 40, func(t *testing.T, r *rand.Rand) {
+		c, x, quartic := normals(r, 5, 1), numbers{2*r.Float64() - 1, 2*r.Float64() - 1}, pick(r, 0, r.Float64())
+		cost := func(u, v float64) float64 {
+			return c[0]*u*u + c[1]*u*v + c[2]*v*v + c[3]*u + c[4]*v + quartic*(u*u*u*u+v*v*v*v)
+		}
+		text := fmt.Sprintf("u v: (%v)*u^2+(%v)*u*v+(%v)*v^2+(%v)*u+(%v)*v+%v*(u^4+v^4)", c[0], c[1], c[2], c[3], c[4], quartic)
+		game, least := build(t, formulas(between(-2, 2), "", text)), inf
+		for k := range 201 * 201 {
+			least = min(least, cost(float64(k/201)/50-2, float64(k%201)/50-2))
+		}
+		gains, err := reference.Gains(t.Context(), game, x)
+		if want := cost(x[0], x[1]) - least; err != nil || gains[0].Amount < want-1e-9 || gains[0].Amount > want+0.01 {
+			t.Errorf("got %+v, %v, want %g", gains, err, want)
+		}
+		if got := solve(t, game).X; cost(got[0], got[1]) > least+1e-9 {
+			t.Errorf("Solve stops at %v, which is not the least", got)
+		}
+	})
 }

@@ -50,6 +50,20 @@ func TestResidualVanishesAtASolution(t *testing.T) {
 	})
 }
 
+func TestResidualBoundsDistance(t *testing.T) {
+	eachSeed(t, 200, func(t *testing.T, r *rand.Rand) {
+		g := plant(r, pick(r, strong, nonlinear))
+		x, y, size := slices.Clone(g.x), g.multipliers(), pick(r, 1e-7, 1e-3)
+		floats.AddScaled(x, size, normals(r, len(x), pick(r, 0.2, 1)))
+		floats.AddScaled(y, size, normals(r, len(y), pick(r, 0, 1.0)))
+		// Nearly dependent rows and weak curvature account for the factor.
+		want := floats.Distance(x, g.x, 2) / max(floats.Norm(g.x, 2), 1) / 300
+		if got := reference.NewGauge(g.build(t, g.plainUnits())).Residual(x, y); got < want {
+			t.Errorf("residual %g at distance %g", got, 300*want)
+		}
+	})
+}
+
 func TestResidualTracksDistance(t *testing.T) {
 	for _, name := range cases.Names(t, "equilibria") {
 		game := loadCase(t, name)
@@ -75,6 +89,8 @@ func TestResidualDoesNotFlatter(t *testing.T) {
 	twice := games.Shared{Aeq: games.Dense(numbers{1, 1}, numbers{1, 1}), Beq: numbers{2, 2}}
 	dear := scalars(between(0, inf), numbers{-1e9, -1e9}, numbers{1, 0}, numbers{0, 1})
 	dear.Shared = games.Shared{A: sum, B: numbers{2}}
+	faint := scalars(free, numbers{-1.5, -1}, numbers{1, 0}, numbers{0, 1e-12})
+	faint.Shared = dear.Shared
 	for _, c := range []struct {
 		name string
 		spec builder
@@ -82,6 +98,9 @@ func TestResidualDoesNotFlatter(t *testing.T) {
 	}{
 		{"huge bounds", plain(between(-1e9, 1e9), games.Shared{}), numbers{1.1, 1}, nil},
 		{"huge bounds around 0", scalars(between(-1e9, 1e9), numbers{0}, numbers{1}), numbers{0.1}, nil},
+		{"huge bounds without curvature", scalars(between(0, 1e9), numbers{-1, 1}, numbers{1, 0}, numbers{0, 0}), numbers{1, 0.5}, nil},
+		{"trace of curvature", scalars(between(0, inf), numbers{-1, 1}, numbers{1, 0}, numbers{0, 1e-12}), numbers{1, 0.5}, nil},
+		{"trace of curvature in a row", faint, numbers{0.5, 2}, numbers{1}},
 		{"huge capacity", plain(free, games.Shared{A: sum, B: numbers{1e12}}), numbers{0.9, 0.9}, numbers{0.3}},
 		{"huge prices", dear, numbers{1.1, 0.9}, numbers{1e9 - 1}},
 		{"tiny row", plain(free, games.Shared{A: games.Dense(numbers{1e-12, 1e-12}), B: numbers{1e-12}}), numbers{1, 1}, numbers{0}},

@@ -52,6 +52,28 @@ func TestSolvesPlantedGames(t *testing.T) {
 	}
 }
 
+// These games are too large for the dense factors.
+func TestSolvesSparsePlantedGames(t *testing.T) {
+	eachSeed(t, 6, func(t *testing.T, r *rand.Rand) {
+		checkPlanted(t, r, plantPlayers(r, pick(r, strong, skew, singular, bilinear, linearProgram), 150+r.IntN(100)))
+	})
+}
+
+// With forces far above the curvature, a game is nearly a linear program.
+func TestSolvesStiffGames(t *testing.T) {
+	eachSeed(t, 100, func(t *testing.T, r *rand.Rand) {
+		g, weight := plant(r, pick(r, strong, skew)), pick(r, 1e-3, 1e-5, 1e-8)
+		for j, line := range g.m {
+			g.q[j] += (1 - weight) * floats.Dot(line, g.x)
+			floats.Scale(weight, line)
+		}
+		u := g.drawUnits(r)
+		if d := floats.Distance(over(solve(t, g.build(t, u)).X, u.x), g.x, 2); !(d <= (1e-9+1e-12/weight)*(1+floats.Norm(g.x, 2))) {
+			t.Errorf("distance %g at weight %g", d, weight)
+		}
+	})
+}
+
 func TestSolvesIndefiniteGames(t *testing.T) {
 	eachSeed(t, 30, func(t *testing.T, r *rand.Rand) {
 		g := plant(r, indefinite)
@@ -240,5 +262,50 @@ func TestSolvesLargeFleets(t *testing.T) {
 		if e := kktError(game, got.X, got.Multipliers); !(e <= 1e-8) {
 			t.Errorf("KKT error %g", e)
 		}
+	})
+}
+
+// These are the nonlinear games of the literature, whose gradients have poles at or near their bounds.
+func TestSolvesEconomicGames(t *testing.T) {
+	eachSeed(t, 40, func(t *testing.T, r *rand.Rand) {
+		n, unit, family := 2+r.IntN(8), pick(r, 1, 1, 1e-5, 1e5), r.IntN(5)
+		var names, costs []string
+		for i := range n {
+			names = append(names, fmt.Sprint("x", i))
+		}
+		total := fmt.Sprintf("((%s)/%v)", strings.Join(names, "+"), unit)
+		for _, name := range names {
+			cost := []string{
+				"C*X + X^(1+C/2)/5 - X*(500/T)^(1/1.1)",
+				"C*X - 10*X/T",
+				"-C*log(X) + X*T^2",
+				"-C*10*sqrt(X) + X*exp(T/10)",
+				"-C*log(1+X/(0.1+T-X)) + X/10",
+			}[family]
+			replacer := strings.NewReplacer("X", fmt.Sprintf("(%s/%v)", name, unit), "T", total, "C", fmt.Sprint(0.5+2*r.Float64()))
+			costs = append(costs, name+": "+replacer.Replace(cost))
+		}
+		local := between(unit*pick(r, 1e-12, 1e-6, 0.01), unit*pick(r, 5, 1e9, inf))
+		game := build(t, formulas(local, pick(r, "", total+"<=1", total+"<=100", total+"==2"), costs...))
+		got := solve(t, game)
+		if worst := worstGain(t, game, got.X); !(worst <= 1e-9) {
+			t.Errorf("a player gains %g", worst)
+		}
+		if e := kktError(game, got.X, got.Multipliers); unit == 1 && !(e <= 1e-8) {
+			t.Errorf("KKT error %g", e)
+		}
+	})
+}
+
+// A trace of curvature suggests a huge length for a variable, which must not loosen the check on the rest.
+func TestSolvesGamesWithTracesOfCurvature(t *testing.T) {
+	eachSeed(t, 100, func(t *testing.T, r *rand.Rand) {
+		g, trace := plant(r, pick(r, singular, bilinear, linearProgram)), pick(r, 1e-6, 1e-9, 1e-12)
+		for j, x := range g.x {
+			extra := pick(r, 0, trace, 1)
+			g.m[j][j] += extra
+			g.q[j] -= extra * x
+		}
+		checkPlanted(t, r, g)
 	})
 }

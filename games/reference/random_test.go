@@ -56,10 +56,12 @@ func normals(r *rand.Rand, n int, density float64) []float64 {
 	return v
 }
 
-func plant(r *rand.Rand, k kind) *planted {
+func plant(r *rand.Rand, k kind) *planted { return plantPlayers(r, k, 1+r.IntN(pick(r, 2, 5, 8))) }
+
+func plantPlayers(r *rand.Rand, k kind, players int) *planted {
 	g := &planted{unique: k == strong || k == skew || k == nonlinear}
 	n := 0
-	for range 1 + r.IntN(pick(r, 2, 5, 8)) {
+	for range players {
 		size := 1 + r.IntN(pick(r, 1, 4))
 		g.sizes, n = append(g.sizes, size), n+size
 	}
@@ -88,6 +90,9 @@ func (g *planted) drawMatrix(r *rand.Rand, k kind, n int) {
 		g.m = append(g.m, make([]float64, n))
 	}
 	density, rank, twist := pick(r, 0.2, 1), n, pick(r, 0, 0.5)
+	if n > 100 {
+		density = pick(r, 1.0, 2, 4) / float64(n)
+	}
 	switch k {
 	case skew:
 		twist = 5

@@ -49,7 +49,7 @@ func (s *search) run() error {
 	return nil
 }
 
-// runAffine reports whether the search is over: for a monotone game, the other methods have nothing to add.
+// runAffine reports whether the search is over: for a large monotone game, the other methods have nothing to add.
 func (s *search) runAffine() (done bool, err error) {
 	if result := sift.Solve(s.ctx, s.p, s.units, s.gauge.Residual); result.Solved() {
 		s.best.Result = result
@@ -59,6 +59,7 @@ func (s *search) runAffine() (done bool, err error) {
 	if solver.Offer(s.p.Origin()) == 0 {
 		return s.accept(newton.Result{Result: solver.Best}), nil
 	}
+	large := s.size() > affordable/10
 	for k, tactic := range affine.Tactics {
 		if solver.Run(tactic) {
 			solver.Tidy()
@@ -68,9 +69,20 @@ func (s *search) runAffine() (done bool, err error) {
 			if err := feasible(s.ctx, s.game, s.p); err != nil {
 				return true, err
 			}
+			if large && !s.monotone() {
+				break
+			}
 		}
 	}
-	return s.accept(newton.Result{Result: solver.Best}) || s.size() > affordable, nil
+	return s.accept(newton.Result{Result: solver.Best}) || large && s.monotone(), nil
+}
+
+func (s *search) monotone() bool {
+	weight := make([]float64, s.p.Size())
+	for j := range weight {
+		weight[j] = s.units.Stiffness(j)
+	}
+	return s.p.Concavity(weight) < 1e-9
 }
 
 // affordable is the size up to which a failed search goes on from random points.
@@ -91,6 +103,10 @@ func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 		return newton.Follow(s.ctx, s.p, s.units, smoothed, from)
 	}
 	method := newton.New(s.ctx, s.p, s.units)
+	if s.p.Field == nil {
+		// A larger game passes more saddles on its way, and an affine round is cheap.
+		method.Rounds = max(method.Rounds, min(s.p.Size(), 2e7/s.size()))
+	}
 	result := method.Run(from, mode)
 	if mode == newton.Careful && !result.Solved() {
 		if end := s.runFrom(result.Point, newton.Bold); end.Residual < result.Residual {

@@ -239,6 +239,7 @@ func TestSolvesStructuredGames(t *testing.T) {
 		"many markets": drawMarkets(rand.New(rand.NewPCG(2, 2)), 900, 600),
 		"grid":         lattice(1600, 40, 0.1, 0.5),
 		"soft chain":   lattice(1600, 1, 1e-6, 0),
+		"wide grid":    lattice(10_000, 100, 1, 0.5),
 		"skew grid":    lattice(1600, 40, 0.01, 20),
 	} {
 		t.Run(name, func(t *testing.T) {

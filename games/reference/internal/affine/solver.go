@@ -36,15 +36,15 @@ type Tactic struct {
 	inflation float64
 	// cautious keeps close to the central path.
 	cautious bool
-	pivoting bool
+	thorough bool
 }
 
 // Tactics are in the order in which to try them.
 var Tactics = []Tactic{
 	{damping: 1e-10, inflation: 1},
-	{damping: 1e-13, inflation: 100, pivoting: true},
-	{damping: 1e-8, inflation: 1, pivoting: true, cautious: true},
-	{damping: 1e-15, inflation: 1e5, pivoting: true, cautious: true},
+	{damping: 1e-13, inflation: 100, thorough: true},
+	{damping: 1e-8, inflation: 1, thorough: true, cautious: true},
+	{damping: 1e-15, inflation: 1e5, thorough: true, cautious: true},
 }
 
 // Solver works on one affine problem and remembers the best point that it has seen.
@@ -75,8 +75,8 @@ func New(ctx context.Context, p *problem.Problem, units *problem.Units, judge fu
 }
 
 func (s *Solver) adopt(tactic Tactic) {
-	if s.system == nil || tactic.pivoting != s.tactic.pivoting {
-		s.system = linear.New(s.ctx, s.p, s.units, tactic.pivoting)
+	if s.system == nil || tactic.thorough != s.tactic.thorough {
+		s.system = linear.New(s.ctx, s.p, s.units, tactic.thorough)
 	}
 	s.tactic = tactic
 }
@@ -115,10 +115,14 @@ func (s *Solver) factor() {
 			if p.Fixed(int(j)) {
 				continue
 			}
-			square, stiffness := value[k]*value[k], s.units.Stiffness(int(j))
+			square, stiffness, natural := value[k]*value[k], s.units.Stiffness(int(j)), s.units.Force[j]/s.units.Length[j]
+			// Coupling can make a variable far stiffer than its curvature says.
+			if p.Coupling.Nonzeros() > 0 {
+				stiffness = max(stiffness, natural)
+			}
 			give += square / (stiffness + s.theta[j])
-			if stiffness = s.units.Force[j] / s.units.Length[j]; square < least*stiffness {
-				least = square / stiffness
+			if square < least*natural {
+				least = square / natural
 			}
 		}
 		if soft := problem.At(p.Soft, r); soft > 0 {

@@ -110,7 +110,7 @@ func (g *Gauge) addPrices(rows int) {
 	}
 	for j := range pull {
 		own := math.Abs(g.force[j])
-		unit := g.unitForce(j, own)
+		unit := g.unitForce(j, own, terms[j])
 		g.force[j] += pull[j]
 		g.t[j] = g.length[j] / unit
 		g.noise[j] = g.rounding(j, terms[j], unit+own)
@@ -155,13 +155,13 @@ func (g *Gauge) doubt(j int) float64 {
 
 // unitForce returns the force that counts as an error of 1 in variable j: the
 // one that moves it by its length, but no more than the forces in the data.
-func (g *Gauge) unitForce(j int, own float64) float64 {
+func (g *Gauge) unitForce(j int, own, prices float64) float64 {
 	data, elastic := g.units.Force[j], g.curvature[j]*g.length[j]
 	switch {
 	case g.p.Field == nil && elastic > 0:
-		return min(elastic, data)
+		return min(max(elastic, 1e-9*g.size[j]), data)
 	case g.p.Field == nil:
-		return data
+		return problem.Clamp(g.size[j]+g.p.Weight(j)+prices, min(data, g.units.Ordinary/g.units.Length[j])/1e3, data)
 	case own > 0 && g.units.Fading(j, g.local.X[j], own):
 		return own
 	case elastic == 0 && own > 0:
@@ -194,7 +194,7 @@ func (g *Gauge) measureCurvature(x []float64) {
 // small, to the size at which it would hold the mean energy of all variables.
 func (g *Gauge) chooseLengths(x []float64) {
 	u := g.units
-	var energy, count float64
+	var energy, work, count float64
 	for j, v := range x {
 		if g.p.Fixed(j) {
 			continue
@@ -203,16 +203,21 @@ func (g *Gauge) chooseLengths(x []float64) {
 		if v = min(math.Abs(v), g.slack*u.Length[j]); g.curvature[j] > 0 {
 			energy += g.curvature[j] * v * v
 		} else {
-			energy += u.Force[j] * v
+			energy += min(u.Force[j], u.Ordinary/u.Length[j]) * v
 		}
+		work += u.Pull[j] * v
 	}
-	energy /= max(count, 1)
+	energy, work = energy/max(count, 1), work/max(count, 1)
 	for j, v := range x {
-		typical := energy / u.Force[j]
+		typical := energy / min(u.Force[j], u.Ordinary/u.Length[j])
 		if g.curvature[j] > 0 {
 			typical = math.Sqrt(energy / g.curvature[j])
+			// With a mere trace of curvature, the force is the better guide.
+			if guide := 10 * (energy + work) / u.Pull[j]; guide < typical {
+				typical = guide
+			}
 		}
-		g.length[j] = max(math.Abs(v), problem.Clamp(typical, u.Floor*u.Length[j], u.Length[j]))
+		g.length[j] = max(math.Abs(v), problem.Clamp(typical, u.Floor*u.Plausible(j), u.Length[j]))
 	}
 }
 

@@ -36,21 +36,16 @@ func (d *dense) Factor(theta, delta []float64) {
 	d.matrix = blas64.General{Rows: order, Cols: order, Stride: max(order, 1), Data: data}
 	for j := range n {
 		d.add(j, j, p.Diagonal[j]+theta[j])
-		index, value := p.Coupling.Row(j)
-		for k, col := range index {
-			d.add(j, int(col), value[k])
-		}
 	}
 	for r := range delta {
 		d.add(n+r, n+r, -delta[r])
+	}
+	eachEntry(p, d.add)
+	for r, slope := range p.Slope {
 		index, value := p.Rows.Row(r)
 		for k, j := range index {
-			d.add(n+r, int(j), value[k])
-			d.add(int(j), n+r, value[k])
-			if slope := problem.At(p.Slope, r); slope != 0 {
-				for e, col := range index {
-					d.add(int(j), int(col), slope*value[k]*value[e])
-				}
+			for e, col := range index {
+				d.add(int(j), int(col), slope*value[k]*value[e])
 			}
 		}
 	}
@@ -87,16 +82,10 @@ func (d *dense) add(row, col int, value float64) {
 }
 
 func (d *dense) Solve(f, h []float64) {
-	entry := func(k int) *float64 {
-		if k < len(f) {
-			return &f[k]
-		}
-		return &h[k-len(f)]
-	}
 	order := d.matrix.Rows
 	for k, at := range d.place {
 		if at >= 0 {
-			d.vector[at] = *entry(k) * d.scale[k]
+			d.vector[at] = *unknown(f, h, k) * d.scale[k]
 		}
 	}
 	for i, other := range d.pivots[:order] {
@@ -108,8 +97,8 @@ func (d *dense) Solve(f, h []float64) {
 	factor.Uplo, factor.Diag = blas.Upper, blas.NonUnit
 	blas64.Trsv(blas.NoTrans, factor, vector)
 	for k, at := range d.place {
-		if *entry(k) = 0; at >= 0 {
-			*entry(k) = d.vector[at] * d.scale[k]
+		if *unknown(f, h, k) = 0; at >= 0 {
+			*unknown(f, h, k) = d.vector[at] * d.scale[k]
 		}
 	}
 }

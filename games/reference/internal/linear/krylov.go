@@ -13,15 +13,18 @@ const (
 	restart         = 40
 	restarts        = 15
 	krylovTolerance = 1e-4
+	// patience is how many solves may end far from the tolerance before the method gives up.
+	patience = 8
 )
 
 // krylov serves a large sparse Jacobian by restarted GMRES. Its preconditioner
 // is the same system with a diagonal Jacobian, so every iterate meets the rows
 // and only the first equation is left to solve.
 type krylov struct {
-	ctx   context.Context
-	p     *problem.Problem
-	inner *schur
+	ctx      context.Context
+	p        *problem.Problem
+	inner    *schur
+	failures int
 	// weight makes the first equation's entries comparable.
 	weight, target, guess, dx, dy []float64
 	basis                         [restart + 1][]float64
@@ -68,6 +71,10 @@ func (k *krylov) apply(dst, v []float64) {
 }
 
 func (k *krylov) Solve(f, h []float64) {
+	if k.failures > patience {
+		f[0] = math.NaN()
+		return
+	}
 	copy(k.dx, f)
 	copy(k.dy, h)
 	k.inner.Solve(k.dx, k.dy)
@@ -76,10 +83,13 @@ func (k *krylov) Solve(f, h []float64) {
 	goal, last := krylovTolerance*floats.Norm(k.target, 2), math.Inf(1)
 	for range restarts {
 		left := k.cycle(goal)
-		if !(left > goal) || left > 0.95*last || k.ctx.Err() != nil {
+		stalled := left > 0.95*last
+		if last = left; !(left > goal) || stalled || k.ctx.Err() != nil {
 			break
 		}
-		last = left
+	}
+	if last > 10*goal {
+		k.failures++
 	}
 	for j, w := range k.weight {
 		if w > 0 {

@@ -26,18 +26,33 @@ const (
 	small = 250
 	// affordable is the order up to which dense factors are worth a try when all else fails.
 	affordable = 1200
+	// Sparse factors are preferred to GMRES up to cheap multiplications per
+	// nonzero; once that has failed, up to mostWork in all. Each holds at most mostEntries numbers.
+	cheap, mostWork, mostEntries = 1000, 4e9, 2e7
 )
 
-// New picks the method that suits p's structure. With pivoting set, it prefers
-// dense factors, which are slower but cope with any matrix.
-func New(ctx context.Context, p *problem.Problem, units *problem.Units, pivoting bool) System {
+// New picks the method that suits p's structure. With thorough set, it prefers
+// factors that are slower but cope with worse matrices.
+func New(ctx context.Context, p *problem.Problem, units *problem.Units, thorough bool) System {
 	order := p.Size() + len(p.Bound)
 	coupled := p.Coupling.Nonzeros() > 0
 	switch {
-	case pivoting && order <= affordable, coupled && order <= small:
+	case thorough && order <= affordable, coupled && order <= small:
 		return newDense(p, units)
-	case coupled:
-		return newKrylov(ctx, p, units)
+	case !coupled:
+		return newSchur(ctx, p, p.Diagonal)
 	}
-	return newSchur(ctx, p, p.Diagonal)
+	direct, work := newEnvelope(ctx, p)
+	if direct.entries() <= mostEntries && (work <= cheap*float64(p.Coupling.Nonzeros()+p.Rows.Nonzeros()) || thorough && work <= mostWork) {
+		return direct
+	}
+	return newKrylov(ctx, p, units)
+}
+
+// unknown returns the entry of variable k or, past the variables, of a row.
+func unknown(f, h []float64, k int) *float64 {
+	if k < len(f) {
+		return &f[k]
+	}
+	return &h[k-len(f)]
 }

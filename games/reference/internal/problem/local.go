@@ -140,13 +140,14 @@ func (l *Local) climb(b Block) (moved bool) {
 	length := l.Search(b, rise, limit)
 	for k, move := range l.move[:b.EndRow-b.FirstRow] {
 		r := b.FirstRow + k
-		next := l.Y[r] + length*move
-		if r == blocker && length == limit || next < 0 && !p.Equality[r] {
-			next = 0
+		change := length * move
+		if r == blocker && length == limit || l.Y[r]+change < 0 && !p.Equality[r] {
+			change = -l.Y[r]
 		}
-		moved = moved || math.Abs(next-l.Y[r]) > Rounding*math.Abs(next)/4
-		p.Rows.Spread(l.Force, r, next-l.Y[r])
-		l.Y[r] = next
+		// Force, being small where it matters, registers changes that the multiplier is too large to.
+		moved = moved || math.Abs(change) > 1e-6*Rounding*math.Abs(l.Y[r])
+		p.Rows.Spread(l.Force, r, change)
+		l.Y[r] += change
 	}
 	return moved
 }

@@ -1,6 +1,9 @@
 package problem
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Matrix is a sparse matrix stored by rows. Its zero value has no rows.
 type Matrix struct {
@@ -36,6 +39,15 @@ func (m *Matrix) Row(r int) ([]int32, []float64) {
 		from = m.ends[r-1]
 	}
 	return m.index[from:m.ends[r]], m.value[from:m.ends[r]]
+}
+
+// At returns one entry of a matrix whose rows are sorted by column.
+func (m *Matrix) At(r, col int) float64 {
+	index, value := m.Row(r)
+	if k, found := slices.BinarySearch(index, int32(col)); found {
+		return value[k]
+	}
+	return 0
 }
 
 // Dot returns row r times x, and the sum of its terms' magnitudes. The sum is

@@ -112,13 +112,14 @@ func (p *Problem) Confine(x []float64) {
 }
 
 // Step returns x − prox(x − t·force; t) for variable j, free of cancellation.
-// A force up to noise counts as none.
+// It is the shortest such step for any force within noise of the given one.
 func (p *Problem) Step(j int, x, force, t, noise float64) float64 {
-	step := t * force
+	low, high := t*(force-noise), t*(force+noise)
 	if w := p.Weight(j); w != 0 {
-		step = Clamp(x, t*(force-w), t*(force+w))
+		low = Clamp(x, t*(force-w-noise), t*(force+w-noise))
+		high = Clamp(x, t*(force-w+noise), t*(force+w+noise))
 	}
-	return Clamp(Shrink(step, t*noise), x-p.Upper[j], x-p.Lower[j])
+	return Clamp(Clamp(0, low, high), x-p.Upper[j], x-p.Lower[j])
 }
 
 // Evaluate writes F(x) to dst. If size is not nil, it gets the summed

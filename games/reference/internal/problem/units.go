@@ -7,11 +7,16 @@ import "math"
 type Units struct {
 	// Per variable: a size for x_j, a size for the terms of F_j, and |∂F_j/∂x_j|.
 	Length, Force, Curvature []float64
+	// Pull is the part of Force that acts at the start.
+	Pull []float64
 	// Span is a size for each row's terms.
 	Span []float64
 	// Floor is the share of Length below which a decision counts as 0. It is
 	// tiny unless x = 0 may be the solution, which then has no size of its own.
 	Floor float64
+	// Ordinary is a generous size for a variable's length times its force, which
+	// a few huge lengths do not sway. It may be infinite.
+	Ordinary float64
 }
 
 // Stiffness returns variable j's curvature, or a stand-in if it has none.
@@ -27,6 +32,10 @@ func (u *Units) Stiffness(j int) float64 {
 func (u *Units) Fading(j int, x, force float64) bool {
 	return math.Abs(force) < 1e-120*min(1, u.Force[j]) && math.Abs(x) > u.Length[j]
 }
+
+// Plausible returns variable j's length, but no more than makes its energy
+// ordinary: a trace of curvature suggests a length that nothing else bears out.
+func (u *Units) Plausible(j int) float64 { return min(u.Length[j], u.Ordinary/u.Pull[j]) }
 
 // survey works out Units. A length or force of 0 is not yet known.
 type survey struct {
@@ -45,15 +54,22 @@ func NewUnits(p *Problem) *Units {
 	s := newSurvey(p)
 	atRest := s.ownSteps()
 	s.Floor = s.floor(atRest, kinked)
+	s.rein(false)
 	const passes = 4
 	for pass := range passes {
-		s.sizeFlatVariables(pass > 0)
+		s.sizeFlatVariables(pass > 0, pass == passes-1)
 		s.shareViolations()
-		if s.propagate() {
+		done := s.propagate()
+		if s.rein(true); done {
 			break
 		}
 	}
 	s.fillUnknown()
+	s.Pull = s.pull
+	for j, pull := range s.pull {
+		s.Pull[j] = math.Abs(pull) + p.Weight(j)
+	}
+	s.Ordinary = s.ordinary(func(j int) float64 { return s.Length[j] * s.Pull[j] })
 	for r := range s.Span {
 		s.Span[r] = p.Span(r, s.Length)
 	}
@@ -149,45 +165,6 @@ func (s *survey) floor(atRest, held bool) float64 {
 		return small
 	}
 	return tiny
-}
-
-// sizeFlatVariables gives a variable without curvature the least distance at
-// which it meets a bound or a row, or outweighs the force on another variable.
-// On later passes, the size of a row's other terms will do.
-func (s *survey) sizeFlatVariables(late bool) {
-	var least []float64
-	offer := func(index []int32, value []float64, size float64) {
-		for k, j := range index {
-			if size > 0 && s.Curvature[j] == 0 {
-				least[j] = min(least[j], size/math.Abs(value[k]))
-			}
-		}
-	}
-	for _, curvature := range s.Curvature {
-		if curvature == 0 {
-			least = append(least, s.reach...)
-			break
-		}
-	}
-	if least == nil {
-		return
-	}
-	for r, slack := range s.slack {
-		index, value := s.p.Rows.Row(r)
-		if slack == 0 && late {
-			_, slack = s.p.Rows.Dot(r, s.Length)
-		}
-		offer(index, value, math.Abs(slack))
-	}
-	for j := range s.p.Coupling.Len() {
-		index, value := s.p.Coupling.Row(j)
-		offer(index, value, s.Force[j])
-	}
-	for j, length := range least {
-		if s.Curvature[j] == 0 && !math.IsInf(length, 1) && (!late || s.Length[j] == 0) {
-			s.grow(j, length)
-		}
-	}
 }
 
 // compliance returns how far a unit of force moves variable j, or 0 if that is not known.

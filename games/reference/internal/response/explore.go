@@ -23,7 +23,7 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 		return
 	}
 	samples := o.samples()
-	if o.p.Field != nil && model.Concavity(weight) <= 1e-6 && !slices.ContainsFunc(samples, o.bendsDown()) {
+	if o.p.Field != nil && model.Concavity(weight) <= 1e-6 && o.looksConvex(samples) && o.curvesUp(best.X, samples, weight) {
 		return
 	}
 	type scored struct {
@@ -37,11 +37,13 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 		}
 	}
 	slices.SortStableFunc(ranked, func(a, b scored) int { return cmp.Compare(b.gain, a.gain) })
-	// Starts are kept apart, or all of them would lie in the basin of the present decision.
+	// Starts are kept apart, or all would lie in one basin: first by ridges, then by mere distance.
 	var starts [][]float64
-	for _, sample := range ranked {
-		if len(starts) < descents && !slices.ContainsFunc(starts, func(z []float64) bool { return o.sameBasin(z, sample.z, sample.gain) }) {
-			starts = append(starts, sample.z)
+	for pass, joined := range []func(start, z []float64, gain float64) bool{o.downhill, o.near} {
+		for _, sample := range ranked {
+			if len(starts) < (pass+1)*descents && !slices.ContainsFunc(starts, func(z []float64) bool { return joined(z, sample.z, sample.gain) }) {
+				starts = append(starts, sample.z)
+			}
 		}
 	}
 	for _, z := range starts {
@@ -56,19 +58,26 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 	o.extend(best)
 }
 
-// sameBasin reports whether no ridge was seen between a start and a worse
-// point. In several dimensions that says little, so only near points count.
-func (o *player) sameBasin(start, z []float64, gain float64) bool {
-	if len(z) > 1 {
-		for j, length := range o.lengths {
-			if math.Abs(z[j]-start[j]) > length/4 {
-				return false
-			}
+// downhill reports whether the cost seems to fall all the way from z, with the given gain, to a start.
+func (o *player) downhill(start, z []float64, gain float64) bool {
+	point := make([]float64, len(z))
+	for _, share := range []float64{0.02, 0.2, 0.5, 0.8} {
+		for j := range point {
+			point[j] = z[j] + share*(start[j]-z[j])
 		}
-		return true
+		next := o.gain(point)
+		if next < gain {
+			return false
+		}
+		gain = next
 	}
-	for _, share := range []float64{0.1, 0.3, 0.5, 0.7} {
-		if o.gain([]float64{z[0] + share*(start[0]-z[0])}) < gain {
+	return true
+}
+
+// near reports whether z is close to a start. On a line, ridges alone tell basins apart.
+func (o *player) near(start, z []float64, _ float64) bool {
+	for j, length := range o.lengths {
+		if len(z) > 1 && math.Abs(z[j]-start[j]) > length/2 {
 			return false
 		}
 	}
@@ -118,20 +127,52 @@ func (o *player) samples() (points [][]float64) {
 	return points
 }
 
-// bendsDown returns a test of whether the cost falls below its tangent at the
-// present decision on the way to z, as no convex cost does.
-func (o *player) bendsDown() func(z []float64) bool {
-	there := make([]float64, len(o.at))
-	return func(z []float64) bool {
-		o.p.Evaluate(there, nil, z)
-		var before, after, size float64
-		for j, x := range o.at {
-			before += o.gradient[j] * (z[j] - x)
-			after += there[j] * (z[j] - x)
-			size += o.own.Force[j] * math.Abs(z[j]-x)
+// looksConvex reports whether the cost stays above its tangent at the present
+// decision, and its slope never falls from there to a sample or from one sample to the next.
+func (o *player) looksConvex(samples [][]float64) bool {
+	const rounding = 1e-9
+	last, lastGradient, gradient := o.at, slices.Clone(o.gradient), make([]float64, len(o.at))
+	for _, z := range samples {
+		if o.p.Evaluate(gradient, nil, z); !problem.Finite(gradient) {
+			continue
 		}
-		return after < before-1e-9*size || o.value != nil && o.l1Saving(z)-o.gain(z) < before-1e-9*size
+		var tangent, size, fromHere, fromLast float64
+		for j, x := range o.at {
+			force := rounding * (o.own.Force[j] + math.Abs(gradient[j]))
+			tangent += o.gradient[j] * (z[j] - x)
+			size += force * math.Abs(z[j]-x)
+			fromHere += (gradient[j] - o.gradient[j]) * (z[j] - x)
+			fromLast += (gradient[j]-lastGradient[j])*(z[j]-last[j]) + force*math.Abs(z[j]-last[j])
+		}
+		if fromLast < 0 || fromHere < -size || o.value != nil && o.l1Saving(z)-o.gain(z) < tangent-size {
+			return false
+		}
+		last, lastGradient, gradient = z, gradient, lastGradient
 	}
+	return true
+}
+
+// curvesUp reports whether the Hessian is positive semidefinite at the best
+// response so far and at some of the samples. On a line, looksConvex sees as much.
+func (o *player) curvesUp(best []float64, samples [][]float64, weight []float64) bool {
+	if len(o.at) == 1 {
+		return true
+	}
+	prober, gradient := problem.NewProber(o.p), make([]float64, len(o.at))
+	points := [][]float64{best}
+	for k := len(samples) - 1; k >= 0 && len(points) < 100/len(o.at); k -= 2 {
+		points = append(points, samples[k])
+	}
+	return !slices.ContainsFunc(points, func(z []float64) bool {
+		if o.p.Evaluate(gradient, nil, z); !problem.Finite(gradient) {
+			return false
+		}
+		model, scale := prober.Linearise(z, o.lengths), slices.Clone(weight)
+		for j, d := range model.Diagonal {
+			scale[j] += math.Abs(d) + math.Abs(gradient[j])/o.lengths[j]
+		}
+		return model.Concavity(scale) > 1e-4
+	})
 }
 
 // extend doubles the move to the best response while that pays. It reports

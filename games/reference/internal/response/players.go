@@ -60,8 +60,9 @@ type player struct {
 	// at is the present decision; the others are this player's part of the Players' lists.
 	at, gradient, lengths, forces []float64
 	local                         *problem.Local
-	// value is the cost without l1, up to a constant, or nil.
+	// value is the cost without l1, up to a constant, or nil; here is its present value.
 	value func(z []float64) float64
+	here  float64
 }
 
 func (s *Players) player(i int) *player {
@@ -84,6 +85,7 @@ func (s *Players) player(i int) *player {
 		o.setAffine(b, shared)
 	}
 	o.own = &problem.Units{Length: o.lengths, Force: make([]float64, len(o.at)), Curvature: part(s.units.Curvature), Floor: 1}
+	o.own.Pull, o.own.Ordinary = part(s.units.Pull), math.Inf(1)
 	for j, force := range o.forces {
 		o.own.Force[j] = force + math.Abs(o.gradient[j]) + o.p.Weight(j)
 	}
@@ -194,6 +196,7 @@ func (o *player) setField() {
 			rivals = append(rivals, o.x[o.whole.Blocks[rival].From:o.whole.Blocks[rival].To])
 		}
 		o.value = func(z []float64) float64 { return valued.Value(z, rivals) }
+		o.here = o.value(o.at)
 	}
 }
 

@@ -29,7 +29,7 @@ func (s *Players) Best(i int) Response {
 	switch {
 	case !o.hasCost(model):
 		best.X, best.Gap = o.prox(o.at, o.gradient, o.forces), true
-		best.Gain = o.gap(best.X)
+		best.Gain = max(0, o.gap(best.X)-o.windfall(best.X))
 		return best
 	case o.p.Field == nil && o.p.Coupling.Nonzeros() == 0 && slices.Min(o.p.Diagonal) > 0:
 		for j, d := range o.p.Diagonal {
@@ -37,6 +37,7 @@ func (s *Players) Best(i int) Response {
 		}
 		if z, ok := o.proxWithSteps(o.at, o.gradient); ok {
 			o.consider(&best, z)
+			best.Gain = max(0, best.Gain-o.windfall(z))
 			return best
 		}
 	}
@@ -103,11 +104,7 @@ func (o *player) hasCost(model *problem.Problem) bool {
 	for j := range model.Coupling.Len() {
 		index, value := model.Coupling.Row(j)
 		for e, k := range index {
-			var mirror float64
-			columns, values := model.Coupling.Row(int(k))
-			if at, found := slices.BinarySearch(columns, int32(j)); found {
-				mirror = values[at]
-			}
+			mirror := model.Coupling.At(int(k), j)
 			size := math.Abs(value[e]) + math.Sqrt(math.Abs(model.Diagonal[j]*model.Diagonal[k]))
 			if math.Abs(value[e]-mirror) > tolerance*size {
 				return false
@@ -165,6 +162,15 @@ func (o *player) allowed(z []float64) bool {
 	return problem.Finite(z)
 }
 
+// windfall returns what the last proximal point z gains by missing its rows through rounding.
+func (o *player) windfall(z []float64) (sum float64) {
+	for r, y := range o.local.Y {
+		use, _ := o.p.Rows.Dot(r, z)
+		sum += y * (use - o.p.Bound[r])
+	}
+	return sum
+}
+
 // gap returns Fukushima's regularised gap, given the proximal point z.
 func (o *player) gap(z []float64) float64 {
 	gap := o.l1Saving(z)
@@ -172,7 +178,7 @@ func (o *player) gap(z []float64) float64 {
 		move := z[j] - x
 		gap -= move * (o.gradient[j] + move/(2*o.local.T[j]))
 	}
-	return max(gap, 0)
+	return gap
 }
 
 func (o *player) l1Saving(z []float64) (sum float64) {
@@ -185,8 +191,7 @@ func (o *player) l1Saving(z []float64) (sum float64) {
 // gain returns how much lower the cost is at z, beyond rounding, or NaN.
 func (o *player) gain(z []float64) float64 {
 	if o.value != nil {
-		here := o.value(o.at)
-		return problem.Shrink(here-o.value(z), 4*problem.Rounding*math.Abs(here)) + o.l1Saving(z)
+		return problem.Shrink(o.here-o.value(z), 4*problem.Rounding*math.Abs(o.here)) + o.l1Saving(z)
 	}
 	// Without a cost function, the gradient is integrated along the way, on panels that shrink toward both ends.
 	point, gradient := make([]float64, len(z)), make([]float64, len(z))

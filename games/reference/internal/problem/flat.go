@@ -1,0 +1,101 @@
+package problem
+
+import (
+	"math"
+	"slices"
+)
+
+// faint is the factor by which other evidence must belie a curvature for it to count as a mere trace.
+const faint = 1e3
+
+// rein shortens the lengths that a trace of curvature suggests, where both the
+// other variables' energies and the distance to a row or a rival speak against them.
+func (s *survey) rein(late bool) {
+	least := s.distances(late)
+	ordinary := s.ordinary(func(j int) float64 {
+		if s.Curvature[j] == 0 && s.Length[j] == 0 {
+			return least[j] * s.Force[j]
+		}
+		return min(s.Length[j], faint*least[j]) * s.Force[j]
+	})
+	for j, length := range s.Length {
+		if limit := max(least[j], ordinary/s.Force[j], math.Abs(s.p.Start[j])); s.Curvature[j] > 0 && length > faint*limit {
+			s.Length[j] = limit
+		}
+	}
+}
+
+// sizeFlatVariables gives lengths to the variables without curvature. Their
+// distance to a bound or a row may be a token 1e9, so it is capped by the length
+// at which they would hold an ordinary energy. That takes a force: a variable
+// without one waits for a later pass, unless this is the last.
+func (s *survey) sizeFlatVariables(late, last bool) {
+	if !slices.Contains(s.Curvature, 0) {
+		return
+	}
+	least := s.distances(late)
+	ordinary := s.ordinary(func(j int) float64 {
+		if s.Length[j] == 0 && s.Curvature[j] == 0 {
+			return least[j] * s.Force[j]
+		}
+		return s.Length[j] * s.Force[j]
+	})
+	for j, length := range least {
+		if s.Curvature[j] > 0 || late && s.Length[j] > 0 {
+			continue
+		}
+		if !math.IsInf(ordinary, 1) && (s.Force[j] > 0 || !last) {
+			if s.Force[j] == 0 {
+				continue
+			}
+			length = min(length, ordinary/s.Force[j])
+		}
+		if !math.IsInf(length, 1) {
+			s.grow(j, length)
+		}
+	}
+}
+
+// ordinary returns ten times the lower quartile of the variables' known energies, or +Inf.
+func (s *survey) ordinary(energy func(j int) float64) float64 {
+	const sampled = 5000
+	var energies []float64
+	for j := 0; j < s.p.Size(); j += 1 + s.p.Size()/sampled {
+		if e := energy(j); e > 0 && !math.IsInf(e, 1) && !s.p.Fixed(j) {
+			energies = append(energies, e)
+		}
+	}
+	if energies == nil {
+		return math.Inf(1)
+	}
+	slices.Sort(energies)
+	return 10 * energies[len(energies)/4]
+}
+
+// distances returns how far each variable must go to meet a bound or a row, or
+// to outweigh the force on a variable whose coupling dwarfs its curvature. Late on, it will do to outweigh a row's other terms.
+func (s *survey) distances(late bool) []float64 {
+	least := slices.Clone(s.reach)
+	offer := func(index []int32, value []float64, size float64) {
+		for k, j := range index {
+			if size > 0 {
+				least[j] = min(least[j], size/math.Abs(value[k]))
+			}
+		}
+	}
+	for r, slack := range s.slack {
+		index, value := s.p.Rows.Row(r)
+		if offer(index, value, math.Abs(slack)); late {
+			offer(index, value, s.p.Span(r, s.Length))
+		}
+	}
+	for j := range s.p.Coupling.Len() {
+		index, value := s.p.Coupling.Row(j)
+		for e, k := range index {
+			if s.Curvature[k] == 0 || math.Abs(value[e]*s.p.Coupling.At(int(k), j)) > faint*s.Curvature[j]*s.Curvature[k] {
+				offer(index[e:e+1], value[e:], s.Force[j])
+			}
+		}
+	}
+	return least
+}
