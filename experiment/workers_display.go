@@ -25,7 +25,8 @@ func (h *workerHost) display(t *trial, team *solvers.Team, hosted []bool) *partD
 		return nil
 	}
 	info := metrics.RunInfo{
-		Name: t.Name, Solver: t.Solver.Method.Name, Engine: string(Actors), Seed: t.Seed, Synchronous: t.synchronous(), MaxSteps: t.Stop.MaxSteps,
+		Name: t.Name, Solver: t.Solver.Method.Name, Engine: string(Actors), Seed: t.Seed, Synchronous: t.synchronous(),
+		MaxSteps: t.Stop.MaxSteps, Game: t.Game, Graph: t.Graph,
 	}
 	if !t.synchronous() {
 		info.MaxDelay = t.Schedule.MaxDelay()

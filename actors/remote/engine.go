@@ -153,21 +153,24 @@ func (e *engine) diagnose(witness *seat, failure *wire.Failure) error {
 	const patience = 3 * time.Second
 	ctx, cancel := context.WithTimeout(e.ctx, patience)
 	defer cancel()
-	suspect, greeting := e.seats[*failure.Peer], new(wire.Greeting)
-	err := suspect.greet(ctx, greeting)
-	switch {
-	case e.ctx.Err() != nil:
-		return context.Cause(e.ctx)
-	case ctx.Err() != nil:
-		return suspect.lost("it has stopped answering")
-	case err != nil || greeting.Id != suspect.greeting.Id:
-		return suspect.lost("the connection was closed")
-	case e.linked.Load():
-		return fmt.Errorf("the link between workers %s and %s broke: %s", witness.address, suspect.address, failure.Cause)
-	default:
-		return fmt.Errorf("worker %s cannot reach worker %s at %s: %s; a worker's --advertise tells its peers where to dial",
-			witness.address, suspect.address, suspect.peerAddress(), failure.Cause)
+	suspect := e.seats[*failure.Peer]
+	// A witness that is shutting down may have cut the link itself.
+	for _, s := range []*seat{suspect, witness} {
+		greeting := new(wire.Greeting)
+		switch err := s.greet(ctx, greeting); {
+		case e.ctx.Err() != nil:
+			return context.Cause(e.ctx)
+		case err != nil && ctx.Err() != nil:
+			return s.lost(channel.Silent)
+		case err != nil || greeting.Id != s.greeting.Id:
+			return s.lost(channel.Closed)
+		}
 	}
+	if e.linked.Load() {
+		return fmt.Errorf("the link between workers %s and %s broke: %s", witness.address, suspect.address, failure.Cause)
+	}
+	return fmt.Errorf("worker %s cannot reach worker %s at %s: %s; a worker's --advertise tells its peers where to dial",
+		witness.address, suspect.address, suspect.peerAddress(), failure.Cause)
 }
 
 // await returns a worker's next reply, which must be of the kind that pick takes out.

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net"
+	"net/netip"
 	"runtime"
 	"sync/atomic"
 
@@ -71,11 +72,8 @@ func Listen(port Port, host Host) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	address, local, err := channel.Bindable(port.Listen, net.DefaultResolver.LookupNetIP)
+	address, err := port.resolve(net.DefaultResolver.LookupNetIP)
 	if err != nil {
-		return nil, input.Under("--listen", err)
-	}
-	if err := port.checkExposure(local); err != nil {
 		return nil, err
 	}
 	if port.Advertise != "" {
@@ -90,15 +88,19 @@ func Listen(port Port, host Host) (*Worker, error) {
 	return w, nil
 }
 
-func (p *Port) checkExposure(local bool) error {
+// resolve returns the address to bind, unless that would expose the worker unasked.
+func (p Port) resolve(lookup channel.Lookup) (netip.AddrPort, error) {
+	address, local, err := channel.Bindable(p.Listen, lookup)
 	switch secure := p.TLS != (TLS{}); {
+	case err != nil:
+		err = input.Under("--listen", err)
 	case secure && p.Insecure:
-		return input.Errorf("--insecure", "contradicts the TLS files: give one or the other")
+		err = input.Errorf("--insecure", "contradicts the TLS files: give one or the other")
 	case !secure && !p.Insecure && !local:
-		return input.Errorf("--listen", "%s is off loopback, where anybody could start runs: "+
+		err = input.Errorf("--listen", "%s is off loopback, where anybody could start runs: "+
 			"give --tls-cert, --tls-key and --tls-ca for mutual TLS, or --insecure on a network that you trust", p.Listen)
 	}
-	return nil
+	return address, err
 }
 
 // Address returns the bound address.

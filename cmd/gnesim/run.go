@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gnesim/gnesim/actors/remote"
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/metrics"
 )
@@ -113,19 +114,25 @@ func (f *runFlags) run(command *cobra.Command, run func(experiment.Options) (*ex
 	}
 }
 
-// noResult keeps the promise of one JSON object for a run interrupted in its set-up.
+// noResult keeps the promise of one JSON object for a run that was interrupted
+// in its set-up, or lost a worker there.
 func (f *runFlags) noResult(command *cobra.Command, err error) error {
-	if f.json && command.Context().Err() != nil && !experiment.IsBadInput(err) {
-		nan := math.NaN()
-		return errors.Join(err, printJSON(command.OutOrStdout(), &experiment.Result{
-			Status: metrics.Interrupted, Reason: "interrupted before the first step",
-			Sample: metrics.Sample{
-				Distance: nan, Residual: nan, Disagreement: nan, Violation: nan, EstimateDistance: nan, EstimateSpread: nan,
-				StepLength: nan, SimulatedSeconds: nan, IdleShare: nan,
-			},
-		}))
+	nan := math.NaN()
+	result := &experiment.Result{Sample: metrics.Sample{
+		Distance: nan, Residual: nan, Disagreement: nan, Violation: nan, EstimateDistance: nan, EstimateSpread: nan,
+		StepLength: nan, SimulatedSeconds: nan, IdleShare: nan,
+	}}
+	switch {
+	case !f.json || experiment.IsBadInput(err):
+		return err
+	case command.Context().Err() != nil:
+		result.Status, result.Reason = metrics.Interrupted, "interrupted before the first step"
+	case errors.Is(err, remote.ErrLost):
+		result.Status, result.Reason = metrics.Failed, err.Error()
+	default:
+		return err
 	}
-	return err
+	return errors.Join(err, printJSON(command.OutOrStdout(), result))
 }
 
 func (f *runFlags) print(command *cobra.Command, result *experiment.Result) (err error) {

@@ -23,6 +23,7 @@ func ExplainDial(err error) string {
 	case has("Error while dialing: "):
 		return after(": ")
 	case has("x509: "):
+		text, _, _ = strings.Cut(text, " (possibly because")
 		return "its certificate is not accepted: " + after("x509: ")
 	case has("remote error: tls: "):
 		return "it does not accept the certificate shown to it: " + after("tls: ")
@@ -35,14 +36,20 @@ func ExplainDial(err error) string {
 	}
 }
 
+// The usual reasons why a connection that worked has ended.
+const (
+	Silent = "it has stopped answering"
+	Closed = "the connection was closed"
+)
+
 // ExplainBreak says why a connection that worked has ended.
 func ExplainBreak(err error) string {
 	s := status.Convert(err)
 	switch {
 	case strings.Contains(s.Message(), "keepalive") || strings.Contains(s.Message(), "timed out"):
-		return "it has stopped answering"
+		return Silent
 	case s.Code() == codes.Unavailable || s.Code() == codes.Canceled || s.Message() == "EOF":
-		return "the connection was closed"
+		return Closed
 	default:
 		return s.Message()
 	}
