@@ -5,6 +5,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/gnesim/gnesim/metrics/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/series"
 )
 
@@ -31,7 +32,8 @@ func (e *Exporter) Start(info RunInfo) { e.run.Start(runOf(&info)) }
 
 // Observe implements [Observer].
 func (e *Exporter) Observe(frame *Frame) {
-	converted := frameOf(frame)
+	var converted measure.Frame
+	lend(&converted, frame)
 	e.run.Observe(&converted)
 }
 

@@ -87,7 +87,8 @@ func (r *SweepReport) Write(dir string, formats []string) error {
 	for _, cell := range r.Cells {
 		runs := make([]figure.Outcome, len(cell.Runs))
 		for k, run := range cell.Runs {
-			runs[k] = figure.Outcome{Status: string(run.Status), Final: rowOf(&run.Final), Trace: traceOf(run.Trace)}
+			runs[k] = figure.Outcome{Status: string(run.Status), Trace: traceOf(run.Trace)}
+			fillRow(&runs[k].Final, &run.Final)
 		}
 		sweep.Cells = append(sweep.Cells, figure.Cell{Case: cell.Case, Values: cell.Values, Runs: runs})
 	}

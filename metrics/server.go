@@ -81,7 +81,8 @@ func (s *Server) Start(info RunInfo) {
 
 // Observe implements [Observer].
 func (s *Server) Observe(frame *Frame) {
-	converted := frameOf(frame)
+	var converted measure.Frame
+	lend(&converted, frame)
 	s.run.Observe(&converted)
 	s.staleLinks = s.staleLinks[:0]
 	for _, link := range frame.StaleLinks {

@@ -156,7 +156,8 @@ func BenchmarkMetricsCost(b *testing.B) {
 				}
 				var ratios []float64
 				for b.Loop() {
-					ratios = append(ratios, seconds(server)/seconds())
+					// Each goes first once, since the order can matter as much.
+					ratios = append(ratios, seconds(server)/seconds(), 1/(seconds()/seconds(server)))
 				}
 				slices.Sort(ratios)
 				b.ReportMetric(100*(ratios[len(ratios)/2]-1), "%-overhead")

@@ -8,9 +8,9 @@ type histogram struct {
 	sum     float64
 }
 
-// newHistogram sorts reads into buckets; reads[s] counts those of staleness s.
-func newHistogram(reads []int64) histogram {
-	var h histogram
+// set sorts reads into buckets; reads[s] counts those of staleness s.
+func (h *histogram) set(reads []int64) {
+	*h = histogram{}
 	bucket := 0
 	for staleness, count := range reads {
 		if bucket < len(stalenessBounds) && staleness > stalenessBounds[bucket] {
@@ -19,7 +19,6 @@ func newHistogram(reads []int64) histogram {
 		h.buckets[bucket] += uint64(count)
 		h.sum += float64(staleness) * float64(count)
 	}
-	return h
 }
 
 func (h *histogram) add(other *histogram) {

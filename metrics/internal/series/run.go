@@ -58,11 +58,12 @@ func (r *Run) Start(info measure.Run) {
 
 // Observe copies a part of the frame whose size does not depend on the game's.
 func (r *Run) Observe(frame *measure.Frame) {
-	staleness := newHistogram(frame.Staleness)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := &r.state
-	s.row, s.staleness, s.mailboxDepth = frame.Row, staleness, frame.MailboxDepth
+	s.row = frame.Row
+	s.mailboxDepth = frame.MailboxDepth
+	s.staleness.set(frame.Staleness)
 	s.values = s.excerpt.Values(s.values, frame)
 	s.activations = append(s.activations[:0], frame.PlayerActivations[:min(len(frame.PlayerActivations), s.excerpt.Players)]...)
 }
