@@ -3,6 +3,7 @@ package experiment
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,7 +15,8 @@ import (
 
 // The limits of a run that has a target and sets none itself.
 const (
-	defaultRounds   = 1_000_000
+	// defaultTurns counts rounds, or activations of the slowest player.
+	defaultTurns    = 1_000_000
 	defaultWallTime = 10 * time.Minute
 )
 
@@ -58,7 +60,10 @@ func newGoal(s *scenario.Scenario, a *assessment) (goal, []string) {
 		notices = append(notices, fmt.Sprintf("stop.distance needs a reference solution; the target is a residual of %g instead", g.Residual))
 	}
 	if !g.HasMaxSteps && g.MaxTime == 0 && (g.MaxSimulatedTime == 0 || s.Schedule.Clock == nil) {
-		g.MaxSteps, g.HasMaxSteps, g.MaxTime = defaultRounds*g.round, true, defaultWallTime
+		g.MaxSteps, g.HasMaxSteps, g.MaxTime = defaultTurns, true, defaultWallTime
+		if s.Solver.Method.Exchanges == 0 {
+			g.MaxSteps *= int64(min(math.Round(1/slices.Min(s.Schedule.Shares(s.Graph))), math.MaxInt64/defaultTurns/2))
+		}
 	}
 	return g, notices
 }

@@ -61,6 +61,8 @@ func (l *loop) caveat() string {
 	case g.All:
 	case f.Distance <= g.Distance && f.Residual > lag*g.Distance && l.Game.Smoothed == nil:
 		return fmt.Sprintf("the decisions meet stop.distance, but the residual is %.2g: the prices have not settled", f.Residual)
+	case f.Residual <= g.Residual && f.Distance > max(1e-3, lag*g.Residual) && !l.assessment.unique():
+		return "this is an equilibrium, but not the one that the central solver found, to which distance refers"
 	case f.Residual <= g.Residual && f.Distance > lag*g.Residual && l.assessment.unique():
 		return fmt.Sprintf("stop.residual is met, but the distance is %.2g: the game is ill-conditioned", f.Distance)
 	}

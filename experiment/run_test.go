@@ -77,6 +77,7 @@ func TestEndings(t *testing.T) {
 		{"no equilibrium", "game: {type: affine, players: [{}], M: [[-1]], q: [1]}", []string{"start=[3]"}, metrics.Diverged, "not strongly monotone"},
 		{"a start at a maximum", "game: {type: affine, players: [{lower: -1, upper: 1}], M: [[-1]]}", nil, metrics.Limit, "not an equilibrium"},
 		{"a line of equilibria", "game: {type: affine, players: [{}, {}], M: [[1, 1], [1, 1]], q: [-1, -1]}", nil, metrics.Converged, ""},
+		{"another equilibrium", "game: {type: affine, players: [{}, {}], M: [[1, 1], [1, 1]], q: [-1, -1]}", []string{"start=[9, -3]"}, metrics.Converged, "not the one"},
 		{"a step without end", "game: {preset: cournot-dr}", []string{"solver.batch=1e12", "stop={distance: 1e-9, max_time: 0.01}"}, metrics.Limit, "stop.max_time"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -148,7 +149,7 @@ func TestAFailingPlayerLeavesTheLastResult(t *testing.T) {
 
 func TestANaNCostNamesThePlayerAndThePoint(t *testing.T) {
 	s := parse(t, `{game: {type: formula, players: [{name: Ada, variables: [x], cost: "x - 2*sqrt(x + 1) + x^2"}]}, start: [3], solver: {steps: {primal: 2, relax: 1}}}`)
-	if _, err := experiment.Run(t.Context(), s, inline); err == nil || !strings.Contains(err.Error(), `player 1 ("Ada")`) || !strings.Contains(err.Error(), "[-10]") {
+	if _, err := experiment.Run(t.Context(), s, inline); err == nil || !strings.Contains(err.Error(), `player 1 failed: the cost of "Ada"`) || !strings.Contains(err.Error(), "[-10]") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -159,6 +160,7 @@ func TestRefusals(t *testing.T) {
 		{"{game: {preset: cournot-async}, solver: {name: pfb-aggregative-edge}}", "only games of type aggregative"},
 		{`game: {type: formula, players: [{variables: [x], cost: "abs(x - 1) + x^2"}]}`, "this game fits douglas-rachford"},
 		{"{game: {preset: charging, players: 30000}, solver: {name: pfb-network-edge}}", "GiB of memory"},
+		{`game: {type: formula, players: [{variables: [x], lower: 0, cost: "x - log(x)"}]}`, "player 1 has a NaN or infinite gradient at the start, [0]"},
 		{"{game: {preset: charging, players: 30000}}", "GiB of memory"},
 		{"{game: {preset: charging}, solver: sd-geno, clock: {}, faults: {links: [{between: [1, 2], from: 0, until: .inf}]}}", "faults"},
 	} {

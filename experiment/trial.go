@@ -48,6 +48,9 @@ func prepare(ctx context.Context, s *scenario.Scenario, assess assessor) (t *tri
 	if err := admit(s, s.Solver.Method); err != nil {
 		return nil, err
 	}
+	if err := checkStart(s); err != nil {
+		return nil, err
+	}
 	t = &trial{Scenario: s, notices: slices.Concat(s.Notices, scheduleNotices(s))}
 	if t.assessment, err = assess(ctx, s); err != nil {
 		return nil, err
@@ -94,8 +97,28 @@ func admit(s *scenario.Scenario, method *solvers.Method) error {
 	return nil
 }
 
+// checkStart refuses a start from which a player could not take its first step.
+func checkStart(s *scenario.Scenario) error {
+	gradient := make([]float64, len(s.Start))
+	s.Game.NewField()(gradient, s.Start)
+	for i := range s.Game.Players {
+		p := &s.Game.Players[i]
+		if outside(gradient[p.Offset:p.Offset+p.Size()], math.MaxFloat64) {
+			const shown = 12
+			who := fmt.Sprint("player ", i+1)
+			if p.Name != "" {
+				who += fmt.Sprintf(" (%q)", p.Name)
+			}
+			return input.Errorf(fmt.Sprintf("game.players[%d].cost", i+1),
+				"%s has a NaN or infinite gradient at the start, %.6g; keep the bounds inside the cost's domain, as with lower: 1e-3, or give another start",
+				who, s.Start[p.Offset:p.Offset+min(p.Size(), shown)])
+		}
+	}
+	return nil
+}
+
 func problemOf(s *scenario.Scenario, method *solvers.Method, a *assessment) *solvers.Problem {
-	p := &solvers.Problem{Game: s.Game, Graph: s.Graph, Probes: a.probes}
+	p := &solvers.Problem{Game: s.Game, Graph: s.Graph, Start: s.Start, Probes: a.probes}
 	if method == s.Solver.Method {
 		p.Given = s.Solver.Given
 	}

@@ -32,7 +32,6 @@ type Local struct {
 	calls, samples int64
 	halt           *atomic.Bool
 
-	index  int
 	player *games.Player
 	start  []float64
 }
@@ -92,7 +91,7 @@ func newLocal(c *Config, rows rowData, i int) *Local {
 		a: p.A, share: rows.share, floor: rows.floor, metric: make([]float64, p.Size()),
 		plain: !c.Game.Noisy && (c.Game.Market != nil || c.Game.Linear != nil),
 		noisy: c.Game.Noisy, batch: c.Batch, halt: c.Halt,
-		index: i, player: p, start: c.Start[p.Offset : p.Offset+p.Size()],
+		player: p, start: c.Start[p.Offset : p.Offset+p.Size()],
 	}
 	if len(c.Steps[keyRowScale]) > 0 {
 		l.a = slices.Clone(p.A)
@@ -178,15 +177,15 @@ func moderate(v []float64) bool {
 
 func (l *Local) undefinedAt(own []float64, rivals [][]float64) error {
 	const shown = 12
-	who := fmt.Sprintf("player %d", l.index+1)
+	whose := "its cost"
 	if l.player.Name != "" {
-		who += fmt.Sprintf(" (%q)", l.player.Name)
+		whose = fmt.Sprintf("the cost of %q", l.player.Name)
 	}
 	point := fmt.Sprintf("its decision %.6g", own[:min(len(own), shown)])
 	if len(rivals) > 0 {
 		point += fmt.Sprintf(", with the others as it sees them at %.6g", rivals[:min(len(rivals), shown)])
 	}
-	return fmt.Errorf("the cost of %s has a NaN or infinite gradient at %s; bound the variables to the cost's domain, or lower the steps", who, point)
+	return fmt.Errorf("%s has a NaN or infinite gradient at %s; bound the variables to the cost's domain, or lower the steps", whose, point)
 }
 
 // Descend sets dst to prox(from − step·(gradient + A_iᵀ multiplier); step).
