@@ -10,8 +10,8 @@ const faint = 1e3
 
 // rein shortens the lengths that a trace of curvature suggests, where both the
 // other variables' energies and the distance to a row or a rival speak against them.
-func (s *survey) rein(late bool) {
-	least := s.distances(late)
+func (s *survey) rein() {
+	least := s.distances(false)
 	ordinary := s.ordinary(func(j int) float64 {
 		if s.Curvature[j] == 0 && s.Length[j] == 0 {
 			return least[j] * s.Force[j]
@@ -59,11 +59,19 @@ func (s *survey) sizeFlatVariables(late, last bool) {
 // ordinary returns ten times the lower quartile of the variables' known energies, or +Inf.
 func (s *survey) ordinary(energy func(j int) float64) float64 {
 	const sampled = 5000
-	var energies []float64
+	var energies, resting []float64
 	for j := 0; j < s.p.Size(); j += 1 + s.p.Size()/sampled {
-		if e := energy(j); e > 0 && !math.IsInf(e, 1) && !s.p.Fixed(j) {
+		switch e := energy(j); {
+		case !(e > 0) || math.IsInf(e, 1) || s.p.Fixed(j):
+		case s.Length[j] > 0 && s.Length[j] == math.Abs(s.p.Start[j]):
+			resting = append(resting, e)
+		default:
 			energies = append(energies, e)
 		}
+	}
+	// A variable that rests at its start may do so on a token bound of 1e-12.
+	if energies == nil {
+		energies = resting
 	}
 	if energies == nil {
 		return math.Inf(1)

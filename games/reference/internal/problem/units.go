@@ -54,13 +54,13 @@ func NewUnits(p *Problem) *Units {
 	s := newSurvey(p)
 	atRest := s.ownSteps()
 	s.Floor = s.floor(atRest, kinked)
-	s.rein(false)
+	s.rein()
 	const passes = 4
 	for pass := range passes {
 		s.sizeFlatVariables(pass > 0, pass == passes-1)
 		s.shareViolations()
 		done := s.propagate()
-		if s.rein(true); done {
+		if s.rein(); done {
 			break
 		}
 	}
