@@ -81,27 +81,37 @@ func (s *survey) ordinary(energy func(j int) float64) float64 {
 }
 
 // distances returns how far each variable must go to meet a bound or a row, or
-// to outweigh the force on a variable whose coupling dwarfs its curvature. Late on, it will do to outweigh a row's other terms.
+// to outweigh the force on a variable whose coupling dwarfs its curvature. Late
+// on, it will do for one without curvature to outweigh a row's other terms.
 func (s *survey) distances(late bool) []float64 {
-	least := slices.Clone(s.reach)
-	offer := func(index []int32, value []float64, size float64) {
-		for k, j := range index {
-			if size > 0 {
-				least[j] = min(least[j], size/math.Abs(value[k]))
-			}
+	p, least := s.p, slices.Clone(s.reach)
+	offer := func(j int32, size, coefficient float64) {
+		if size > 0 {
+			least[j] = min(least[j], size/math.Abs(coefficient))
 		}
 	}
 	for r, slack := range s.slack {
-		index, value := s.p.Rows.Row(r)
-		if offer(index, value, math.Abs(slack)); late {
-			offer(index, value, s.p.Span(r, s.Length))
+		var span float64
+		if late {
+			span = p.Span(r, s.Length)
+		}
+		index, value := p.Rows.Row(r)
+		for k, j := range index {
+			switch {
+			case s.Curvature[j] == 0:
+				offer(j, math.Abs(slack), value[k])
+				offer(j, span, value[k])
+			case p.Bound[r] != 0 && (p.Equality[r] || value[k]*s.pull[j] <= 0):
+				// Only a row in the variable's way counts, and not for a start that happens to lie close to it.
+				offer(j, max(math.Abs(slack), math.Abs(p.Bound[r])), value[k])
+			}
 		}
 	}
-	for j := range s.p.Coupling.Len() {
-		index, value := s.p.Coupling.Row(j)
+	for j := range p.Coupling.Len() {
+		index, value := p.Coupling.Row(j)
 		for e, k := range index {
-			if s.Curvature[k] == 0 || math.Abs(value[e]*s.p.Coupling.At(int(k), j)) > faint*s.Curvature[j]*s.Curvature[k] {
-				offer(index[e:e+1], value[e:], s.Force[j])
+			if s.Curvature[k] == 0 || math.Abs(value[e]*p.Coupling.At(int(k), j)) > faint*s.Curvature[j]*s.Curvature[k] {
+				offer(k, s.Force[j], value[e])
 			}
 		}
 	}
