@@ -91,7 +91,7 @@ func readManifest(dir string) (*Manifest, error) {
 	return &stored.Manifest, nil
 }
 
-func (m *Manifest) write(dir string) error {
+func (m *Manifest) writeManifest(dir string) error {
 	data, err := json.MarshalIndent(versionedManifest{format, *m}, "", "  ")
 	if err != nil {
 		return err

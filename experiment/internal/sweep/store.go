@@ -78,7 +78,7 @@ func (s *Store) resume() (err error) {
 	if Stored(s.dir) {
 		err = s.readJournal()
 	} else {
-		err = s.Manifest.write(s.dir)
+		err = s.writeManifest(s.dir)
 	}
 	if err != nil {
 		return err
