@@ -173,3 +173,30 @@ func TestAutoWaitsForASlowPlayer(t *testing.T) {
 		mustConverge(t, loadCase(t, "equilibria", "cournot-async", "activation={type: weighted, weights: ["+weights+"]}", "stop={distance: 1e-4, max_steps: 1000000}"), inline)
 	}
 }
+
+func TestAutoSolvesBadlyScaledScenarios(t *testing.T) {
+	formula := func(bounds, first, second, constraint string) string {
+		return fmt.Sprintf(`game: {type: formula, constraints: [%s], players: [{%s variables: [x], cost: %q}, {%[2]s variables: [y], cost: %[4]q}]}`,
+			constraint, bounds, first, second)
+	}
+	for name, text := range map[string]string{
+		"steep beyond the row": formula("", "exp(x) + x^2 - 200*x + x*y", "exp(y) + y^2 - 100*y", "x + y <= 1"),
+		"a pole at the start":  formula("lower: 1e-9, upper: 10,", "x*(x + y) - 10*log(x)", "y*(x + y) - 20*log(y)", "x + y <= 2"),
+		"a steep start":        formula("", "x^4 + x^2 - x + x*y", "y^4 + y^2", "x + y <= 5") + "\nstart: [20, -10]",
+		"one huge coefficient": `game: {type: affine, players: [{lower: 0}, {lower: 0}, {lower: 0}], M: [[2, 0.5, 0], [0.5, 2, 0.3], [0, 0.3, 2]], q: [-8, -6, -7], A: [[1e4, 1, 1]], b: [3]}`,
+		"flat costs that tie": `game: {type: cournot, markets: [{price: 1000, slope: 0.01, capacity: 1}],
+  players: [{markets: [1], quadratic: 0.01, upper: 1}, {markets: [1], quadratic: 0.03, upper: 1}]}`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			mustConverge(t, parse(t, text, "stop={distance: 1e-6, max_steps: 50000}"), inline)
+		})
+	}
+}
+
+func TestAutoCompletesAnyOneGivenStep(t *testing.T) {
+	forFitting(t, games.Preset{Name: "charging", Players: 4, Markets: 2, Equality: true, Noiseless: true}, func(t *testing.T, game *games.Game, method *solvers.Method) {
+		for _, key := range method.Keys {
+			stepsToSolve(t, game, method, "solver.steps={"+key.Name+": 0.2}", "graph.type=ring", "stop={distance: 1e-4, max_steps: 100000}")
+		}
+	})
+}

@@ -24,11 +24,11 @@ func autoGENO(p *Problem) (Steps, error) {
 	plan := t.planEdges(pace)
 	if t.given(keyWeight) {
 		// The graph's measures include a given weight, so only δρ² can meet the planned gain.
-		plan.ratio *= plan.weight
-		if !allEqual(pace.shares) {
-			plan.ratio = min(plan.ratio, plan.ratio/plan.weight)
+		// It must not rise where it is what damps the edges.
+		if pace.uneven() {
+			plan.weight = min(plan.weight, 1)
 		}
-		plan.weight = 1
+		plan.ratio, plan.weight = plan.ratio*plan.weight, 1
 	}
 	rho := t.set(keyRho, 1)
 	if t.given(keyAux) {
@@ -52,7 +52,7 @@ func autoGENO(p *Problem) (Steps, error) {
 // With no term Lλ to damp them, all multipliers move at the slowest one's pace.
 func autoADAGNES(p *Problem) (Steps, error) {
 	t, pace := tuneFull(p, func(t *tuner, pace pace) float64 {
-		pace.wait *= max(1, t.ownerLag(pace)/2)
+		pace.wait = (pace.wait + pace.stall) * max(1, t.ownerLag(pace)/2)
 		return pace.relax()
 	})
 	slowest := slices.Min(pace.shares)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -17,6 +18,8 @@ type pace struct {
 	// wait is the time between two writes that a reader gets, in the writer's mean
 	// activations, and lag is the longest delay in the busiest player's.
 	wait, lag float64
+	// stall is what rare, long activations add to the wait, weighted by their length.
+	stall float64
 	// second is λ₂ with each edge weighted by its owner's share.
 	second float64
 	// mean is the harmonic mean of the shares.
@@ -29,6 +32,13 @@ func (t *tuner) measurePace() pace {
 		return p
 	}
 	p.wait, p.lag = t.burst()+t.Loss/(1-t.Loss), float64(t.MaxDelay)*slices.Max(t.Shares)
+	if t.Clock != nil {
+		// A bound that seldom binds says little. By the clock, data is one activation
+		// old when its reader has finished with it, which counts twice as any delay does.
+		if lag, dispersion := t.clockInTurns(); 1+lag < p.lag {
+			p.wait, p.lag, p.stall = p.wait+2, lag, min(dispersion-1, p.lag)
+		}
+	}
 	if allEqual(t.Shares) || len(t.Game.Rows) == 0 {
 		return p
 	}
@@ -45,6 +55,8 @@ func (t *tuner) measurePace() pace {
 	return p
 }
 
+func (p pace) uneven() bool { return p.stall > 0 || !allEqual(p.shares) }
+
 // burst returns the longest wait of any player in a trace, over its mean wait.
 func (p *Problem) burst() float64 {
 	last, burst := make([]int, len(p.Shares)), 1.0
@@ -58,6 +70,21 @@ func (p *Problem) burst() float64 {
 		}
 	}
 	return burst
+}
+
+// clockInTurns samples the busiest player's compute time T. It returns the mean
+// time that its writes take to arrive in order over E[T], and E[T²]/E[T]².
+func (p *Problem) clockInTurns() (lag, dispersion float64) {
+	const turns = 2000
+	timing, busiest := delays.NewTiming(&delays.Model{Clock: p.Clock}, len(p.Shares), 0), int32(floats.MaxIdx(p.Shares))
+	now, squares, arrival, waited := 0.0, 0.0, 0.0, 0.0
+	for turn := range int64(turns) {
+		seconds := timing.Compute(busiest, turn)
+		now, squares = now+seconds, squares+seconds*seconds
+		arrival = max(arrival, now+timing.Latency(turn, 0))
+		waited += arrival - now
+	}
+	return waited / now, turns * squares / (now * now)
 }
 
 // relax returns η. Data that is D of a player's own activations old acts like a
@@ -94,66 +121,4 @@ func (t *tuner) ownerLag(p pace) float64 {
 		return all
 	}
 	return others
-}
-
-// edgePlan is one way to run GENO's edge variables under a schedule.
-type edgePlan struct {
-	// ratio is δρ², and weight is the step key.
-	ratio, weight float64
-	// ballast is added to the consensus load of one slow player.
-	slow    int
-	ballast float64
-	// time estimates how long the multipliers take to settle.
-	time float64
-}
-
-// planEdges deals with slow players. While one sleeps, a faster owner of its
-// edge keeps integrating their disagreement. That feeds an oscillation unless
-// δρ² is so small that the term Lλ damps it. A small δρ² is slow, though, so the
-// slowest player may instead get a dual step short enough for the reply of the
-// whole game.
-func (t *tuner) planEdges(p pace) edgePlan {
-	plan := t.edgePlanWithout(p, -1)
-	if t.shape.Monotonicity > 0 && !allEqual(p.shares) {
-		if other := t.edgePlanWithout(p, floats.MinIdx(p.shares)); other.time < plan.time {
-			return other
-		}
-	}
-	return plan
-}
-
-// edgePlanWithout damps the edges of all players but one, which gets ballast.
-func (t *tuner) edgePlanWithout(p pace, slow int) edgePlan {
-	relax, excess, slowsOwner := t.steps.at(keyRelax, 0), 0.0, 0.0
-	for j, share := range p.shares {
-		neighbours, _ := t.Graph.Neighbours(j)
-		for _, i := range neighbours {
-			if i < j && j == slow {
-				slowsOwner = max(slowsOwner, p.shares[i])
-			} else if i < j {
-				excess = max(excess, min(relax, 1)*(p.wait*p.shares[i]/share+2*p.lag)-1)
-			}
-		}
-	}
-	// With δρ² = 4, the ½ takes only a ninth of the load.
-	plan := edgePlan{ratio: 4, slow: slow}
-	if !allEqual(p.shares) {
-		plan.ratio = min(plan.ratio, 1/excess)
-	}
-	plan.weight = min(t.pacedGain(p, 1+0.5/plan.ratio)/plan.ratio, t.affordable(t.graph.reach)/(plan.ratio+0.5))
-	inertia := 0.0
-	for i, share := range p.shares {
-		// The inverse of the rate at which the player's multiplier moves.
-		own := (t.primalLoad[i] + plan.weight*(plan.ratio+0.5)*t.graph.reach[i]) / share
-		inertia += own
-		if slowsOwner > 0 && i != slow {
-			plan.ballast += relax * (t.coupling[i]/t.shape.Monotonicity + slowsOwner*own)
-		}
-	}
-	if slowsOwner > 0 {
-		inertia += plan.ballast / p.shares[slow]
-	}
-	damping := plan.weight * (2*plan.ratio + 1) * t.graph.second
-	plan.time = inertia/(float64(t.players())*t.response) + (t.response+damping)/(plan.weight*plan.ratio*p.second)
-	return plan
 }

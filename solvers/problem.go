@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -17,6 +18,8 @@ type Problem struct {
 	Independent bool
 	// Sequence is the repeating order of a trace activation, or nil.
 	Sequence []int
+	// Clock is the simulated time of an asynchronous run, or nil.
+	Clock *delays.Clock
 	// MaxDelay bounds the staleness of a read, in steps.
 	MaxDelay int
 	// Loss is the probability that an asynchronous write is dropped.

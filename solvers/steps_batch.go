@@ -35,6 +35,8 @@ func (m *Method) ChooseBatch(game *games.Game, given *Batch) (Batch, []string) {
 	return batch, notices
 }
 
+// defaultBatch grows just faster than the theorem needs, since a batch that is
+// drawn sample by sample costs its size.
 func (m *Method) defaultBatch(game *games.Game) Batch {
 	switch {
 	case !m.inner:
@@ -43,6 +45,6 @@ func (m *Method) defaultBatch(game *games.Game) Batch {
 		return Batch{Base: 20, Scale: 5e-4, Power: 2.1}
 	default:
 		// The inner error of a smooth, exact gradient falls at least as 1/T².
-		return Batch{Base: 100, Scale: 1e-5, Power: 2.1}
+		return Batch{Base: 100, Scale: 2e-6, Power: 2.1}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/topology"
@@ -224,5 +225,25 @@ func BenchmarkChoose(b *testing.B) {
 				mustChoose(b, c.m, p, "auto", nil)
 			}
 		})
+	}
+}
+
+func TestRelaxFollowsTheSchedule(t *testing.T) {
+	second := delays.Distribution{Type: delays.Constant, Value: 1}
+	for name, c := range map[string]struct {
+		schedule func(*Problem)
+		want     float64
+	}{
+		"no delay":      {func(*Problem) {}, 1},
+		"two rounds":    {func(p *Problem) { p.MaxDelay = 6 }, 1.0 / 5},
+		"half lost":     {func(p *Problem) { p.Loss = 0.5 }, 1.0 / 2},
+		"bursts":        {func(p *Problem) { p.Sequence = []int{0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2} }, 1.0 / 3},
+		"a loose bound": {func(p *Problem) { p.MaxDelay, p.Clock = 600, &delays.Clock{Compute: second, Latency: second} }, 1.0 / 5},
+	} {
+		p := stepProblem(t, &adGENO, anyMethodGame(), topology.Spec{Type: "path"})
+		c.schedule(p)
+		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(steps.at(keyRelax, 0)-c.want) > 1e-12 {
+			t.Errorf("with %s relax is %v, want %v", name, steps[keyRelax], c.want)
+		}
 	}
 }
