@@ -107,7 +107,7 @@ func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
 		return nil, err
 	}
 	if options.Verify && ctx.Err() == nil && err == nil && result.Status != metrics.Diverged {
-		err = result.Outcome.verify(ctx, t.Game)
+		err = result.verify(ctx, t.Game)
 	}
 	if store != nil {
 		err = errors.Join(err, store.save(t, result, options.Formats))

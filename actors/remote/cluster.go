@@ -64,7 +64,7 @@ func (c Cluster) greet(ctx context.Context) error {
 	errs := make([]error, len(c))
 	var greetings sync.WaitGroup
 	for k, m := range c {
-		greetings.Go(func() { errs[k] = m.greet(ctx, &m.greeting) })
+		greetings.Go(func() { errs[k] = m.greet(ctx) })
 	}
 	greetings.Wait()
 	if ctx.Err() != nil {
@@ -83,14 +83,14 @@ func (c Cluster) greet(ctx context.Context) error {
 	return nil
 }
 
-func (m *Member) greet(ctx context.Context, greeting *wire.Greeting) error {
+func (m *Member) greet(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, channel.Patience)
 	defer cancel()
-	if err := m.conn.Invoke(ctx, wire.Greet, new(wire.Empty), greeting); err != nil {
+	if err := m.conn.Invoke(ctx, wire.Greet, new(wire.Empty), &m.greeting); err != nil {
 		return fmt.Errorf("cannot reach worker %s: %s", m.address, channel.ExplainDial(err))
 	}
-	if greeting.Protocol != wire.Protocol {
-		return fmt.Errorf("worker %s speaks protocol version %d, not %d: use the same gnesim everywhere", m.address, greeting.Protocol, wire.Protocol)
+	if m.greeting.Protocol != wire.Protocol {
+		return fmt.Errorf("worker %s speaks protocol version %d, not %d: use the same gnesim everywhere", m.address, m.greeting.Protocol, wire.Protocol)
 	}
 	return nil
 }

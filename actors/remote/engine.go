@@ -143,36 +143,6 @@ func (e *engine) listen(s *seat) {
 	}
 }
 
-// diagnose finds whom to blame for a failure. A worker that dies breaks its
-// peers' links, and their complaint may be the first to arrive.
-func (e *engine) diagnose(witness *seat, failure *wire.Failure) error {
-	if failure.Peer == nil || *failure.Peer >= uint32(len(e.seats)) {
-		return witness.failed(failure)
-	}
-	// With the silence that broke the link, this stays within 20 s.
-	const patience = 3 * time.Second
-	ctx, cancel := context.WithTimeout(e.ctx, patience)
-	defer cancel()
-	suspect := e.seats[*failure.Peer]
-	// A witness that is shutting down may have cut the link itself.
-	for _, s := range []*seat{suspect, witness} {
-		greeting := new(wire.Greeting)
-		switch err := s.greet(ctx, greeting); {
-		case e.ctx.Err() != nil:
-			return context.Cause(e.ctx)
-		case err != nil && ctx.Err() != nil:
-			return s.lost(channel.Silent)
-		case err != nil || greeting.Id != s.greeting.Id:
-			return s.lost(channel.Closed)
-		}
-	}
-	if e.linked.Load() {
-		return fmt.Errorf("the link between workers %s and %s broke: %s", witness.address, suspect.address, failure.Cause)
-	}
-	return fmt.Errorf("worker %s cannot reach worker %s at %s: %s; a worker's --advertise tells its peers where to dial",
-		witness.address, suspect.address, suspect.peerAddress(), failure.Cause)
-}
-
 // await returns a worker's next reply, which must be of the kind that pick takes out.
 func await[T any](e *engine, s *seat, pick func(*wire.Reply) *T) (*T, error) {
 	for {

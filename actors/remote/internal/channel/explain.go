@@ -36,20 +36,14 @@ func ExplainDial(err error) string {
 	}
 }
 
-// The usual reasons why a connection that worked has ended.
-const (
-	Silent = "it has stopped answering"
-	Closed = "the connection was closed"
-)
-
 // ExplainBreak says why a connection that worked has ended.
 func ExplainBreak(err error) string {
 	s := status.Convert(err)
 	switch {
-	case strings.Contains(s.Message(), "keepalive") || strings.Contains(s.Message(), "timed out"):
-		return Silent
+	case s.Code() == codes.DeadlineExceeded || strings.Contains(s.Message(), "keepalive") || strings.Contains(s.Message(), "timed out"):
+		return "it has stopped answering"
 	case s.Code() == codes.Unavailable || s.Code() == codes.Canceled || s.Message() == "EOF":
-		return Closed
+		return "the connection was closed"
 	default:
 		return s.Message()
 	}

@@ -103,7 +103,7 @@ func (b *bundle) Serialize() (remote.RootSerialized, error) {
 // Deserialize implements remote.RootSerialized. The receiver gets a plain wire.Bundle.
 func (b *bundle) Deserialize() (remote.RootSerializable, error) { return b, nil }
 
-var errEnded = errors.New(channel.Closed)
+var errEnded = errors.New("the connection was closed")
 
 // openStream ties the stream that Proto.Actor opens to its link.
 func (n *Node) openStream(_ context.Context, desc *grpc.StreamDesc, conn *grpc.ClientConn, method string, open grpc.Streamer, options ...grpc.CallOption) (grpc.ClientStream, error) {
