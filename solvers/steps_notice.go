@@ -36,6 +36,8 @@ func (m *Method) stepNotices(p *Problem, rule string, steps Steps) []string {
 		}
 	case m.Name != "sd-geno" && m.Name != "pfb":
 		return []string{"auto steps are a heuristic for " + m.Name + ", not a proven bound"}
+	case p.nonlinear():
+		return []string{"auto steps are a heuristic for a nonlinear game, not a proven bound"}
 	}
 	return nil
 }

@@ -93,7 +93,8 @@ func (t *theorem) aggregativeStiffness() float64 {
 	}
 	own, average := t.aggregativeLipschitz()
 	printed := max(4*own*own, 4*average*average+3*t.graph.second)
-	direct := math.Pow(own+math.Sqrt2*(average+t.graph.largest), 2) + 2*t.graph.largest*t.graph.largest
+	decisionRow := own + math.Sqrt2*(average+t.graph.largest)
+	direct := decisionRow*decisionRow + 2*t.graph.largest*t.graph.largest
 	return max(printed, direct) / leastEigenvalue(t.Monotonicity, average/2, t.graph.second)
 }
 
