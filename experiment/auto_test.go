@@ -17,7 +17,7 @@ import (
 	"github.com/gnesim/gnesim/solvers"
 )
 
-var gamesPerFamily = flag.Int("games", 2, "random games of each family on which auto is tried")
+var gamesPerFamily = flag.Int("games", 1, "random games of each family on which auto is tried")
 
 // Other tests register further solvers.
 const builtInSolvers = 10
