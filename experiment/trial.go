@@ -124,6 +124,7 @@ func problemOf(s *scenario.Scenario, method *solvers.Method, a *assessment) *sol
 	}
 	if model := &s.Schedule; method.Exchanges == 0 {
 		p.Shares, p.Independent, p.MaxDelay, p.Loss = model.Shares(s.Graph), model.Independent(), model.MaxDelay(), model.Faults.Loss
+		p.Clock = model.Clock
 		if model.Clock == nil && model.Activation.Type == delays.Trace {
 			p.Sequence = model.Activation.Sequence
 		}
