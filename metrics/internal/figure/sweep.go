@@ -36,23 +36,31 @@ func (s *Sweep) Figures() []Figure {
 	}
 	factors, steps, main := s.factors(), s.steps(), s.mainError()
 	groups, note := lines(factors, len(s.Cells))
-	curves := func(id, title string, x, y quantity) []Figure { return s.curves(id, title, groups, note, x, y) }
-
-	var figures []Figure
+	// The bands are most of the work of a large sweep's report, so they share the cores.
+	var parts []<-chan []Figure
+	curves := func(id, title string, x, y quantity) {
+		part := make(chan []Figure, 1)
+		go func() { part <- s.curves(id, title, groups, note, x, y) }()
+		parts = append(parts, part)
+	}
 	for _, x := range []quantity{steps, messages, samples, simulated, wall} {
 		if x == steps || s.some(func(run *Outcome) bool { return run.Final[x.kind] > 0 }) {
-			figures = append(figures, curves("convergence-"+x.id, "Convergence against "+x.name, x, main)...)
+			curves("convergence-"+x.id, "Convergence against "+x.name, x, main)
 		}
 	}
-	figures = slices.Insert(figures, min(1, len(figures)), s.costFigures(factors)...)
 	// Movement per round and per activation do not compare.
 	mixed := steps == activations && s.some(func(run *Outcome) bool { return run.Final[measure.Steps] != run.Final[measure.Activations] })
 	for _, y := range []quantity{residual, disagreement, violation, estimateDistance, estimateSpread, stepLength} {
 		if y != main && (y != stepLength || !mixed) {
-			figures = append(figures, curves(y.id, capital(y.name), steps, y)...)
+			curves(y.id, capital(y.name), steps, y)
 		}
 	}
-	return figures
+	costs := s.costFigures(factors)
+	var figures []Figure
+	for _, part := range parts {
+		figures = append(figures, <-part...)
+	}
+	return slices.Insert(figures, min(1, len(figures)), costs...)
 }
 
 func (s *Sweep) some(holds func(*Outcome) bool) bool {
