@@ -1,6 +1,7 @@
 package actors
 
 import (
+	"math/bits"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -10,93 +11,102 @@ import (
 )
 
 // pool runs the actors that have work, in place of Proto.Actor's goroutine per
-// wake-up. Each actor has a home lane, so that its data stays in one core's
-// cache; a goroutine whose lane is empty takes from the others.
+// wake-up. Each core sweeps its own lane of actors in the order of their memory,
+// which the processor can fetch ahead, and takes from other lanes when it has none.
 type pool struct {
-	lanes []lane
-	// parallel is false while everything goes through the first lane.
-	parallel atomic.Bool
+	seats    []seat
+	lanes    []lane
 	finished atomic.Bool
 	sleepers atomic.Int32
 	wake     sync.Cond
 }
 
-// lane is a queue of mailboxes to run. It implements actor.Dispatcher.
+// lane is a stretch of seats, with a bit for each that has work.
 type lane struct {
-	pool  *pool
-	mutex sync.Mutex
-	// queue is a ring with room for every actor, as each is queued at most once.
-	queue      []func()
-	head, tail uint
-	// The padding keeps two lanes off one cache line.
-	_ [64]byte
+	seats []seat
+	ready []atomic.Uint64
 }
 
-var _ actor.Dispatcher = (*lane)(nil)
+// seat is one actor's place in the pool, and its actor.Dispatcher.
+type seat struct {
+	pool *pool
+	word *atomic.Uint64
+	bit  uint64
+	run  func()
+}
+
+var _ actor.Dispatcher = (*seat)(nil)
+
+const wordBits = 64
 
 func newPool(actors int) *pool {
-	p := &pool{lanes: make([]lane, max(1, min(runtime.GOMAXPROCS(0), actors)))}
+	p := &pool{seats: make([]seat, actors), lanes: make([]lane, max(1, min(runtime.GOMAXPROCS(0), actors)))}
 	p.wake.L = new(sync.Mutex)
-	size := 1
-	for size < actors {
-		size *= 2
-	}
 	for k := range p.lanes {
-		p.lanes[k].pool, p.lanes[k].queue = p, make([]func(), size)
+		// The spare words keep two lanes off one cache line.
+		const spare = 16
+		l := &p.lanes[k]
+		l.seats = p.seats[k*actors/len(p.lanes) : (k+1)*actors/len(p.lanes)]
+		words := len(l.seats)/wordBits + 1
+		l.ready = make([]atomic.Uint64, words, words+spare)
+		for place := range l.seats {
+			l.seats[place] = seat{pool: p, word: &l.ready[place/wordBits], bit: 1 << (place % wordBits)}
+		}
 	}
 	return p
 }
 
 // Throughput is not used: a mailbox runs until its player must wait.
-func (l *lane) Throughput() int { return 0 }
+func (s *seat) Throughput() int { return 0 }
 
-// Schedule queues a mailbox.
-func (l *lane) Schedule(run func()) {
-	p := l.pool
-	if !p.parallel.Load() {
-		l = &p.lanes[0]
-	}
-	l.mutex.Lock()
-	l.queue[l.tail&uint(len(l.queue)-1)] = run
-	l.tail++
-	l.mutex.Unlock()
-	if p.sleepers.Load() > 0 {
-		p.wakeAll()
+// Schedule marks the seat's mailbox, which is idle, as having work.
+func (s *seat) Schedule(run func()) {
+	s.run = run
+	s.word.Or(s.bit)
+	if s.pool.sleepers.Load() > 0 {
+		s.pool.wakeAll()
 	}
 }
 
-func (l *lane) pop() (run func()) {
-	l.mutex.Lock()
-	if l.head != l.tail {
-		run = l.queue[l.head&uint(len(l.queue)-1)]
-		l.head++
-	}
-	l.mutex.Unlock()
-	return run
-}
-
-// take returns a queued mailbox, from the home lane if it has one.
-func (p *pool) take(home int) func() {
-	if run := p.lanes[home].pop(); run != nil {
-		return run
-	}
-	for k := 1; k < len(p.lanes); k++ {
-		if run := p.lanes[(home+k)%len(p.lanes)].pop(); run != nil {
-			return run
+// take claims the first seat with work from a place on, going round once.
+func (l *lane) take(place *uint) func() {
+	word, ahead := *place/wordBits, ^uint64(0)<<(*place%wordBits)
+	for range len(l.ready) + 1 {
+		if word >= uint(len(l.ready)) {
+			word = 0
 		}
+		for ready := l.ready[word].Load(); ready&ahead != 0; ready = l.ready[word].Load() {
+			first := uint(bits.TrailingZeros64(ready & ahead))
+			if l.ready[word].CompareAndSwap(ready, ready&^(1<<first)) {
+				*place = word*wordBits + first + 1
+				return l.seats[*place-1].run
+			}
+		}
+		word, ahead = word+1, ^uint64(0)
 	}
 	return nil
 }
 
-// prepare readies the pool for a batch.
-func (p *pool) prepare(parallel bool) {
-	p.parallel.Store(parallel)
-	p.finished.Store(false)
+// sweeper is one goroutine's way through the pool.
+type sweeper struct {
+	pool *pool
+	home int
+	// It goes on from place in its home lane, and from away in the others.
+	place, away uint
 }
 
-// run works until finish is called. The caller's goroutine serves the first lane.
-func (p *pool) run() {
-	if !p.parallel.Load() {
+func (s *sweeper) take() func() {
+	lanes := s.pool.lanes
+	run := lanes[s.home].take(&s.place)
+	for k := 1; run == nil && k < len(lanes); k++ {
+		run = lanes[(s.home+k)%len(lanes)].take(&s.away)
+	}
+	return run
+}
+
+// run works until finish is called, on the caller's goroutine and, if parallel, one more per other lane.
+func (p *pool) run(parallel bool) {
+	if !parallel {
 		p.serve(0)
 		return
 	}
@@ -108,18 +118,20 @@ func (p *pool) run() {
 	others.Wait()
 }
 
-// drain runs what is queued, without waiting for more.
+// drain runs what has work, without waiting for more.
 func (p *pool) drain() {
-	for run := p.take(0); run != nil; run = p.take(0) {
+	s := sweeper{pool: p}
+	for run := s.take(); run != nil; run = s.take() {
 		run()
 	}
 }
 
 func (p *pool) serve(home int) {
+	s := sweeper{pool: p, home: home}
 	for !p.finished.Load() {
-		run := p.take(home)
+		run := s.take()
 		if run == nil {
-			run = p.await(home)
+			run = s.await()
 		}
 		if run != nil {
 			run()
@@ -127,13 +139,14 @@ func (p *pool) serve(home int) {
 	}
 }
 
-// await returns the next mailbox to be queued, or nil at the finish. It looks
+// await returns the next mailbox to have work, or nil at the finish. It looks
 // for a while before it sleeps, as waking a thread takes longer than most steps.
-func (p *pool) await(home int) func() {
+func (s *sweeper) await() func() {
 	const patience = 50 * time.Microsecond
+	p := s.pool
 	for start := time.Now(); time.Since(start) < patience && !p.finished.Load(); {
 		runtime.Gosched()
-		if run := p.take(home); run != nil {
+		if run := s.take(); run != nil {
 			return run
 		}
 	}
@@ -142,7 +155,7 @@ func (p *pool) await(home int) func() {
 	p.sleepers.Add(1)
 	defer p.sleepers.Add(-1)
 	for !p.finished.Load() {
-		if run := p.take(home); run != nil {
+		if run := s.take(); run != nil {
 			return run
 		}
 		p.wake.Wait()

@@ -131,6 +131,7 @@ func (p *freePlayer) read() {
 	}
 	p.unread = still
 	p.public.Await(k, due)
+	p.public.Collect()
 	entry.depth = p.public.Depth()
 	e.waited.Add(int64(now - p.since))
 	p.phase, p.until = computing, now+duration(e.timing.Compute(p.index, p.turns))
@@ -139,8 +140,8 @@ func (p *freePlayer) read() {
 func (p *freePlayer) step(ctx actor.Context) {
 	e, k := p.engine, p.ticket.step
 	e.team.Players[p.index].Step(0)
-	post, entry, now := p.sender.Pack(k), e.entry(k), e.now()
-	post.Mark(nil, p.ticket.lost)
+	post, entry, now := p.sender.Pack(), e.entry(k), e.now()
+	post.Stamp(k, nil, p.ticket.lost)
 	post.Seal(len(post.Letters) - len(p.ticket.lost))
 	for n := range post.Letters {
 		letter := &post.Letters[n]

@@ -2,6 +2,7 @@ package actors
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/asynkron/protoactor-go/actor"
 
@@ -11,12 +12,14 @@ import (
 // inbox is a player's Proto.Actor mailbox. Letters go to the public memory and
 // do not wake the actor; it gets one turn message when all that it waits for is in.
 type inbox struct {
-	mutex  sync.Mutex
-	public mailbox.Public
+	mutex sync.Mutex
+	// nearby is only ever loaded, to bring the inbox into the cache.
+	nearby atomic.Bool
 	// running is true while the inbox is queued or being run.
 	running bool
-	// turnDue tells that the awaited letters came in while it was running.
+	// turnDue tells that the awaited letters are in.
 	turnDue bool
+	public  mailbox.Public
 	// control holds the few other messages, in order.
 	control []controlMessage
 
@@ -25,8 +28,8 @@ type inbox struct {
 	fail       func(cause any)
 	invoker    actor.MessageInvoker
 	dispatcher actor.Dispatcher
-	// These are method values, kept so that scheduling does not allocate.
-	runControl, runTurn func()
+	// runner is the method value of run, kept so that scheduling does not allocate.
+	runner func()
 }
 
 type controlMessage struct {
@@ -41,8 +44,7 @@ var _ actor.Mailbox = (*inbox)(nil)
 
 func (b *inbox) RegisterHandlers(invoker actor.MessageInvoker, dispatcher actor.Dispatcher) {
 	b.invoker, b.dispatcher = invoker, dispatcher
-	b.runControl = func() { b.run(false) }
-	b.runTurn = func() { b.run(true) }
+	b.runner = b.run
 }
 
 func (b *inbox) Start() {}
@@ -65,10 +67,10 @@ func (b *inbox) PostUserMessage(message any) {
 		return
 	}
 	idle := !b.running
-	b.running, b.turnDue = true, !idle
+	b.running, b.turnDue = true, true
 	b.mutex.Unlock()
 	if idle {
-		b.dispatcher.Schedule(b.runTurn)
+		b.dispatcher.Schedule(b.runner)
 	}
 }
 
@@ -83,23 +85,20 @@ func (b *inbox) postControl(message controlMessage) {
 	b.running = true
 	b.mutex.Unlock()
 	if idle {
-		b.dispatcher.Schedule(b.runControl)
+		b.dispatcher.Schedule(b.runner)
 	}
 }
 
 // run hands the actor its messages until it has none. A panic ends the run:
 // a restarted player would have lost its state.
-func (b *inbox) run(turnDue bool) {
+func (b *inbox) run() {
 	defer func() {
 		if cause := recover(); cause != nil {
 			b.fail(cause)
 			b.awaited = nil
-			b.run(false)
+			b.run()
 		}
 	}()
-	if turnDue {
-		b.invoker.InvokeUserMessage(turn{})
-	}
 	for {
 		next, ok := b.next()
 		switch {
@@ -122,6 +121,7 @@ func (b *inbox) next() (next controlMessage, ok bool) {
 	}
 	switch {
 	case b.turnDue:
+		b.public.Collect()
 		b.turnDue, next.message = false, turn{}
 	case len(b.control) > 0:
 		next = b.control[0]

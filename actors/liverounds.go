@@ -118,6 +118,7 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 	}
 	if due := p.incoming[exchange]; p.waiting && p.public.Depth() == due && e.reached(p.index, p.arrival) {
 		p.public.Await(p.number+1, due)
+		p.public.Collect()
 		p.waiting = false
 		if e.absent.Add(-1) == 0 {
 			e.barrier <- struct{}{}
@@ -128,7 +129,8 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 func (p *roundPlayer) step(ctx actor.Context, exchange int) {
 	e := p.engine
 	e.team.Players[p.index].Step(exchange)
-	post, sent := p.senders[exchange].Pack(p.number), e.now()
+	post, sent := p.senders[exchange].Pack(), e.now()
+	post.Stamp(p.number, nil, nil)
 	e.finishes.Add(int64(sent))
 	post.Seal(len(post.Letters))
 	for k := range post.Letters {

@@ -34,7 +34,7 @@ type playerActor struct {
 	index   int32
 	rule    solvers.Player
 	stage   *Stage
-	inbox   inbox
+	inbox   *inbox
 	senders []mailbox.Sender
 	orders  *orders
 	// next indexes orders.list, and released orders.released.
@@ -44,7 +44,7 @@ type playerActor struct {
 func (p *playerActor) Receive(ctx actor.Context) {
 	switch message := ctx.Message().(type) {
 	case turn:
-		p.takeTurn(ctx)
+		p.takeTurn()
 	case *orders:
 		p.orders, p.next, p.released = message, 0, 0
 		p.awaitNext()
@@ -59,7 +59,7 @@ func (p *playerActor) awaitNext() {
 	p.inbox.awaited = next
 }
 
-func (p *playerActor) takeTurn(ctx actor.Context) {
+func (p *playerActor) takeTurn() {
 	s, now := p.stage, &p.orders.list[p.next]
 	if s.failure.Load() != nil {
 		return
@@ -78,12 +78,12 @@ func (p *playerActor) takeTurn(ctx actor.Context) {
 		exchange = int(now.planned)
 	}
 	p.rule.Step(exchange)
-	post := p.senders[exchange].Pack(now.step)
-	post.Mark(late, lost)
+	post := p.senders[exchange].Pack()
+	post.Stamp(now.step, late, lost)
 	if s.share.Export != nil {
 		s.share.Export(Parcel{Exchange: exchange, Writer: int(p.index), Step: now.step, Data: post.Data, Late: late, Lost: lost})
 	}
-	s.send(ctx, exchange, post, len(lost))
+	s.send(exchange, int(p.index), post, len(lost))
 	p.next++
 	p.awaitNext()
 }

@@ -38,14 +38,14 @@ func (s *Stage) Import(parcel Parcel) error {
 	if parcel.Writer < 0 || parcel.Writer >= len(s.imports) || parcel.Exchange < 0 || parcel.Exchange >= len(s.imports[parcel.Writer]) {
 		return fmt.Errorf("no other process sends exchange %d of player %d", parcel.Exchange, parcel.Writer+1)
 	}
-	post := s.imports[parcel.Writer][parcel.Exchange].Blank(parcel.Step)
+	post := s.imports[parcel.Writer][parcel.Exchange].Blank()
 	start := s.team.Wirings[parcel.Exchange].Links.Start
 	foreign := func(link int32) bool { return link < start[parcel.Writer] || link >= start[parcel.Writer+1] }
 	if len(parcel.Data) != len(post.Data) || slices.ContainsFunc(parcel.Late, foreign) || slices.ContainsFunc(parcel.Lost, foreign) {
 		return fmt.Errorf("a write of player %d does not fit its links", parcel.Writer+1)
 	}
 	copy(post.Data, parcel.Data)
-	post.Mark(parcel.Late, parcel.Lost)
-	s.send(s.share.System.Root, parcel.Exchange, post, len(parcel.Lost))
+	post.Stamp(parcel.Step, parcel.Late, parcel.Lost)
+	s.send(parcel.Exchange, parcel.Writer, post, len(parcel.Lost))
 	return nil
 }

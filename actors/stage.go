@@ -21,16 +21,22 @@ type Stage struct {
 	pool     *pool
 	governor governor
 	offices  []*mailbox.Office
-	// actors and pids have nil for the players of other processes.
-	actors []*playerActor
-	pids   []*actor.PID
-	hosted int
+	// These are indexed by player, and are empty for those of other processes.
+	// Letters go straight to a PID's process, as looking it up costs two cache misses.
+	inboxes   []inbox
+	addresses []address
+	hosted    int
 	// imports make the posts of those players.
 	imports [][]mailbox.Sender
 
 	conductor  conductor
 	unfinished atomic.Int32
 	failure    atomic.Pointer[error]
+}
+
+type address struct {
+	pid     *actor.PID
+	process actor.Process
 }
 
 // NewStage spawns the actors of a share of the players. The zero Share is all of them.
@@ -41,7 +47,7 @@ func NewStage(run Run, share Share) *Stage {
 	}
 	s := &Stage{
 		schedule: newSchedule(run), share: share, conductor: newConductor(run.Team),
-		actors: make([]*playerActor, n), pids: make([]*actor.PID, n), imports: make([][]mailbox.Sender, n),
+		inboxes: make([]inbox, n), addresses: make([]address, n), imports: make([][]mailbox.Sender, n),
 	}
 	for _, wiring := range run.Team.Wirings {
 		s.offices = append(s.offices, mailbox.NewOffice(wiring))
@@ -56,7 +62,7 @@ func NewStage(run Run, share Share) *Stage {
 	place := 0
 	for i := range n {
 		if share.hosts(i) {
-			s.spawn(i, &s.pool.lanes[place*len(s.pool.lanes)/s.hosted])
+			s.spawn(i, &s.pool.seats[place])
 			place++
 		} else {
 			run.Team.Players[i], s.imports[i] = nil, senders(s.offices, i)
@@ -79,15 +85,16 @@ func senders(offices []*mailbox.Office, writer int) []mailbox.Sender {
 	return list
 }
 
-func (s *Stage) spawn(i int, home *lane) {
-	p := &playerActor{index: int32(i), rule: s.team.Players[i], stage: s, senders: senders(s.offices, i)}
+func (s *Stage) spawn(i int, home *seat) {
+	p := &playerActor{index: int32(i), rule: s.team.Players[i], stage: s, inbox: &s.inboxes[i], senders: senders(s.offices, i)}
 	p.inbox.fail = func(cause any) { s.Fail(failure(p.index, cause)) }
-	s.actors[i] = p
-	s.pids[i] = s.share.System.Root.Spawn(actor.PropsFromProducer(
+	pid := s.share.System.Root.Spawn(actor.PropsFromProducer(
 		func() actor.Actor { return p },
-		actor.WithMailbox(func() actor.Mailbox { return &p.inbox }),
+		actor.WithMailbox(func() actor.Mailbox { return p.inbox }),
 		actor.WithDispatcher(home),
 	))
+	process, _ := s.share.System.ProcessRegistry.Get(pid)
+	s.addresses[i] = address{pid, process}
 }
 
 // Fail makes Advance return an error, at once if it is under way. The first
@@ -111,7 +118,7 @@ func (s *Stage) Advance(_ context.Context, steps int64) error {
 
 // batchSize is long enough to hide a batch's cost per player, and bounds the letters that can wait.
 func (s *Stage) batchSize() int64 {
-	n := len(s.actors)
+	n := len(s.inboxes)
 	turns := max(4096, 8*n)
 	if s.governor.trial() {
 		turns /= 4
@@ -127,21 +134,21 @@ func (s *Stage) runBatch(steps int64) error {
 	if s.barrier != nil {
 		s.barrier.Advance(steps)
 		s.conductor.orderRounds(s.steps, steps)
-		turns *= int64(len(s.actors) * s.team.Exchanges)
+		turns *= int64(len(s.inboxes) * s.team.Exchanges)
 	} else {
 		s.planner.Next(&s.plan, int(steps))
 		s.conductor.orderPlan(&s.plan)
 	}
 	start := time.Now()
 	s.unfinished.Store(int32(s.hosted))
-	s.pool.prepare(s.governor.next())
+	s.pool.finished.Store(false)
 	if s.failure.Load() == nil && s.hosted > 0 {
-		for i, pid := range s.pids {
-			if pid != nil {
-				s.share.System.Root.Send(pid, &s.conductor.orders[i])
+		for i, to := range s.addresses {
+			if to.pid != nil {
+				to.process.SendUserMessage(to.pid, &s.conductor.orders[i])
 			}
 		}
-		s.pool.run()
+		s.pool.run(s.governor.next())
 	}
 	if err := s.failure.Load(); err != nil {
 		return *err
@@ -152,21 +159,26 @@ func (s *Stage) runBatch(steps int64) error {
 }
 
 // send delivers a post to its readers in this process.
-func (s *Stage) send(ctx actor.SenderContext, exchange int, post *mailbox.Post, lost int) {
-	readers := s.team.Wirings[exchange].Links.Readers
+func (s *Stage) send(exchange, writer int, post *mailbox.Post, lost int) {
+	links := &s.team.Wirings[exchange].Links
+	readers := links.Readers[links.Start[writer]:links.Start[writer+1]]
 	if s.share.Hosted != nil {
 		lost = 0
-		for k := range post.Letters {
+		for k, reader := range readers {
 			letter := &post.Letters[k]
-			if letter.Lost = letter.Lost || !s.share.Hosted[readers[letter.Link]]; letter.Lost {
+			if letter.Lost = letter.Lost || !s.share.Hosted[reader]; letter.Lost {
 				lost++
 			}
 		}
 	}
 	post.Seal(len(post.Letters) - lost)
-	for k := range post.Letters {
-		if letter := &post.Letters[k]; !letter.Lost {
-			ctx.Send(s.pids[readers[letter.Link]], letter)
+	// Loads alone let the processor fetch all the inboxes at once.
+	for _, reader := range readers {
+		s.inboxes[reader].nearby.Load()
+	}
+	for k, reader := range readers {
+		if letter, to := &post.Letters[k], &s.addresses[reader]; !letter.Lost {
+			to.process.SendUserMessage(to.pid, letter)
 		}
 	}
 }
@@ -174,10 +186,8 @@ func (s *Stage) send(ctx actor.SenderContext, exchange int, post *mailbox.Post, 
 // Snapshot implements Engine. It leaves the reports of other processes' players empty.
 func (s *Stage) Snapshot(snapshot *Snapshot) error {
 	err := s.schedule.Snapshot(snapshot)
-	for _, p := range s.actors {
-		if p != nil {
-			snapshot.MailboxDepth = max(snapshot.MailboxDepth, p.inbox.UserMessageCount())
-		}
+	for i := range s.inboxes {
+		snapshot.MailboxDepth = max(snapshot.MailboxDepth, s.inboxes[i].UserMessageCount())
 	}
 	return err
 }
@@ -187,10 +197,10 @@ var errClosed = errors.New("the engine is closed")
 // Close implements Engine. No call of Import may be under way, or follow.
 func (s *Stage) Close() {
 	s.Fail(errClosed)
-	for i, pid := range s.pids {
-		if pid != nil {
-			s.share.System.Root.Stop(pid)
-			s.pids[i] = nil
+	for i, to := range s.addresses {
+		if to.pid != nil {
+			s.share.System.Root.Stop(to.pid)
+			s.addresses[i] = address{}
 		}
 	}
 	s.pool.drain()

@@ -74,8 +74,8 @@ func TestPublicMemoryKeepsEarlyLettersFromItsOwner(t *testing.T) {
 	sender, public := office.Sender(0), new(Public)
 	send := func(step int64, v float64, late ...int32) bool {
 		s.write(v)
-		post := sender.Pack(step)
-		post.Mark(late, nil)
+		post := sender.Pack()
+		post.Stamp(step, late, nil)
 		post.Seal(1)
 		return public.Deliver(&post.Letters[0])
 	}
@@ -84,18 +84,22 @@ func TestPublicMemoryKeepsEarlyLettersFromItsOwner(t *testing.T) {
 	}
 	send(4, 10)
 	send(5, 100, 0)
+	public.Collect()
 	s.expect(t, 0, 1, 1)
-	if !public.Await(6, 1) || public.Depth() != 1 {
+	ready := public.Await(6, 1)
+	if public.Collect(); !ready || public.Depth() != 1 {
 		t.Fatal("step 6 must read write 4, and leave the late one")
 	}
 	s.expect(t, 0, 10, 11)
 	office.Release(0)
 	public.Await(7, 1)
+	public.Collect()
 	s.expect(t, 0, 100, 111)
 
 	for step := int64(7); step < 100; step++ {
 		public.Await(step+1, 1)
 		send(step, 0)
+		public.Collect()
 	}
 	if len(sender.pool) > 3 {
 		t.Errorf("%d posts were made; read ones must be used again", len(sender.pool))
@@ -154,11 +158,13 @@ func BenchmarkWrite(b *testing.B) {
 			b.ReportAllocs()
 			for step := int64(0); b.Loop(); step++ {
 				s.write(1)
-				post := sender.Pack(step)
+				post := sender.Pack()
+				post.Stamp(step, nil, nil)
 				post.Seal(readers)
 				for k := range publics {
 					publics[k].Await(step+1, 1)
 					publics[k].Deliver(&post.Letters[k])
+					publics[k].Collect()
 				}
 			}
 		})

@@ -1,0 +1,63 @@
+package mailbox
+
+// Office is what the senders and public memories of one exchange share: the
+// reader's end of every link.
+type Office struct {
+	wiring *Wiring
+	// ends is indexed by link. The ends of one reader lie side by side in memory.
+	ends []*linkEnd
+}
+
+type linkEnd struct {
+	// post is the one that the reader sees, or nil while it sees the writer's start.
+	post  *Post
+	parts []part
+	// released counts the late letters that may be read but have not been.
+	released int32
+}
+
+// part is a tap, without the writer's side.
+type part struct {
+	view     *[]float64
+	from, to int32
+	additive bool
+}
+
+// NewOffice takes over the private memories of a wiring.
+func NewOffice(w *Wiring) *Office {
+	w.showStart()
+	readers := w.Links.Readers
+	nextEnd, nextPart := make([]int32, len(w.outputs)+1), make([]int32, len(w.outputs)+1)
+	for link, reader := range readers {
+		nextEnd[reader+1]++
+		nextPart[reader+1] += int32(len(w.tapsOf(int32(link))))
+	}
+	for reader := range w.outputs {
+		nextEnd[reader+1] += nextEnd[reader]
+		nextPart[reader+1] += nextPart[reader]
+	}
+	o := &Office{wiring: w, ends: make([]*linkEnd, len(readers))}
+	ends, parts := make([]linkEnd, len(readers)), make([]part, len(w.taps))
+	for link, reader := range readers {
+		end := &ends[nextEnd[reader]]
+		end.parts = parts[nextPart[reader]:nextPart[reader]]
+		for _, t := range w.tapsOf(int32(link)) {
+			end.parts = append(end.parts, part{view: t.view, from: t.offset, to: t.offset + int32(t.source.size), additive: t.source.additive})
+		}
+		o.ends[link] = end
+		nextEnd[reader]++
+		nextPart[reader] += int32(len(end.parts))
+	}
+	w.taps, w.tapStart = nil, nil
+	return o
+}
+
+// Sender returns the sender of a writer.
+func (o *Office) Sender(writer int) Sender {
+	start := o.wiring.Links.Start
+	return Sender{wiring: o.wiring, writer: writer, ends: o.ends[start[writer]:start[writer+1]]}
+}
+
+// Release lets a reader's next step read the oldest late letter on one of its
+// links. It must not be called while that reader waits.
+func (o *Office) Release(link int32) { o.ends[link].released++ }
