@@ -18,6 +18,6 @@ sweep:
     - {name: delay.max 40, set: {delay.max: 40, solver.steps.relax: 1}}
     - {name: delay.max 160, set: {delay.max: 160, solver.steps.relax: 1}}
     - {name: delay.max 640, set: {delay.max: 640, solver.steps.relax: 1}}
-    - {name: "delay.max 160, auto", set: {delay.max: 160}}
+    - {name: "delay.max 640, auto", set: {delay.max: 640}}
   vary:
     clock.compute.sigma: [0, 0.5, 1, 1.5, 2]
