@@ -64,7 +64,7 @@ func BenchmarkHeavySteps(b *testing.B) {
 			const rounds = 100
 			f := newFixture(b, c.solver, presetFor(b, c.solver, c.players, c.drawn > 0), topology.Spec{Type: c.graph}, delays.Model{})
 			f.config.Batch, f.config.DrawAll = solvers.Batch{Base: c.drawn}, true
-			inline, stage := NewInline(f.cast(b)), newActors(f.cast(b))
+			inline, stage := NewInline(f.cast(b)), NewActors(f.cast(b))
 			defer stage.Close()
 			advance(b, inline, rounds)
 			advance(b, stage, rounds)

@@ -104,20 +104,6 @@ func (s *sweeper) take() func() {
 	return run
 }
 
-// run works until finish is called, on the caller's goroutine and, if parallel, one more per other lane.
-func (p *pool) run(parallel bool) {
-	if !parallel {
-		p.serve(0)
-		return
-	}
-	var others sync.WaitGroup
-	for home := 1; home < len(p.lanes); home++ {
-		others.Go(func() { p.serve(home) })
-	}
-	p.serve(0)
-	others.Wait()
-}
-
 // drain runs what has work, without waiting for more.
 func (p *pool) drain() {
 	s := sweeper{pool: p}
@@ -126,6 +112,7 @@ func (p *pool) drain() {
 	}
 }
 
+// serve works until finish is called.
 func (p *pool) serve(home int) {
 	s := sweeper{pool: p, home: home}
 	for !p.finished.Load() {

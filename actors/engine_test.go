@@ -18,13 +18,11 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
-func newActors(run Run) Engine { return NewStage(run, Share{}) }
-
 var (
 	everyEngine = []struct {
 		name  string
 		start func(Run) Engine
-	}{{"inline", NewInline}, {"actors", newActors}, {"live", func(run Run) Engine { return NewLive(run, nil) }}}
+	}{{"inline", NewInline}, {"actors", NewActors}, {"live", func(run Run) Engine { return NewLive(run, nil) }}}
 	scheduledEngines = everyEngine[:2]
 )
 
@@ -40,6 +38,13 @@ func TestEnginesAgreeAtAnyGOMAXPROCS(t *testing.T) {
 		want, got := finish(t, NewInline(f.cast(t)), 200), finish(t, stage, 1, 60, 9, 130)
 		if fingerprint(got) != fingerprint(want) {
 			t.Fatalf("actors:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
+		}
+		if f.config.Method.Exchanges > 0 {
+			crowd := newCrowd(f.cast(t))
+			crowd.governor.parallel = !stage.governor.parallel
+			if got := finish(t, crowd, 1, 60, 9, 130); fingerprint(got) != fingerprint(want) {
+				t.Fatalf("crowd:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
+			}
 		}
 	})
 }
@@ -96,9 +101,9 @@ func TestSharesGiveTheResultOfOneProcess(t *testing.T) {
 }
 
 func TestAPanicFailsTheRunWithItsCause(t *testing.T) {
-	for _, solver := range []string{"ad-geno", "pfb"} {
+	for solver, players := range map[string]int{"ad-geno": 4, "pfb": 4, "pfb-network-node": 120} {
 		for _, e := range everyEngine {
-			run := newFixture(t, solver, presetFor(t, solver, 4, false), topology.Spec{Type: "ring"}, delayed).cast(t)
+			run := newFixture(t, solver, presetFor(t, solver, players, false), topology.Spec{Type: "ring"}, delayed).cast(t)
 			faulty := &faultyPlayer{Player: run.Team.Players[2], failAt: 5}
 			run.Team.Players[2] = faulty
 			engine := e.start(run)
@@ -148,7 +153,7 @@ func TestLettersDoNotPileUpAtASlowPlayer(t *testing.T) {
 	model := delayed
 	model.Activation = delays.Activation{Type: delays.Weighted, Weights: []float64{1e-5, 1, 1, 1}}
 	f := newFixture(t, "ad-geno", presetFor(t, "ad-geno", 4, false), topology.Spec{Type: "complete"}, model)
-	if depth := finish(t, newActors(f.cast(t)), 20_000).MailboxDepth; depth > model.Delay.Max {
+	if depth := finish(t, NewActors(f.cast(t)), 20_000).MailboxDepth; depth > model.Delay.Max {
 		t.Errorf("%d letters wait", depth)
 	}
 }

@@ -18,6 +18,14 @@ func newGovernor(lanes int) governor { return governor{lanes: lanes, untilTrial:
 
 func (g *governor) trial() bool { return g.lanes > 1 && g.untilTrial == 0 }
 
+// batch returns how many players' steps the next batch should have: fewer in a trial.
+func (g *governor) batch(usual int64) int64 {
+	if g.trial() {
+		return usual / 4
+	}
+	return usual
+}
+
 // next tells whether the next batch is to run in parallel.
 func (g *governor) next() bool { return g.parallel != g.trial() }
 
@@ -38,6 +46,10 @@ func (g *governor) learn(cost time.Duration) {
 	if cost < g.cost-g.cost/10 {
 		g.parallel, g.interval = !g.parallel, 1
 	}
-	g.interval = min(4*g.interval, longestInterval)
+	// A trial of more cores starts with cold caches, so it gets more chances.
+	if g.interval *= 2; g.parallel {
+		g.interval *= 4
+	}
+	g.interval = min(g.interval, longestInterval)
 	g.untilTrial = g.interval
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/gnesim/gnesim/mailbox"
+	"github.com/gnesim/gnesim/solvers"
 )
 
 // inline runs the players in a plain loop.
@@ -20,12 +21,18 @@ func NewInline(run Run) Engine {
 	e := &inline{schedule: newSchedule(run)}
 	if e.planner != nil {
 		e.board = mailbox.NewBoard(run.Team.Wirings[0])
-		return e
-	}
-	for _, wiring := range run.Team.Wirings {
-		e.bulletins = append(e.bulletins, mailbox.NewBulletin(wiring))
+	} else {
+		e.bulletins = newBulletins(run.Team)
 	}
 	return e
+}
+
+func newBulletins(team *solvers.Team) []*mailbox.Bulletin {
+	var bulletins []*mailbox.Bulletin
+	for _, wiring := range team.Wirings {
+		bulletins = append(bulletins, mailbox.NewBulletin(wiring))
+	}
+	return bulletins
 }
 
 func (e *inline) Advance(_ context.Context, steps int64) (err error) {
@@ -54,7 +61,7 @@ func (e *inline) rounds(rounds int64) {
 				e.active = int32(i)
 				player.Step(exchange)
 			}
-			bulletin.Barrier()
+			bulletin.Publish(0, len(e.team.Players))
 		}
 	}
 	e.barrier.Advance(rounds)

@@ -3,7 +3,6 @@ package actors
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"sync/atomic"
 	"time"
 
@@ -12,7 +11,7 @@ import (
 	"github.com/gnesim/gnesim/mailbox"
 )
 
-// Stage is the engine with one Proto.Actor actor per player. Its conductor,
+// Stage is the engine whose actors send each other letters. Its conductor,
 // the goroutine that calls Advance, hands out the schedule in batches and
 // relays no player's data.
 type Stage struct {
@@ -20,9 +19,9 @@ type Stage struct {
 	share    Share
 	pool     *pool
 	governor governor
+	crew     crew
 	offices  []*mailbox.Office
 	// These are indexed by player, and are empty for those of other processes.
-	// Letters go straight to a PID's process, as looking it up costs two cache misses.
 	inboxes   []inbox
 	addresses []address
 	hosted    int
@@ -32,11 +31,6 @@ type Stage struct {
 	conductor  conductor
 	unfinished atomic.Int32
 	failure    atomic.Pointer[error]
-}
-
-type address struct {
-	pid     *actor.PID
-	process actor.Process
 }
 
 // NewStage spawns the actors of a share of the players. The zero Share is all of them.
@@ -59,6 +53,7 @@ func NewStage(run Run, share Share) *Stage {
 	}
 	s.pool = newPool(s.hosted)
 	s.governor = newGovernor(len(s.pool.lanes))
+	s.crew.lanes, s.crew.serve = len(s.pool.lanes), s.pool.serve
 	place := 0
 	for i := range n {
 		if share.hosts(i) {
@@ -72,11 +67,6 @@ func NewStage(run Run, share Share) *Stage {
 	return s
 }
 
-// NewSystem returns an actor system that writes no log.
-func NewSystem() *actor.ActorSystem {
-	return actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
-}
-
 func senders(offices []*mailbox.Office, writer int) []mailbox.Sender {
 	list := make([]mailbox.Sender, len(offices))
 	for exchange, office := range offices {
@@ -88,13 +78,7 @@ func senders(offices []*mailbox.Office, writer int) []mailbox.Sender {
 func (s *Stage) spawn(i int, home *seat) {
 	p := &playerActor{index: int32(i), rule: s.team.Players[i], stage: s, inbox: &s.inboxes[i], senders: senders(s.offices, i)}
 	p.inbox.fail = func(cause any) { s.Fail(failure(p.index, cause)) }
-	pid := s.share.System.Root.Spawn(actor.PropsFromProducer(
-		func() actor.Actor { return p },
-		actor.WithMailbox(func() actor.Mailbox { return p.inbox }),
-		actor.WithDispatcher(home),
-	))
-	process, _ := s.share.System.ProcessRegistry.Get(pid)
-	s.addresses[i] = address{pid, process}
+	s.addresses[i] = spawn(s.share.System, p, actor.WithMailbox(func() actor.Mailbox { return p.inbox }), actor.WithDispatcher(home))
 }
 
 // Fail makes Advance return an error, at once if it is under way. The first
@@ -118,15 +102,12 @@ func (s *Stage) Advance(_ context.Context, steps int64) error {
 
 // batchSize is long enough to hide a batch's cost per player, and bounds the letters that can wait.
 func (s *Stage) batchSize() int64 {
-	n := len(s.inboxes)
-	turns := max(4096, 8*n)
-	if s.governor.trial() {
-		turns /= 4
-	}
+	n := int64(len(s.inboxes))
+	turns := s.governor.batch(max(4096, 8*n))
 	if s.barrier != nil {
-		return int64(max(1, turns/(n*s.team.Exchanges)))
+		return max(1, turns/(n*int64(s.team.Exchanges)))
 	}
-	return int64(turns)
+	return turns
 }
 
 func (s *Stage) runBatch(steps int64) error {
@@ -148,7 +129,7 @@ func (s *Stage) runBatch(steps int64) error {
 				to.process.SendUserMessage(to.pid, &s.conductor.orders[i])
 			}
 		}
-		s.pool.run(s.governor.next())
+		s.crew.run(s.governor.next())
 	}
 	if err := s.failure.Load(); err != nil {
 		return *err
@@ -197,6 +178,7 @@ var errClosed = errors.New("the engine is closed")
 // Close implements Engine. No call of Import may be under way, or follow.
 func (s *Stage) Close() {
 	s.Fail(errClosed)
+	s.crew.dismiss()
 	for i, to := range s.addresses {
 		if to.pid != nil {
 			s.share.System.Root.Stop(to.pid)

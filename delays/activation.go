@@ -19,10 +19,13 @@ type activator struct {
 	cumulative []float64
 	// turn is the place in a cycle or a trace.
 	turn int
+	// plain is uniform activation without pauses.
+	plain bool
 }
 
 func newActivator(a Activation, players int, seed uint64, timing *Timing) activator {
 	act := activator{Activation: a, players: players, key: stream.NewKey(seed, stream.Activation), timing: timing}
+	act.plain = (a.Type == "" || a.Type == Uniform) && len(timing.faults.Pauses) == 0
 	if a.Type == Weighted {
 		act.Weights = normalised(a.Weights)
 		act.cumulative = floats.CumSum(make([]float64, players), act.Weights)
@@ -31,10 +34,10 @@ func newActivator(a Activation, players int, seed uint64, timing *Timing) activa
 }
 
 func (a *activator) next(step int64) int32 {
-	player := a.pick(step)
-	if len(a.timing.faults.Pauses) == 0 {
-		return player
+	if a.plain {
+		return int32(a.key.Below(uint64(step), a.players))
 	}
+	player := a.pick(step)
 	for a.paused(player, step) {
 		if a.Type != Cyclic && a.Type != Trace {
 			return a.redraw(step)

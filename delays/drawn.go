@@ -12,6 +12,8 @@ type drawn struct {
 	activator
 	delay Delay
 	key   stream.Key
+	// uniform spares the commonest delay a comparison of names at each draw.
+	uniform bool
 	// logFailure is the logarithm of the chance that a geometric delay goes on.
 	logFailure float64
 }
@@ -19,17 +21,24 @@ type drawn struct {
 func newDrawn(m *Model, timing *Timing, players int, seed uint64) *drawn {
 	return &drawn{
 		activator: newActivator(m.Activation, players, seed, timing),
-		delay:     m.Delay, key: stream.NewKey(seed, stream.Delay), logFailure: -math.Log1p(1 / m.Delay.Mean),
+		delay:     m.Delay, key: stream.NewKey(seed, stream.Delay), uniform: m.Delay.Type == Uniform, logFailure: -math.Log1p(1 / m.Delay.Mean),
 	}
 }
 
 func (d *drawn) hidden(write, read int64, _, reader int32) bool {
+	if d.uniform {
+		return write+int64(d.key.Below(d.position(write, reader), d.delay.Max+1)) >= read
+	}
 	return write+int64(d.draw(write, reader)) >= read
+}
+
+func (d *drawn) position(write int64, reader int32) uint64 {
+	return uint64(write)*uint64(d.players) + uint64(reader)
 }
 
 // draw returns the delay of one copy of a write.
 func (d *drawn) draw(write int64, reader int32) int {
-	position := uint64(write)*uint64(d.players) + uint64(reader)
+	position := d.position(write, reader)
 	switch d.delay.Type {
 	case Uniform:
 		return d.key.Below(position, d.delay.Max+1)

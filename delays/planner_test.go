@@ -195,7 +195,7 @@ func TestDelaysHaveTheirMeans(t *testing.T) {
 		{Delay{Type: Trace, Sequence: []int{0, 3}, Max: 3}, 1.5},
 	} {
 		const draws = 40_000
-		source, sum := newDrawn(&Model{Delay: c.delay}, nil, 2, 1), 0
+		source, sum := newDrawn(&Model{Delay: c.delay}, new(Timing), 2, 1), 0
 		for k := range int64(draws) {
 			sum += source.draw(k, 1)
 		}

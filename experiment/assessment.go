@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference"
@@ -29,7 +28,7 @@ func assess(ctx context.Context, game *games.Game) (*assessment, error) {
 	solution, err := reference.Solve(ctx, game)
 	switch {
 	case err == nil:
-		a.solution, a.probes = withExactZero(game, solution), solution.Path
+		a.solution, a.probes = solution, solution.Path
 	case errors.Is(err, reference.ErrUnsolved):
 		a.unsolved = err
 	default:
@@ -37,17 +36,6 @@ func assess(ctx context.Context, game *games.Game) (*assessment, error) {
 	}
 	a.verdict = analysis.AtProbes(game, a.probes).Verdict()
 	return a, nil
-}
-
-// withExactZero recognises x* = 0 behind rounding errors, to which a relative
-// distance would mean nothing.
-func withExactZero(game *games.Game, solution *reference.Solution) *reference.Solution {
-	const rounding = 1e-14
-	zero := make([]float64, len(solution.X))
-	if reference.NewGauge(game).Residual(zero, solution.Multipliers) <= math.Max(solution.Residual, rounding) {
-		solution.X = zero
-	}
-	return solution
 }
 
 // x returns the reference decision, or nil.

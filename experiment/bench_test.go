@@ -10,8 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/internal/cases"
 )
@@ -72,48 +70,6 @@ func BenchmarkEquilibrium(b *testing.B) {
 				}
 			})
 		}
-	}
-}
-
-// BenchmarkMetricsCost reports the time of a run that is exported and scraped
-// ten times a second, over that of one that is not.
-func BenchmarkMetricsCost(b *testing.B) {
-	for _, engine := range scheduled {
-		b.Run("engine="+engine.String(), func(b *testing.B) {
-			s := loadCase(b, "bench", "ad-geno-8", "stop.max_steps=1000000")
-			var ratios []float64
-			for b.Loop() {
-				plain := mustRun(b, s, experiment.Options{Engine: engine}).Seconds
-				registry := prometheus.NewRegistry()
-				stop := every(100*time.Millisecond, func() {
-					if _, err := registry.Gather(); err != nil {
-						b.Error(err)
-					}
-				})
-				ratios = append(ratios, mustRun(b, s, experiment.Options{Engine: engine, Registerer: registry}).Seconds/plain)
-				stop()
-			}
-			b.ReportMetric(median(ratios), "x-plain")
-		})
-	}
-}
-
-// every calls f at an interval until stop is called.
-func every(interval time.Duration, f func()) (stop func()) {
-	ticker, done := time.NewTicker(interval), make(chan struct{})
-	go func() {
-		for {
-			select {
-			case <-ticker.C:
-				f()
-			case <-done:
-				return
-			}
-		}
-	}()
-	return func() {
-		ticker.Stop()
-		done <- struct{}{}
 	}
 }
 

@@ -59,7 +59,7 @@ func (t *trial) startEngine(ctx context.Context, options *Options, store *runSto
 	case options.Engine.is(Live):
 		return t.startLive(run, store)
 	default:
-		return actors.NewStage(run, actors.Share{}), nil
+		return actors.NewActors(run), nil
 	}
 }
 

@@ -35,8 +35,9 @@ func newGoal(s *scenario.Scenario, a *assessment) (goal, []string) {
 		g.round = int64(len(s.Game.Players))
 	}
 	// A measurement costs about a round, which matters in a large game.
-	const large = 20_000
-	if g.leastGap = g.round; s.Game.Size()+len(s.Game.Players)*len(s.Game.Rows) > large {
+	const manyPlayers, manyNumbers = 100, 20_000
+	players := len(s.Game.Players)
+	if g.leastGap = g.round; players >= manyPlayers || s.Game.Size()+players*len(s.Game.Rows) > manyNumbers {
 		g.leastGap *= 10
 	}
 

@@ -3,8 +3,8 @@
 //
 // A solver declares in a Box what its player publishes and subscribes to, and
 // from then on only touches the slices that it got back. An engine connects the
-// boxes and moves the data: by a Board or a Bulletin within one goroutine, and
-// by posts into each Public memory between goroutines.
+// boxes and moves the data: by a Board within one goroutine, by a Bulletin
+// behind a barrier, or by letters to each player's Public memory.
 package mailbox
 
 // Topic names one thing that players tell each other, such as a multiplier.

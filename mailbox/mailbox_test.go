@@ -116,7 +116,7 @@ func TestBulletinShowsNothingBeforeTheBarrier(t *testing.T) {
 	bulletin := NewBulletin(wirings[0])
 	written[0] = 5
 	before := seen[0][0]
-	bulletin.Barrier()
+	bulletin.Publish(0, 2)
 	if before != 0 || seen[0][0] != 5 {
 		t.Errorf("saw %g before the barrier and %g after it", before, seen[0][0])
 	}

@@ -131,12 +131,17 @@ func spread(mean []float64, n int, vector func(int) []float64) float64 {
 	return math.Sqrt(sum)
 }
 
+// squaredDistance keeps four sums, so that no addition waits for the one before.
 func squaredDistance(a, b []float64) float64 {
-	sum, b := 0.0, b[:len(a)]
-	for k := range a {
-		sum += (a[k] - b[k]) * (a[k] - b[k])
+	var s0, s1, s2, s3 float64
+	for b = b[:len(a)]; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		d0, d1, d2, d3 := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
+		s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
 	}
-	return sum
+	for k := range a {
+		s0 += (a[k] - b[k]) * (a[k] - b[k])
+	}
+	return s0 + s1 + s2 + s3
 }
 
 func norm(v []float64) float64 { return floats.Norm(v, 2) }

@@ -193,10 +193,17 @@ func (l *Local) undefinedAt(own []float64, rivals [][]float64) error {
 func (l *Local) Descend(dst, from, gradient, multiplier []float64, step float64) {
 	l.addPrice(gradient, 1, multiplier)
 	from, gradient, metric := from[:len(dst)], gradient[:len(dst)], l.metric[:len(dst)]
+	if l.set.projector == nil {
+		lower, upper := l.set.lower[:len(dst)], l.set.upper[:len(dst)]
+		for a := range dst {
+			dst[a] = min(max(from[a]-step*metric[a]*gradient[a], lower[a]), upper[a])
+		}
+		return
+	}
 	for a := range dst {
 		dst[a] = from[a] - step*metric[a]*gradient[a]
 	}
-	l.set.prox(dst, step)
+	l.set.projector.Prox(dst, step)
 }
 
 // addPrice adds factor·A_iᵀ multiplier to dst.

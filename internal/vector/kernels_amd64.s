@@ -18,6 +18,11 @@ DATA masks<>+16(SB)/8, $-1
 DATA masks<>+24(SB)/8, $-1
 GLOBL masks<>(SB), RODATA|NOPTR, $64
 
+#define UNLESS_AVX2(portable) \
+	CMPB ·hasAVX2(SB), $0; \
+	JNE  2(PC); \
+	JMP  portable(SB)
+
 // MASK covers min(CX, 4) lanes.
 #define MASK \
 	MOVQ    $4, DX; \
@@ -118,7 +123,8 @@ narrow: \
 done: \
 	VZEROUPPER
 
-TEXT ·laplacianAVX2(SB), NOSPLIT, $0-96
+TEXT ·laplacian(SB), NOSPLIT, $0-96
+	UNLESS_AVX2(·laplacianPortable)
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), CX
 	MOVQ own_base+24(FP), SI
@@ -148,7 +154,8 @@ TEXT ·laplacianAVX2(SB), NOSPLIT, $0-96
 	VMULPD Y10, sum, sum; \
 	VSUBPD sum, own, sum
 
-TEXT ·diffuseAVX2(SB), NOSPLIT, $0-80
+TEXT ·diffuse(SB), NOSPLIT, $0-80
+	UNLESS_AVX2(·diffusePortable)
 	MOVQ own_base+0(FP), SI
 	MOVQ own_len+8(FP), CX
 	MOVQ others_base+24(FP), R8
@@ -185,7 +192,8 @@ TEXT ·diffuseAVX2(SB), NOSPLIT, $0-80
 	VSUBPD  Y9, Y10, Y10; \
 	VMOVUPD Y10, at(R13)(AX*1)
 
-TEXT ·scatterAVX2(SB), NOSPLIT, $0-120
+TEXT ·scatter(SB), NOSPLIT, $0-120
+	UNLESS_AVX2(·scatterPortable)
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), CX
 	MOVQ own_base+24(FP), SI
@@ -223,7 +231,8 @@ TEXT ·scatterAVX2(SB), NOSPLIT, $0-120
 	VMULPD at(DX)(AX*1), Y8, Y9; \
 	VADDPD Y9, sum, sum
 
-TEXT ·sumAVX2(SB), NOSPLIT, $0-72
+TEXT ·sum(SB), NOSPLIT, $0-72
+	UNLESS_AVX2(·sumPortable)
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), CX
 	MOVQ others_base+24(FP), R8
@@ -254,7 +263,8 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-72
 	VADDPD  at(DX)(AX*1), sum, sum; \
 	VMOVUPD Y10, at(DX)(AX*1)
 
-TEXT ·drainAVX2(SB), NOSPLIT, $0-48
+TEXT ·drain(SB), NOSPLIT, $0-48
+	UNLESS_AVX2(·drainPortable)
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), CX
 	MOVQ others_base+24(FP), R8
@@ -287,7 +297,8 @@ TEXT ·drainAVX2(SB), NOSPLIT, $0-48
 	VMULPD at(R9)(AX*1), Y6, Y9; \
 	VADDPD Y9, sum, sum
 
-TEXT ·combineAVX2(SB), NOSPLIT, $0-120
+TEXT ·combine(SB), NOSPLIT, $0-120
+	UNLESS_AVX2(·combinePortable)
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), CX
 	VBROADCASTSD a+24(FP), Y4
