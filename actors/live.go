@@ -138,9 +138,10 @@ func (c *liveCast) Close() {
 
 // keep copies a report, so that it outlasts the player's next step.
 func keep(dst, src *solvers.Report) {
-	x, multiplier, estimate := dst.X[:0], dst.Multiplier[:0], dst.Estimate[:0]
-	*dst = *src
-	dst.X, dst.Multiplier, dst.Estimate = append(x, src.X...), append(multiplier, src.Multiplier...), append(estimate, src.Estimate...)
+	dst.X = append(dst.X[:0], src.X...)
+	dst.Multiplier = append(dst.Multiplier[:0], src.Multiplier...)
+	dst.Estimate = append(dst.Estimate[:0], src.Estimate...)
+	dst.Stored, dst.Samples = src.Stored, src.Samples
 }
 
 // startReports returns a lasting copy of every player's report.

@@ -77,7 +77,7 @@ func decodeAs[T any](t *testing.T, text string) (value T) {
 	return value
 }
 
-func fetchText(t *testing.T, address string) string {
+func fetchText(t testing.TB, address string) string {
 	t.Helper()
 	response, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: patience}).Get(address)
 	if err != nil {
@@ -134,10 +134,10 @@ func TestPushSendsTheFinalSeries(t *testing.T) {
 }
 
 // BenchmarkMetricsCost takes turns at a run without and with the server's series
-// and page, and reports how much longer the second takes.
+// and page, scraped ten times a second, and reports how much longer the second takes.
 func BenchmarkMetricsCost(b *testing.B) {
 	for _, engine := range []experiment.Engine{experiment.Actors, experiment.Inline} {
-		for _, steps := range []int{3000, 300_000} {
+		for _, steps := range []int{3000, 1_000_000} {
 			b.Run(fmt.Sprintf("engine=%s/steps=%d", engine, steps), func(b *testing.B) {
 				scenario, err := experiment.Load(delayedCournot)
 				if err != nil {
@@ -148,6 +148,9 @@ func BenchmarkMetricsCost(b *testing.B) {
 					b.Fatal(err)
 				}
 				seconds := func(observers ...metrics.Observer) float64 {
+					if len(observers) > 0 {
+						defer scrapeEvery(b, 100*time.Millisecond, server)()
+					}
 					result, err := experiment.Run(b.Context(), scenario, experiment.Options{Engine: engine, Observers: observers})
 					if err != nil {
 						b.Fatal(err)
@@ -166,5 +169,24 @@ func BenchmarkMetricsCost(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// scrapeEvery fetches a server's series at an interval until stop is called.
+func scrapeEvery(b *testing.B, interval time.Duration, server *metrics.Server) (stop func()) {
+	ticker, done := time.NewTicker(interval), make(chan struct{})
+	go func() {
+		for {
+			select {
+			case <-ticker.C:
+				fetchText(b, server.URL()+"/metrics")
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() {
+		ticker.Stop()
+		done <- struct{}{}
 	}
 }
