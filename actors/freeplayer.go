@@ -32,6 +32,8 @@ type freePlayer struct {
 	lacking map[int32]int64
 	// blocked marks the links whose next write the present read does not see.
 	blocked map[int32]bool
+	// released lists the link of each write that it does see.
+	released []int32
 }
 
 type phase int
@@ -102,7 +104,7 @@ func (p *freePlayer) read() {
 	entry.event = delays.Event{Player: p.index, Stale: entry.event.Stale[:0], Lost: entry.event.Lost[:0]}
 	entry.faultAge = 0
 	clear(p.blocked)
-	still, due := p.unread[:0], 0
+	still, released := p.unread[:0], p.released[:0]
 	for _, write := range p.unread {
 		arrival, sent := p.arrivals[write.step]
 		switch {
@@ -116,10 +118,9 @@ func (p *freePlayer) read() {
 				p.lacking[write.link] = write.step
 			}
 		case sent && arrival <= now:
-			e.offices[0].Release(write.link)
+			released = append(released, write.link)
 			delete(p.arrivals, write.step)
 			delete(p.lacking, write.link)
-			due++
 		default:
 			p.blocked[write.link] = true
 			still = append(still, write)
@@ -129,8 +130,8 @@ func (p *freePlayer) read() {
 	for _, step := range p.lacking {
 		entry.faultAge = max(entry.faultAge, k-step)
 	}
-	p.unread = still
-	p.public.Await(k, due)
+	p.unread, p.released = still, released
+	p.public.Await(k, len(released), e.offices[0], released)
 	p.public.Collect()
 	entry.depth = p.public.Depth()
 	e.waited.Add(int64(now - p.since))

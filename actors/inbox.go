@@ -23,8 +23,11 @@ type inbox struct {
 	// control holds the few other messages, in order.
 	control []controlMessage
 
-	// awaited is set by the actor, to be taken up when its Receive returns.
-	awaited    *order
+	// awaited and its released links are set by the actor, to be taken up when its Receive returns.
+	awaited  *order
+	released []int32
+
+	office     *mailbox.Office
 	fail       func(cause any)
 	invoker    actor.MessageInvoker
 	dispatcher actor.Dispatcher
@@ -116,7 +119,7 @@ func (b *inbox) run() {
 func (b *inbox) next() (next controlMessage, ok bool) {
 	b.mutex.Lock()
 	if b.awaited != nil {
-		b.turnDue = b.public.Await(b.awaited.step, int(b.awaited.due))
+		b.turnDue = b.public.Await(b.awaited.step, int(b.awaited.due), b.office, b.released)
 		b.awaited = nil
 	}
 	switch {

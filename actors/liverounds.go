@@ -117,7 +117,7 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 		p.computing, p.waiting = false, true
 	}
 	if due := p.incoming[exchange]; p.waiting && p.public.Depth() == due && e.reached(p.index, p.arrival) {
-		p.public.Await(p.number+1, due)
+		p.public.Await(p.number+1, due, nil, nil)
 		p.public.Collect()
 		p.waiting = false
 		if e.absent.Add(-1) == 0 {

@@ -53,10 +53,8 @@ func (p *playerActor) Receive(ctx actor.Context) {
 
 func (p *playerActor) awaitNext() {
 	next := &p.orders.list[p.next]
-	for ; p.released < next.released; p.released++ {
-		p.stage.offices[0].Release(p.orders.released[p.released])
-	}
-	p.inbox.awaited = next
+	p.inbox.awaited, p.inbox.released = next, p.orders.released[p.released:next.released]
+	p.released = next.released
 }
 
 func (p *playerActor) takeTurn() {

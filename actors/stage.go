@@ -77,6 +77,7 @@ func senders(offices []*mailbox.Office, writer int) []mailbox.Sender {
 
 func (s *Stage) spawn(i int, home *seat) {
 	p := &playerActor{index: int32(i), rule: s.team.Players[i], stage: s, inbox: &s.inboxes[i], senders: senders(s.offices, i)}
+	p.inbox.office = s.offices[0]
 	p.inbox.fail = func(cause any) { s.Fail(failure(p.index, cause)) }
 	s.addresses[i] = spawn(s.share.System, p, actor.WithMailbox(func() actor.Mailbox { return p.inbox }), actor.WithDispatcher(home))
 }

@@ -79,25 +79,24 @@ func TestPublicMemoryKeepsEarlyLettersFromItsOwner(t *testing.T) {
 		post.Seal(1)
 		return public.Deliver(&post.Letters[0])
 	}
-	if public.Await(3, 1) || !send(2, 1) {
+	if public.Await(3, 1, nil, nil) || !send(2, 1) {
 		t.Fatal("step 3 must wait for write 2, and for no more")
 	}
 	send(4, 10)
 	send(5, 100, 0)
 	public.Collect()
 	s.expect(t, 0, 1, 1)
-	ready := public.Await(6, 1)
+	ready := public.Await(6, 1, nil, nil)
 	if public.Collect(); !ready || public.Depth() != 1 {
 		t.Fatal("step 6 must read write 4, and leave the late one")
 	}
 	s.expect(t, 0, 10, 11)
-	office.Release(0)
-	public.Await(7, 1)
+	public.Await(7, 1, office, []int32{0})
 	public.Collect()
 	s.expect(t, 0, 100, 111)
 
 	for step := int64(7); step < 100; step++ {
-		public.Await(step+1, 1)
+		public.Await(step+1, 1, nil, nil)
 		send(step, 0)
 		public.Collect()
 	}
@@ -162,7 +161,7 @@ func BenchmarkWrite(b *testing.B) {
 				post.Stamp(step, nil, nil)
 				post.Seal(readers)
 				for k := range publics {
-					publics[k].Await(step+1, 1)
+					publics[k].Await(step+1, 1, nil, nil)
 					publics[k].Deliver(&post.Letters[k])
 					publics[k].Collect()
 				}

@@ -12,7 +12,9 @@ type linkEnd struct {
 	// post is the one that the reader sees, or nil while it sees the writer's start.
 	post  *Post
 	parts []part
-	// released counts the late letters that may be read but have not been.
+	// The late letters that wait for a release run from oldest to newest.
+	oldest, newest *Letter
+	// released counts the releases whose letters have not come yet.
 	released int32
 }
 
@@ -57,7 +59,3 @@ func (o *Office) Sender(writer int) Sender {
 	start := o.wiring.Links.Start
 	return Sender{wiring: o.wiring, writer: writer, ends: o.ends[start[writer]:start[writer+1]]}
 }
-
-// Release lets a reader's next step read the oldest late letter on one of its
-// links. It must not be called while that reader waits.
-func (o *Office) Release(link int32) { o.ends[link].released++ }

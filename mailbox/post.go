@@ -1,6 +1,9 @@
 package mailbox
 
-import "sync/atomic"
+import (
+	"slices"
+	"sync/atomic"
+)
 
 // Post is one write of one player. All its readers share it, and its Sender
 // uses it again once the last of them has moved on.
@@ -18,7 +21,9 @@ type Letter struct {
 	post *Post
 	end  *linkEnd
 	step int64
-	Link int32
+	// behind is the next late letter on the link.
+	behind *Letter
+	Link   int32
 	// Late makes the letter wait in the public memory until its link is released.
 	Late bool
 	// Lost marks a letter that is not to be sent.
@@ -54,12 +59,20 @@ func (s *Sender) Blank() *Post {
 			return post
 		}
 	}
-	post := &Post{Data: make([]float64, s.wiring.postSize[s.writer]), Letters: make([]Letter, len(s.ends))}
-	first := s.wiring.Links.Start[s.writer]
-	for k := range post.Letters {
-		post.Letters[k] = Letter{post: post, end: s.ends[k], Link: first + int32(k)}
+	// Growing by a share keeps the searches that fail rare, also under long delays.
+	fresh := make([]*Post, 1+len(s.pool)/8)
+	for k := range fresh {
+		fresh[k] = s.newPost()
 	}
-	s.pool = append(s.pool, post)
+	s.pool = slices.Insert(s.pool, s.next, fresh...)
+	return fresh[0]
+}
+
+func (s *Sender) newPost() *Post {
+	post := &Post{Data: make([]float64, s.wiring.postSize[s.writer]), Letters: make([]Letter, len(s.ends))}
+	for k := range post.Letters {
+		post.Letters[k] = Letter{post: post, end: s.ends[k], Link: s.wiring.Links.Start[s.writer] + int32(k)}
+	}
 	return post
 }
 
