@@ -79,7 +79,7 @@ func newCrowd(run Run) *crowd {
 	const chunksPerLane = 12
 	n, lanes := int64(len(run.Team.Players)), int64(runtime.GOMAXPROCS(0))
 	c := &crowd{
-		schedule: newSchedule(run), system: NewSystem(), bulletins: newBulletins(run.Team), governor: newGovernor(int(lanes)),
+		schedule: newSchedule(run), system: newSystem(), bulletins: newBulletins(run.Team), governor: newGovernor(int(lanes)),
 		lanes: make([]chunkLane, lanes), chunk: max(1, n/(lanes*chunksPerLane)),
 	}
 	c.crew.lanes, c.crew.serve = int(lanes), c.serve

@@ -53,7 +53,7 @@ type alarm struct{}
 func newLiveCast(run Run, model *delays.Model) *liveCast {
 	c := &liveCast{
 		team: run.Team, timing: delays.NewTiming(model, len(run.Team.Players), run.Seed),
-		system: NewSystem(), failed: make(chan error, 1), epoch: time.Now(),
+		system: newSystem(), failed: make(chan error, 1), epoch: time.Now(),
 	}
 	for _, wiring := range run.Team.Wirings {
 		c.offices = append(c.offices, mailbox.NewOffice(wiring))

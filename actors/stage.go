@@ -37,7 +37,7 @@ type Stage struct {
 func NewStage(run Run, share Share) *Stage {
 	n := len(run.Team.Players)
 	if share.System == nil {
-		share.System = NewSystem()
+		share.System = newSystem()
 	}
 	s := &Stage{
 		schedule: newSchedule(run), share: share, conductor: newConductor(run.Team),
