@@ -20,6 +20,9 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+
+	"github.com/gnesim/gnesim/experiment"
+	"github.com/gnesim/gnesim/metrics"
 )
 
 var screenshotPath = flag.String("screenshot", "", "save a picture of the live page here, as for docs/images/dashboard.png")
@@ -38,7 +41,7 @@ type tab struct {
 func newTab(t *testing.T) *tab {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(requireTool(t, "chromium", "chromium-browser", "google-chrome")),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.WSURLReadTimeout(patience), chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("hide-scrollbars", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 	)
 	ctx, cancel := context.WithTimeout(context.Background(), 2*patience)
@@ -115,30 +118,63 @@ func (b *tab) checkQuiet(home string) {
 	}
 }
 
+// turnstile holds a run at every so many steps until it is let on, however slow the browser is.
+type turnstile struct {
+	metrics.Observer
+	ctx         context.Context
+	every, next int64
+	pass        chan struct{}
+}
+
+func (s *turnstile) Observe(frame *metrics.Frame) {
+	if s.Observer.Observe(frame); frame.Steps >= s.next {
+		s.next += s.every
+		select {
+		case <-s.pass:
+		case <-s.ctx.Done():
+		}
+	}
+}
+
 func TestPageFollowsARun(t *testing.T) {
 	page := newTab(t)
-	run := startWatched(t, "run", delayedCournot, "--set", "name="+strconv.Quote(markupName), "--pace", "200", "--json")
-	page.do(chromedp.Navigate(run.url))
-	page.await(`$("#status").textContent === "running" && $("#convergence-steps svg")`)
+	scenario, err := (&settings{"name=" + strconv.Quote(markupName)}).load(delayedCournot)
+	if err != nil {
+		t.Fatal(err)
+	}
+	server, err := metrics.Listen("0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close() //nolint:errcheck // It has served all that the test reads.
+	gate, ended := &turnstile{Observer: server, ctx: t.Context(), every: 500, next: 500, pass: make(chan struct{})}, make(chan error, 1)
+	var result *experiment.Result
+	go func() {
+		var err error
+		result, err = experiment.Run(t.Context(), scenario, experiment.Options{Observers: []metrics.Observer{gate}, Pace: 2000})
+		ended <- err
+	}()
+	page.do(chromedp.Navigate(server.URL()))
+	page.await(`$("#status").textContent === "running" && $("#convergence-steps svg") && ` + shownSteps + " >= 500")
 	page.checkName()
 
 	// Marking the elements shows that an update reuses them, and so does not flicker.
-	steps := page.value(shownSteps)
 	page.value(`[window.drawn = $("#convergence-steps").innerHTML, $("#convergence-steps").kept = true].length`)
-	page.await(shownSteps + " > " + steps + ` && $("#convergence-steps").innerHTML !== window.drawn`)
+	gate.pass <- struct{}{}
+	page.await(shownSteps + ` >= 1000 && $("#convergence-steps").innerHTML !== window.drawn`)
 	for _, id := range []string{"convergence-steps", "decisions", "multipliers", "graph", "staleness", "throughput"} {
 		page.await(`$("#` + id + ` svg")?.getBoundingClientRect().height > 200`)
 	}
 
-	result := run.awaitResult(t)
+	close(gate.pass)
+	if err := <-ended; err != nil {
+		t.Fatal(err)
+	}
 	page.await(`$("#status").textContent === "converged" && $("#message").textContent.includes("has ended")`)
 	if got := page.value(`[` + shownSteps + `, $("#convergence-steps").kept, $("#connection").hidden]`); got != fmt.Sprintf("%d,true,true", result.Steps) {
 		t.Errorf("steps, figure reused, connected: %s; the result has %d steps", got, result.Steps)
 	}
-
-	run.interrupt(t)
-	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("stopped serving")`)
-	page.checkQuiet(run.url + "/")
+	page.checkQuiet(server.URL() + "/")
 }
 
 func TestPageSaysWhenTheConnectionIsLostAndRecovers(t *testing.T) {
@@ -147,13 +183,20 @@ func TestPageSaysWhenTheConnectionIsLostAndRecovers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var cut atomic.Bool
+	var cut, closing atomic.Bool
 	proxy := httputil.NewSingleHostReverseProxy(address)
 	line := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if cut.Load() {
 			panic(http.ErrAbortHandler)
 		}
-		proxy.ServeHTTP(w, r)
+		if !closing.Load() {
+			proxy.ServeHTTP(w, r)
+			return
+		}
+		// A real server waits only a moment for the page, which a slow browser would miss.
+		view := httptest.NewRecorder()
+		proxy.ServeHTTP(view, httptest.NewRequestWithContext(r.Context(), http.MethodGet, "/view", nil))
+		fmt.Fprint(w, strings.Replace(view.Body.String(), `"closing":false`, `"closing":true`, 1))
 	}))
 	defer line.Close()
 
@@ -166,6 +209,8 @@ func TestPageSaysWhenTheConnectionIsLostAndRecovers(t *testing.T) {
 	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("Connection lost") && $("#convergence-steps svg")`)
 	cut.Store(false)
 	page.await(`$("#connection").hidden`)
+	closing.Store(true)
+	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("stopped serving") && $("#convergence-steps svg")`)
 }
 
 func TestReportOpensOffline(t *testing.T) {

@@ -26,7 +26,8 @@ func newCheck() *cobra.Command {
 			}
 			remark(command.ErrOrStderr(), "warning", findings.Warnings...)
 			remark(command.ErrOrStderr(), "notice", findings.Notices...)
-			return printSummary(command.OutOrStdout(), findings.Name+" is valid", findingFacts(findings), solverTables(findings))
+			printSummary(command.OutOrStdout(), findings.Name+" is valid", findingFacts(findings), solverTables(findings))
+			return nil
 		},
 	}
 	set.addTo(command)

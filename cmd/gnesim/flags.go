@@ -86,6 +86,10 @@ func addProfileFlag(command *cobra.Command) {
 			err = run(command, args)
 			pprof.StopCPUProfile()
 		}
-		return errors.Join(err, file.Close())
+		if err = errors.Join(err, file.Close()); experiment.IsBadInput(err) {
+			// The file would get the corrected command refused.
+			return errors.Join(err, os.Remove(*path))
+		}
+		return err
 	}
 }

@@ -27,7 +27,8 @@ scenario.yaml, or to the example's name. It overwrites nothing.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if list {
-				return listExamples(command)
+				listExamples(command)
+				return nil
 			}
 			target := ""
 			if len(args) > 0 {
@@ -58,10 +59,10 @@ scenario.yaml, or to the example's name. It overwrites nothing.`,
 	return command
 }
 
-func listExamples(command *cobra.Command) error {
+func listExamples(command *cobra.Command) {
 	var facts []metrics.Fact
 	for _, example := range examples.List() {
 		facts = append(facts, metrics.Fact{Name: example.Name, Value: example.Summary})
 	}
-	return printSummary(command.OutOrStdout(), "Examples for gnesim init --example NAME", facts, nil)
+	printSummary(command.OutOrStdout(), "Examples for gnesim init --example NAME", facts, nil)
 }

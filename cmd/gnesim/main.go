@@ -33,13 +33,15 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second Ctrl-C ends the program at once.
 	context.AfterFunc(ctx, stop)
+	// A reader that leaves must not kill a worker, or a run that has yet to store its result.
+	signal.Ignore(syscall.SIGPIPE)
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root, started := newRoot(), false
+	root, out, started := newRoot(), &results{out: stdout}, false
 	root.SetArgs(args)
-	root.SetOut(stdout)
+	root.SetOut(out)
 	root.SetErr(stderr)
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
 		err := command.ValidateRequiredFlags()
@@ -47,6 +49,12 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return err
 	}
 	command, err := root.ExecuteContextC(ctx)
+	if out.err != nil {
+		remark(stderr, "error", out.err.Error())
+		if err == nil || errors.As(err, new(exitError)) {
+			return exitFailed
+		}
+	}
 	var exit exitError
 	switch {
 	case err == nil:

@@ -112,12 +112,15 @@ type process struct {
 	ended chan struct{}
 }
 
+func commandEnvironment() []string {
+	// The race detector would otherwise sleep for a second at every exit.
+	return append(os.Environ(), asCommand+"=1", "GORACE=atexit_sleep_ms=0")
+}
+
 func start(t *testing.T, args ...string) *process {
 	t.Helper()
 	p := &process{Cmd: exec.CommandContext(t.Context(), os.Args[0], args...), ended: make(chan struct{})}
-	// The race detector would otherwise sleep for a second at every exit.
-	p.Env = append(os.Environ(), asCommand+"=1", "GORACE=atexit_sleep_ms=0")
-	p.Stdout, p.Stderr = &p.stdout, &p.stderr
+	p.Env, p.Stdout, p.Stderr = commandEnvironment(), &p.stdout, &p.stderr
 	if err := p.Start(); err != nil {
 		t.Fatal(err)
 	}

@@ -33,9 +33,11 @@ func printableLines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
-// printSummary writes a title, labelled lines and the tables that have rows.
-func printSummary(out io.Writer, title string, facts []metrics.Fact, tables []metrics.Table) error {
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+// printSummary writes a title, labelled lines and the tables that have rows,
+// all in one piece. A failure of out is for [results] to report.
+func printSummary(out io.Writer, title string, facts []metrics.Fact, tables []metrics.Table) {
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	line := func(cells ...string) {
 		for k, cell := range cells {
 			if k > 0 {
@@ -61,13 +63,14 @@ func printSummary(out io.Writer, title string, facts []metrics.Fact, tables []me
 			line(row...)
 		}
 	}
-	return columns.Flush()
+	_ = columns.Flush() // A Builder takes everything.
+	fmt.Fprint(out, text.String())
 }
 
 func printJSON(out io.Writer, value json.Marshaler) error {
 	text, err := value.MarshalJSON()
 	if err == nil {
-		_, err = out.Write(append(text, '\n'))
+		fmt.Fprintf(out, "%s\n", text)
 	}
 	return err
 }

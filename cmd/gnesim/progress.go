@@ -2,36 +2,31 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/gnesim/gnesim/metrics"
 )
 
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
-
 // redraw is the least time between two drawings of a bar.
 const redraw = 100 * time.Millisecond
 
-func newBar(out io.Writer, total int, options ...progressbar.Option) *progressbar.ProgressBar {
+// newBar makes a bar for a terminal. A failure to draw it is not worth ending a run for.
+func newBar(out *console, total int, options ...progressbar.Option) *progressbar.ProgressBar {
+	// In a narrow window, the bar gives way to the numbers beside it.
+	const widest, words = 20, 48
 	return progressbar.NewOptions(total, append([]progressbar.Option{
-		progressbar.OptionSetWriter(out), progressbar.OptionSetWidth(20), progressbar.OptionThrottle(redraw),
-		progressbar.OptionClearOnFinish(), progressbar.OptionShowDescriptionAtLineEnd(),
+		progressbar.OptionSetWriter(barLine{out}), progressbar.OptionSetWidth(max(0, min(widest, out.width()-words))),
+		progressbar.OptionThrottle(redraw), progressbar.OptionClearOnFinish(), progressbar.OptionShowDescriptionAtLineEnd(),
 	}, options...)...)
 }
 
 // runProgress draws how far a run has come toward its target, on a log scale,
-// or toward its last step. A failure to draw is not worth ending the run for.
+// or toward its last step.
 type runProgress struct {
-	out   io.Writer
+	out   *console
 	bar   *progressbar.ProgressBar
 	info  metrics.RunInfo
 	first metrics.Sample
@@ -67,4 +62,21 @@ func (p *runProgress) Observe(frame *metrics.Frame) {
 	_ = p.bar.Set(int(min(done*progressTicks, progressTicks-1)))
 }
 
-func (p *runProgress) End(metrics.Status) { _ = p.bar.Finish() }
+func (p *runProgress) End(metrics.Status) { p.out.erase() }
+
+// sweepProgress draws how many of a sweep's runs have ended.
+type sweepProgress struct {
+	out *console
+	bar *progressbar.ProgressBar
+	// resumed runs are kept off the bar, where they would spoil the forecast.
+	resumed int
+}
+
+func (p *sweepProgress) show(done, total int) {
+	if p.bar == nil && done < total {
+		p.bar, p.resumed = newBar(p.out, total-done, progressbar.OptionShowCount(), progressbar.OptionSetDescription("runs")), done
+		_ = p.bar.RenderBlank()
+	} else if p.bar != nil {
+		_ = p.bar.Set(done - p.resumed)
+	}
+}

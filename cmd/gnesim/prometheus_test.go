@@ -168,7 +168,7 @@ func TestPrometheusScrapesPacedRuns(t *testing.T) {
 	// Between them, these fill every panel of the dashboard.
 	runs := map[*scrapeTarget]*watchedCommand{
 		plain: plain.start(t, "run", delayedCournot, "--json", "--pace", "300"),
-		partial: partial.start(t, "run", delayedCournot, "--json", "--pace", "50", "--set", "game={preset: charging}",
+		partial: partial.start(t, "run", delayedCournot, "--json", "--pace", "30", "--set", "game={preset: charging}",
 			"--set", "solver={name: pfb-aggregative-edge}", "--set", "stop={max_steps: 200}",
 			"--set", "clock={compute: {type: exponential, mean: 0.01}}"),
 	}

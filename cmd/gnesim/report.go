@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -20,11 +22,20 @@ func newReport() *cobra.Command {
 			if err := experiment.Report(args[0], formats); err != nil {
 				return err
 			}
-			fmt.Fprintln(command.OutOrStdout(), printable(filepath.Join(args[0], "report.html")))
+			fmt.Fprintln(command.OutOrStdout(), printable(reportPath(args[0])))
 			return nil
 		},
 	}
 	completeFolders(command)
 	addFormatFlag(command, &formats)
 	return command
+}
+
+func reportPath(dir string) string { return filepath.Join(dir, "report.html") }
+
+// pointToReport names a folder's report, unless it could not be written.
+func pointToReport(stderr io.Writer, dir string) {
+	if _, err := os.Stat(reportPath(dir)); err == nil {
+		remark(stderr, "report", reportPath(dir))
+	}
 }

@@ -2,9 +2,7 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -83,7 +81,7 @@ func newReplay() *cobra.Command {
 
 // run surrounds a run with its watchers, and prints its result.
 func (f *runFlags) run(command *cobra.Command, run func(experiment.Options) (*experiment.Result, error)) error {
-	stderr, options := command.ErrOrStderr(), f.options
+	stderr, options := newConsole(command.ErrOrStderr()), f.options
 	if err := f.watch.open(stderr); err != nil {
 		return err
 	}
@@ -94,7 +92,7 @@ func (f *runFlags) run(command *cobra.Command, run func(experiment.Options) (*ex
 	} else if f.watch.registry != nil {
 		options.Registerer = f.watch.registry
 	}
-	if isTerminal(stderr) {
+	if stderr.width != nil {
 		options.Observers = append(options.Observers, &runProgress{out: stderr})
 	}
 	result, err := run(options)
@@ -139,13 +137,13 @@ func (f *runFlags) print(command *cobra.Command, result *experiment.Result) (err
 	if f.json {
 		err = printJSON(command.OutOrStdout(), result)
 	} else {
-		err = printSummary(command.OutOrStdout(), result.Name, result.Facts(), result.Tables())
+		printSummary(command.OutOrStdout(), result.Name, result.Facts(), result.Tables())
 	}
 	if result.Reason != "" && result.Status != metrics.Failed {
 		remark(command.ErrOrStderr(), string(result.Status), result.Reason)
 	}
 	if f.options.Out != "" {
-		fmt.Fprintln(command.ErrOrStderr(), "report:", printable(filepath.Join(f.options.Out, "report.html")))
+		pointToReport(command.ErrOrStderr(), f.options.Out)
 	}
 	return err
 }

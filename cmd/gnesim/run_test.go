@@ -7,7 +7,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/gnesim/gnesim/metrics"
 )
@@ -93,9 +92,8 @@ func TestCtrlCYieldsTheResultSoFar(t *testing.T) {
 		t.Skip("a test cannot send Ctrl-C on Windows")
 	}
 	dir := filepath.Join(t.TempDir(), "out")
-	p := start(t, "run", example("cournot-async"), "--set", "stop.max_steps=1e15", "--json", "--out", dir)
-	p.stderr.await(t, "notice:")
-	time.Sleep(50 * time.Millisecond)
+	p := startWatched(t, "run", example("cournot-async"), "--set", "stop.max_steps=1e15", "--json", "--out", dir)
+	awaitSteps(t, p.url+"/metrics", 1)
 	result := p.interrupt(t).expect(t, exitInterrupted).result(t)
 	if result.Status != metrics.Interrupted || len(result.X) == 0 {
 		t.Errorf("got %+v", result)
@@ -119,4 +117,25 @@ func TestOutStoresAFolderThatReportRedraws(t *testing.T) {
 		t.Errorf("the report was not drawn again: %v", charts)
 	}
 	mustContain(t, &gnesim(t, "run", example("starter"), "--out", dir).expect(t, exitBadInput).stderr, "not empty")
+}
+
+func TestReportRefusesFilesThatAreNotOneRunOfItsOwn(t *testing.T) {
+	dir := newOut(t)
+	gnesim(t, "run", example("starter"), "--out", dir, "--format=").expect(t, 0)
+	putText(t, dir, "report.html", "mine")
+	mustContain(t, &gnesim(t, "report", filepath.Join(dir, "result.json")).expect(t, exitBadInput).stderr, "is a file")
+	putText(t, dir, "scenario.json", `{"game": "cournot-async"}`)
+	mustContain(t, &gnesim(t, "report", dir).expect(t, exitBadInput).stderr, "scenario.json: has 8 players")
+	putText(t, dir, "result.json", `{"version": 1, "status": "ok"}`)
+	mustContain(t, &gnesim(t, "report", dir).expect(t, exitBadInput).stderr, "not a result of gnesim")
+	if textOf(t, dir, "report.html") != "mine" {
+		t.Error("a refusal replaced the report")
+	}
+}
+
+func TestARefusedCommandLeavesNoProfile(t *testing.T) {
+	args := []string{"run", example("starter"), "--cpuprofile", filepath.Join(t.TempDir(), "cpu")}
+	gnesim(t, append(args, "--set", "delai.max=1")...).expect(t, exitBadInput)
+	gnesim(t, args...).expect(t, 0)
+	mustContain(t, &gnesim(t, args...).expect(t, exitBadInput).stderr, "--cpuprofile")
 }

@@ -35,7 +35,8 @@ func newSolve() *cobra.Command {
 				return printJSON(command.OutOrStdout(), solution)
 			}
 			facts := []metrics.Fact{{Name: "residual", Value: fmt.Sprintf("%.3g", solution.Residual)}}
-			return printSummary(command.OutOrStdout(), solution.Name, facts, solution.Tables())
+			printSummary(command.OutOrStdout(), solution.Name, facts, solution.Tables())
+			return nil
 		},
 	}
 	set.addTo(command)

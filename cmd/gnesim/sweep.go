@@ -3,11 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
 	"github.com/gnesim/gnesim/experiment"
@@ -78,7 +76,7 @@ func (f *sweepFlags) run(command *cobra.Command, path string) error {
 	if err := f.readOptions(command); err != nil {
 		return err
 	}
-	stderr, options := command.ErrOrStderr(), f.options
+	stderr, options := newConsole(command.ErrOrStderr()), f.options
 	if err := f.watch.open(stderr); err != nil {
 		return err
 	}
@@ -90,58 +88,25 @@ func (f *sweepFlags) run(command *cobra.Command, path string) error {
 			return err
 		}
 	}
-	progress := &sweepProgress{out: stderr}
-	if options.Log = progress; isTerminal(stderr) {
-		options.Progress = progress.show
+	if options.Log = stderr; stderr.width != nil {
+		options.Progress = (&sweepProgress{out: stderr}).show
 	}
 	report, err := experiment.Sweep(command.Context(), scenario, options)
-	if progress.erase(); progress.bar != nil && err != nil {
-		fmt.Fprintln(stderr) // The terminal has echoed ^C beyond the bar.
-	}
+	stderr.erase()
 	if report == nil {
 		return err
 	}
-	return errors.Join(err, printSweep(command, report, options.Out), f.watch.finish(command.Context(), stderr))
+	printSweep(command, report, options.Out)
+	return errors.Join(err, f.watch.finish(command.Context(), stderr))
 }
 
-func printSweep(command *cobra.Command, report *metrics.SweepReport, dir string) error {
+func printSweep(command *cobra.Command, report *metrics.SweepReport, dir string) {
 	const most = 200
 	table, stderr := report.Summary, command.ErrOrStderr()
 	table.Rows = table.Rows[:min(len(table.Rows), most)]
-	err := printSummary(command.OutOrStdout(), report.Name, report.Facts, []metrics.Table{table})
+	printSummary(command.OutOrStdout(), report.Name, report.Facts, []metrics.Table{table})
 	if more := len(report.Summary.Rows) - most; more > 0 {
 		fmt.Fprintf(stderr, "%d more cells are in %s\n", more, printable(filepath.Join(dir, "summary.csv")))
 	}
-	fmt.Fprintln(stderr, "report:", printable(filepath.Join(dir, "report.html")))
-	return err
-}
-
-// sweepProgress draws a bar of the runs, and is the log, whose lines must not
-// land on the bar. A failure to draw is not worth ending the sweep for.
-type sweepProgress struct {
-	out io.Writer
-	bar *progressbar.ProgressBar
-	// resumed runs are kept off the bar, where they would spoil the forecast.
-	resumed int
-}
-
-func (p *sweepProgress) show(done, total int) {
-	if p.bar == nil && done < total {
-		p.bar, p.resumed = newBar(p.out, total-done, progressbar.OptionShowCount(), progressbar.OptionSetDescription("runs")), done
-		_ = p.bar.RenderBlank()
-	} else if p.bar != nil {
-		_ = p.bar.Set(done - p.resumed)
-	}
-}
-
-func (p *sweepProgress) erase() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
-	}
-}
-
-func (p *sweepProgress) Write(line []byte) (int, error) {
-	p.erase()
-	_, err := io.WriteString(p.out, printableLines(string(line)))
-	return len(line), err
+	pointToReport(stderr, dir)
 }

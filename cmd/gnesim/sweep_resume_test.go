@@ -169,3 +169,17 @@ func TestReportRedrawsASweepFromItsFolderAlone(t *testing.T) {
 		t.Error("the report does not say that traces are missing")
 	}
 }
+
+func TestAResumedSweepLeavesNoFigureOfHalfItsRuns(t *testing.T) {
+	dir, args := newOut(t), []string{example("cournot-async"), "--vary", "delay.max=0,3", "--jobs", "1"}
+	sweepInto(t, dir, args...).expect(t, 0)
+	first, _, _ := strings.Cut(textOf(t, dir, "journal.jsonl"), "\n")
+	putText(t, dir, "journal.jsonl", first)
+	gnesim(t, "report", dir).expect(t, 0)
+	const figure = "charts/convergence-steps.svg"
+	half := textOf(t, dir, figure)
+	sweepInto(t, dir, args...).expect(t, 0) // It asks for no format.
+	if textOf(t, dir, figure) == half {
+		t.Error("the figure still shows one run of two")
+	}
+}

@@ -69,6 +69,16 @@ func (c *watchedCommand) awaitResult(t *testing.T) *experiment.Result {
 	return c.result(t)
 }
 
+// awaitSteps returns once the series at an address show a run of so many steps.
+func awaitSteps(t *testing.T, address string, least float64) {
+	t.Helper()
+	eventually(t, "steps", func() bool {
+		_, rest, found := strings.Cut(fetchText(t, address), "\ngnesim_run_steps ")
+		steps, _, _ := strings.Cut(rest, "\n")
+		return found && decodeAs[float64](t, steps) >= least
+	})
+}
+
 func decodeAs[T any](t *testing.T, text string) (value T) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(text), &value); err != nil {

@@ -220,8 +220,8 @@ func TestWorkerRefusals(t *testing.T) {
 	}
 }
 
+// This runs alone, so that no other test's worker takes the port that it frees.
 func TestAWorkerOutOfReachIsAPlainError(t *testing.T) {
-	t.Parallel()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)

@@ -31,12 +31,8 @@ var endlessRun = []string{"run", example("cournot-async"), "--json", "--set", "s
 func startOn(t *testing.T, workers workerProcesses) *process {
 	t.Helper()
 	run, url := start(t, append(slices.Clone(endlessRun), workers.flag())...), workers[0].stdout.await(t, `series at (\S+)\n`)
-	eventually(t, "steps", func() bool {
-		// The coordinator has had all the reports before the one that a worker shows.
-		_, rest, _ := strings.Cut(fetchText(t, url), "\ngnesim_run_steps ")
-		steps, _, _ := strings.Cut(rest, "\n")
-		return decodeAs[float64](t, steps) > 50
-	})
+	// The coordinator has had all the reports before the one that a worker shows.
+	awaitSteps(t, url, 50)
 	return run
 }
 
