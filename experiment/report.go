@@ -1,7 +1,9 @@
 package experiment
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -19,18 +21,36 @@ func Report(dir string, formats []string) error {
 	if err := metrics.CheckFormats(formats); err != nil {
 		return err
 	}
-	if _, err := os.Stat(dir); err != nil {
-		return folder.Blame(dir, err)
-	}
-	if sweep.Stored(dir) {
+	switch info, err := os.Stat(dir); {
+	case err != nil:
+		return folder.Blame(cmp.Or(dir, `""`), err)
+	case !info.IsDir():
+		return folder.Blame(dir, errors.New("is a file; name the folder that --out made"))
+	case sweep.Stored(dir):
 		return reportSweep(dir, formats)
+	case exists(filepath.Join(dir, resultFile)):
+		return reportRun(dir, formats)
 	}
-	if !exists(filepath.Join(dir, resultFile)) {
-		return folder.Blame(dir, errors.New("holds neither a run nor a sweep of gnesim"))
+	return folder.Blame(dir, errors.New("holds neither a run nor a sweep of gnesim"))
+}
+
+func reportSweep(dir string, formats []string) error {
+	results, err := sweep.Load(dir)
+	if err != nil {
+		return err
 	}
+	report, _ := results.Report(loadTrace) // The page shows the notices.
+	return report.Write(dir, formats)
+}
+
+func reportRun(dir string, formats []string) error {
 	result, err := loadResult(dir)
 	if err != nil {
 		return err
+	}
+	if result.Status == "" || result.Solver == "" || len(result.Players) == 0 {
+		// Other programs name files so too, and the report beside it is then theirs.
+		return folder.Blame(filepath.Join(dir, resultFile), errors.New("is not a result of gnesim: it lacks the status, solver or players"))
 	}
 	var graph *topology.Graph
 	if len(result.Players) <= drawnPlayers && exists(filepath.Join(dir, scenarioFile)) {
@@ -38,9 +58,18 @@ func Report(dir string, formats []string) error {
 		if err != nil {
 			return err
 		}
-		graph = built.Graph
+		if graph = built.Graph; graph.Players() != len(result.Players) {
+			return folder.Blame(filepath.Join(dir, scenarioFile), fmt.Errorf("has %d players, and %s has %d", graph.Players(), resultFile, len(result.Players)))
+		}
 	}
 	return runReport(result, graph).Write(dir, formats)
+}
+
+// chartFormats lists the formats in which a folder's report has been drawn.
+func chartFormats(dir string) []string {
+	return slices.DeleteFunc([]string{"svg", "png", "pdf"}, func(format string) bool {
+		return !exists(filepath.Join(dir, "charts", "convergence-steps."+format))
+	})
 }
 
 func exists(path string) bool {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/experiment/internal/sweep"
@@ -106,6 +107,10 @@ func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (report *metr
 	defer func() { err = errors.Join(err, w.store.Close()) }()
 	options.log(manifest.Notices)
 
+	if len(w.store.Statuses()) < w.plan.Runs() {
+		// A figure of half the runs must not stay behind, to be taken for one of all.
+		options.Formats = slices.Concat(options.Formats, chartFormats(options.Out))
+	}
 	runErr := w.runPending(ctx, runners)
 	if err := w.store.WriteTables(); err != nil {
 		return nil, errors.Join(runErr, err)
@@ -156,14 +161,4 @@ func (w *sweeper) prepare(ctx context.Context, built *scenario.Scenario) (*trial
 	}
 	t.madeInGo = w.scenario.game != nil
 	return t, nil
-}
-
-// reportSweep draws the report of a stored sweep.
-func reportSweep(dir string, formats []string) error {
-	results, err := sweep.Load(dir)
-	if err != nil {
-		return err
-	}
-	report, _ := results.Report(loadTrace) // The page shows the notices.
-	return report.Write(dir, formats)
 }
