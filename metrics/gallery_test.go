@@ -58,8 +58,7 @@ func runExhibits() []exhibit {
 		{"run-full", &metrics.RunReport{Samples: full.Trace, Staleness: long, Players: 48, Edges: grid},
 			basic + " convergence-samples convergence-simulated-time estimates step-length staleness graph"},
 		{"run-diverged", &metrics.RunReport{Status: metrics.Diverged, Samples: diverged, Players: 200, Edges: ring(200)}, basic + " graph"},
-		{"run-one-point", &metrics.RunReport{Samples: []metrics.Sample{sampleAt(0, 0)}, Staleness: []int64{4}, Players: 1},
-			"convergence-steps disagreement-violation staleness graph"},
+		{"run-one-point", &metrics.RunReport{Samples: []metrics.Sample{sampleAt(0, 0)}, Staleness: []int64{4}, Players: 1}, "convergence-steps staleness graph"},
 		{"run-empty", &metrics.RunReport{Players: 100000}, ""},
 		{"run-names", &metrics.RunReport{Name: markup, Players: 5, Edges: ring(5), PlayerNames: awkwardNames()}, "graph"},
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gnesim/gnesim/metrics/internal/chart"
@@ -126,6 +127,30 @@ func TestEveryLineHasItsOwnStyle(t *testing.T) {
 		}
 		if len(groups) != maxLines || len(looks) != maxLines {
 			t.Errorf("%v: %d lines with %d looks", size, len(groups), len(looks))
+		}
+	}
+}
+
+func TestASweepOfNoStepsClaimsNoRounds(t *testing.T) {
+	sweep := &Sweep{Cells: []Cell{{Runs: []Outcome{outcome(measure.Completed, 1, []float64{0}, []float64{1})}}}}
+	if label := chartOf[*chart.Lines](t, sweep, "convergence-steps").X.Label; label != "activations" {
+		t.Errorf("the axis counts %s", label)
+	}
+}
+
+func TestAMeasureThatStaysAtZeroGetsNoChart(t *testing.T) {
+	run := ended(measure.Diverged, 10)
+	others := run.Trace
+	run.Trace = func(kind measure.Kind) []float64 {
+		if kind == measure.Violation {
+			return []float64{0, 0}
+		}
+		return others(kind)
+	}
+	sweep := &Sweep{Cells: []Cell{{Runs: []Outcome{run, run}}}}
+	for _, figure := range slices.Concat(sweep.Figures(), Run{Trace: run.Trace}.Figures()) {
+		if strings.Contains(figure.ID, "violation") {
+			t.Errorf("%s is drawn", figure.ID)
 		}
 	}
 }

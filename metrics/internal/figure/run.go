@@ -37,7 +37,10 @@ func (r Run) Figures() []Figure {
 	if len(r.Trace(measure.Steps)) == 0 {
 		return []Figure{{ID: "convergence-steps", Title: "Convergence", Caption: "The run recorded no sample."}}
 	}
-	figures := []Figure{r.Convergence(), r.Agreement()}
+	figures := []Figure{r.Convergence()}
+	if disagreement.positive(r.Trace) || violation.positive(r.Trace) {
+		figures = append(figures, r.Agreement())
+	}
 	for _, x := range []quantity{messages, samples, simulated, wall} {
 		if x.positive(r.Trace) {
 			figures = append(figures, r.convergenceAgainst(x))

@@ -49,9 +49,10 @@ func (s *Sweep) Figures() []Figure {
 		}
 	}
 	// Movement per round and per activation do not compare.
-	mixed := steps == activations && s.some(func(run *Outcome) bool { return run.Final[measure.Steps] != run.Final[measure.Activations] })
+	mixed := steps == activations && s.some(inRounds)
 	for _, y := range []quantity{residual, disagreement, violation, estimateDistance, estimateSpread, stepLength} {
-		if y != main && (y != stepLength || !mixed) {
+		// A measure that never leaves 0, as in a game without shared rows, has nothing to show.
+		if y != main && (y != stepLength || !mixed) && s.some(func(run *Outcome) bool { return y.positive(run.Trace) }) {
 			curves(y.id, capital(y.name), steps, y)
 		}
 	}
@@ -76,13 +77,13 @@ func (s *Sweep) some(holds func(*Outcome) bool) bool {
 
 // steps counts in rounds only if every run does, since a round is N activations.
 func (s *Sweep) steps() quantity {
-	if s.some(func(run *Outcome) bool {
-		return run.Final[measure.Steps] > 0 && run.Final[measure.Steps] == run.Final[measure.Activations]
-	}) {
-		return activations
+	if s.some(inRounds) && !s.some(func(run *Outcome) bool { return run.Final[measure.Steps] > 0 && !inRounds(run) }) {
+		return rounds
 	}
-	return rounds
+	return activations
 }
+
+func inRounds(run *Outcome) bool { return run.Final[measure.Steps] != run.Final[measure.Activations] }
 
 // mainError is the distance, unless some run had no reference solution.
 func (s *Sweep) mainError() quantity {

@@ -41,7 +41,7 @@ type Page struct {
 	// boot tells this process's versions from those of an earlier one on the same port.
 	boot int64
 
-	// asked is when a view was last asked for, or nil.
+	// asked is when a view was last asked for or given, or nil.
 	asked   atomic.Pointer[time.Time]
 	closing atomic.Bool
 	// told gets a token when a request has been given the closing view.
@@ -87,10 +87,12 @@ func (p *Page) Route(routes *http.ServeMux) {
 
 // serveView answers 204 to a client whose version is the latest.
 func (p *Page) serveView(w http.ResponseWriter, r *http.Request) {
-	now, closing := time.Now(), p.closing.Load()
-	p.asked.Store(&now)
+	closing := p.closing.Load()
+	p.asked.Store(new(time.Now()))
 	p.watched()
 	version, encoded, err := p.latest(closing)
+	// A page that has waited long for its drawing is still open.
+	p.asked.Store(new(time.Now()))
 	switch {
 	case err != nil:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
@@ -157,5 +159,8 @@ func (p *Page) Close() {
 	select {
 	case <-p.told:
 	case <-time.After(farewell):
+		// A page that asked in time gets its view, however long that takes to draw.
+		p.mu.Lock()
+		defer p.mu.Unlock()
 	}
 }

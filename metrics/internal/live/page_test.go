@@ -1,0 +1,31 @@
+package live
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/gnesim/gnesim/metrics/internal/measure"
+)
+
+func TestCloseOutwaitsASlowLastDrawing(t *testing.T) {
+	var drawn atomic.Bool
+	drawing, served := make(chan struct{}), make(chan struct{})
+	page := NewPage(new(Board), func() measure.Sweep {
+		close(drawing)
+		time.Sleep(farewell + 100*time.Millisecond)
+		drawn.Store(true)
+		return measure.Sweep{}
+	}, func() {})
+	go func() {
+		defer close(served)
+		page.serveView(httptest.NewRecorder(), httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/view", nil))
+	}()
+	<-drawing
+	if page.Close(); !drawn.Load() {
+		t.Error("Close returned while the view was being drawn")
+	}
+	<-served
+}
