@@ -172,7 +172,7 @@ func (s *Sweep) heatMaps(c *cost, x, y *factor, factors []*factor) []Figure {
 		}
 		if len(all) > 1 {
 			figure.ID += fmt.Sprint("-", k+1)
-			figure.Title += ": " + g.label
+			figure.Title += " (" + g.label + ")"
 			heat.Note = g.label
 		}
 		if len(all) > maxMaps {

@@ -154,3 +154,14 @@ func TestAMeasureThatStaysAtZeroGetsNoChart(t *testing.T) {
 		}
 	}
 }
+
+func TestAHeatMapSetsItsThirdKeyApartFromItsAxes(t *testing.T) {
+	sweep := &Sweep{Keys: []string{"a", "b", "graph"}}
+	for k := range 8 {
+		values := []string{fmt.Sprint(k % 2), fmt.Sprint(k / 2 % 2), []string{"ring", "star"}[k/4]}
+		sweep.Cells = append(sweep.Cells, Cell{Values: values, Runs: []Outcome{ended(measure.Converged, 10)}})
+	}
+	if !slices.ContainsFunc(sweep.Figures(), func(f Figure) bool { return strings.HasSuffix(f.Title, "by a and b (star)") }) {
+		t.Error("no map is titled for the star")
+	}
+}

@@ -12,7 +12,7 @@ import (
 // The largest graph that is drawn.
 const (
 	MaxPlayers = 200
-	MaxEdges   = 5000
+	maxEdges   = 5000
 )
 
 // Run is the course of one run.
@@ -136,7 +136,7 @@ type Graph struct {
 // NewGraph calls list for the edges only if there are few enough to draw.
 func NewGraph(players, edges int, list func() []topology.Edge, names []string) *Graph {
 	g := &Graph{players: players, edges: edges, names: names}
-	if players > 0 && players <= MaxPlayers && edges <= MaxEdges && (edges > 0 || players == 1) {
+	if players > 0 && players <= MaxPlayers && edges <= maxEdges && (edges > 0 || players == 1) {
 		g.layout = chart.NewLayout(players, list())
 	}
 	return g
@@ -171,7 +171,7 @@ func (g *Graph) figure(network *chart.Network) Figure {
 	figure := Figure{ID: "graph", Title: "Communication graph"}
 	if g.layout == nil {
 		figure.Caption = fmt.Sprintf("The graph of %s players is not drawn: the limit is %d players and %s edges.",
-			count(g.players), MaxPlayers, count(MaxEdges))
+			count(g.players), MaxPlayers, count(maxEdges))
 		return figure
 	}
 	network.Layout, network.Names = g.layout, g.names
