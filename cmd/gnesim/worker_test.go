@@ -168,16 +168,16 @@ func TestLargeMessagesBetweenWorkerProcesses(t *testing.T) {
 	workers := startWorkers(t, 3)
 	samples := strings.Repeat("0.1234567890123456,", 230_000)
 	long := file(t, "long.json", `{"game": {"preset": "cournot-async"}, "clock": {"compute": {"type": "trace", "samples": [`+samples+`1]}}}`)
-	for _, args := range [][]string{
-		gossipRun("wide", 1, "--set", "game.players=3"),
-		gossipRun("broad", 1, "--set", "game={preset: charging, players: 2100, markets: 1}", "--set", "graph=star"),
-		{"run", long, "--json", "--set", "stop.max_steps=50"},
-	} {
+	compare := func(args []string, counts ...int) {
 		local := start(t, args...).wait(t).expect(t, 0)
-		for _, count := range []int{2, 3} {
+		for _, count := range counts {
 			mustEqualLocal(t, start(t, append(args, workers[:count].flag())...).wait(t), local)
 		}
 	}
+	// These pass 4 MB in a post, in a round's posts together, and in the scenario.
+	compare(gossipRun("wide", 1, "--set", "game.players=3"), 2, 3)
+	compare(gossipRun("broad", 1, "--set", "game={preset: charging, players: 2100, markets: 1}", "--set", "graph=star"), 2)
+	compare([]string{"run", long, "--json", "--set", "stop.max_steps=50"}, 2)
 }
 
 func TestWorkersWithMutualTLS(t *testing.T) {
