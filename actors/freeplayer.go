@@ -22,12 +22,14 @@ type freePlayer struct {
 	phase  phase
 	ticket ticket
 	turns  int64
-	// since is when the player began to wait for letters, and until when it computes or rests.
+	// since is when the player began to wait for letters, and until when its phase lasts at least.
 	since, until time.Duration
 	// unread lists the announced writes by rising step, and arrivals has the
 	// time of arrival of those that have been sent.
 	unread   []announcement
 	arrivals map[int64]time.Duration
+	// checked counts the leading writes of unread that are known to be sent or lost.
+	checked int
 	// lacking has, by link, the oldest dropped write that no later one has made up for.
 	lacking map[int32]int64
 	// blocked marks the links whose next write the present read does not see.
@@ -77,14 +79,14 @@ func (p *freePlayer) receive(ctx actor.Context) {
 }
 
 func (p *freePlayer) begin(t ticket) {
-	p.phase, p.ticket, p.since = waiting, t, p.engine.now()
+	p.phase, p.ticket, p.since, p.until, p.checked = waiting, t, p.engine.now(), 0, 0
 	p.unread = append(p.unread, t.announced...)
 }
 
 // mayRead tells whether every write that the staleness bound requires has arrived.
 func (p *freePlayer) mayRead() bool {
-	var last time.Duration
-	for _, write := range p.unread {
+	for ; p.checked < len(p.unread); p.checked++ {
+		write := p.unread[p.checked]
 		if write.step >= p.ticket.step-p.engine.maxDelay {
 			break
 		}
@@ -92,9 +94,9 @@ func (p *freePlayer) mayRead() bool {
 		if !sent && !write.lost {
 			return false
 		}
-		last = max(last, arrival)
+		p.until = max(p.until, arrival)
 	}
-	return p.engine.reached(p.index, last)
+	return p.engine.reached(p.index, p.until)
 }
 
 // read moves what has arrived into the private memory, and logs what has not.

@@ -100,6 +100,10 @@ func (s *runStore) save(t *trial, result *Result, formats []string) error {
 func repeatingStop(g *goal, result *Result) scenario.Stop {
 	stop := g.Stop
 	stop.MaxTime = 0
+	if result.Status == metrics.Interrupted || result.Status == metrics.Failed {
+		// A repeat has not missed a target that the run never got to.
+		stop = scenario.Stop{}
+	}
 	endedItself := result.Status == metrics.Converged || result.Status == metrics.Diverged
 	if !endedItself || !stop.HasMaxSteps {
 		stop.MaxSteps, stop.HasMaxSteps = result.Steps, true

@@ -1,6 +1,7 @@
 package experiment_test
 
 import (
+	"context"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/internal/cases"
+	"github.com/gnesim/gnesim/metrics"
 )
 
 func TestAResolvedScenarioRepeatsItsRun(t *testing.T) {
@@ -29,6 +31,22 @@ func TestAResolvedScenarioRepeatsItsRun(t *testing.T) {
 				t.Errorf("first: %s\nagain: %s", state(first), state(again))
 			}
 		})
+	}
+}
+
+func TestAnInterruptedRunReplaysAsCompleted(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	dir, stopper := t.TempDir(), frames(func(f *metrics.Frame) {
+		if f.Steps > 0 {
+			cancel()
+		}
+	})
+	if _, err := experiment.Run(ctx, loadFile(t, examplePath("cournot-async")), experiment.Options{Out: dir, Observers: []metrics.Observer{stopper}}); err != nil {
+		t.Fatal(err)
+	}
+	if replay, err := experiment.Replay(t.Context(), dir, inline); err != nil || replay.Status != metrics.Completed || replay.Steps == 0 {
+		t.Errorf("%v, %+v", err, replay)
 	}
 }
 

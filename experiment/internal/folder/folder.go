@@ -3,6 +3,7 @@ package folder
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -28,12 +29,14 @@ func CheckUnused(dir string) error {
 }
 
 // Blame makes an error about a path that the user gave.
-func Blame(path string, err error) error {
-	var pathError *fs.PathError
-	if errors.As(err, &pathError) {
-		err = pathError.Err
+func Blame(path string, err error) error { return &input.Error{File: path, Cause: cause(err)} }
+
+// cause strips the path from an error, for a message that names its own.
+func cause(err error) error {
+	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
+		return pathError.Err
 	}
-	return &input.Error{File: path, Cause: err}
+	return err
 }
 
 // Create makes a file that must not exist yet.
@@ -49,11 +52,11 @@ func Write(path string, write func(io.Writer) error) error {
 		return err
 	}
 	buffer := bufio.NewWriter(file)
-	if err = errors.Join(write(buffer), buffer.Flush(), file.Close()); err == nil {
+	if err = cmp.Or(write(buffer), buffer.Flush(), file.Close()); err == nil {
 		err = os.Rename(partial, path)
 	}
 	if err != nil {
-		return errors.Join(fmt.Errorf("writing %s: %w", path, err), os.Remove(partial))
+		return errors.Join(fmt.Errorf("writing %s: %w", path, cause(err)), os.Remove(partial))
 	}
 	return nil
 }
