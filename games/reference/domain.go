@@ -35,12 +35,8 @@ func moveIntoDomain(p *problem.Problem) bool {
 	for _, all := range []bool{false, true} {
 		for _, share := range []float64{1e-4, 1e-8, 1e-12, 1e-2, 0.5} {
 			for j, start := range p.Start {
-				step := share * min(p.Upper[j]-p.Lower[j], cmp.Or(math.Abs(start), 1))
-				if start+step > p.Upper[j] {
-					step = -step
-				}
 				if x[j] = start; all || notFinite(force[j]) {
-					x[j] += step
+					x[j] = inward(p, j, share)
 				}
 			}
 			if undefined(p, x, notFinite) < 0 {
@@ -50,6 +46,26 @@ func moveIntoDomain(p *problem.Problem) bool {
 		}
 	}
 	return false
+}
+
+// inward returns variable j's start, moved into the box by a share of its size.
+func inward(p *problem.Problem, j int, share float64) float64 {
+	start := p.Start[j]
+	step := share * min(p.Upper[j]-p.Lower[j], cmp.Or(math.Abs(start), 1))
+	if start+step > p.Upper[j] {
+		return start - step
+	}
+	return start + step
+}
+
+// definedBeside reports whether F is finite right beside the start, so that the
+// start is on the edge of its domain, as 0 is for x/(x+y), and not outside it.
+func definedBeside(p *problem.Problem) bool {
+	x := make([]float64, p.Size())
+	for j := range x {
+		x[j] = inward(p, j, 1e-12)
+	}
+	return undefined(p, x, notFinite) < 0
 }
 
 // domainError blames a player's cost for having no finite gradient at x.

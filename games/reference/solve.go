@@ -33,7 +33,7 @@ type Solution struct {
 
 // Solve returns the variational equilibrium of a game, or of its expected game
 // if it is noisy. Its error is ctx's, wraps ErrInfeasible or ErrUnsolved, or
-// blames a cost that is undefined at the start.
+// blames a cost that is undefined around the start.
 //
 // If a player's cost is not convex, the KKT conditions may also hold where it
 // could still gain. Solve moves on from such a point, but returns it if it finds
@@ -42,7 +42,7 @@ func Solve(ctx context.Context, game *games.Game) (*Solution, error) {
 	p := problem.FromGame(game)
 	if p.Field != nil {
 		start := p.Start
-		if player := undefined(p, start, math.IsNaN); player >= 0 {
+		if player := undefined(p, start, math.IsNaN); player >= 0 && !definedBeside(p) {
 			return nil, domainError(game, player, start, "the start")
 		}
 		if !moveIntoDomain(p) {

@@ -10,8 +10,8 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 )
 
-// KinkTolerance is how near, relatively, the last smoothed solution must be to solving the kinked problem.
-const KinkTolerance = 1e-6
+// kinkTolerance is how near, relatively, the last smoothed solution must be to solving the kinked problem.
+const kinkTolerance = 1e-6
 
 // Follow solves a problem with kinks through smoothed ones of ever smaller
 // width. The result's residual is that of the last of those, or that of the
@@ -48,7 +48,7 @@ func Follow(ctx context.Context, p *problem.Problem, units *problem.Units, smoot
 			break
 		}
 	}
-	if !(residual <= KinkTolerance || change > 0 && change <= KinkTolerance && last.Solved()) {
+	if !(residual <= kinkTolerance || change > 0 && change <= kinkTolerance && last.Solved()) {
 		last.Residual = max(residual, last.Residual)
 	}
 	last.Path = path

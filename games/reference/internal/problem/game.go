@@ -38,7 +38,7 @@ func Sets(game *games.Game) *Problem {
 		}
 		first := len(p.Bound)
 		for _, c := range player.Set.Constraints {
-			p.AddRange(player.Offset, c)
+			p.addRange(player.Offset, c)
 		}
 		p.Blocks = append(p.Blocks, Block{player.Offset, player.Offset + player.Size(), first, len(p.Bound)})
 	}
@@ -88,8 +88,8 @@ func (p *Problem) addGoods(market *games.MarketField) Matrix {
 	return columns
 }
 
-// AddRange adds a two-sided constraint on the variables from offset on, as up to two rows.
-func (p *Problem) AddRange(offset int, c games.LocalConstraint) {
+// addRange adds a two-sided constraint on the variables from offset on, as up to two rows.
+func (p *Problem) addRange(offset int, c games.LocalConstraint) {
 	add := func(sign, bound float64) {
 		if math.IsInf(bound, 0) {
 			return

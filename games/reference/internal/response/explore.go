@@ -124,6 +124,9 @@ func (o *player) samples() (points [][]float64) {
 		}
 		add(z)
 	}
+	for _, z := range o.scan(near, far, random) {
+		add(z)
+	}
 	return points
 }
 
