@@ -200,3 +200,49 @@ func TestAutoCompletesAnyOneGivenStep(t *testing.T) {
 		}
 	})
 }
+
+// A player with local constraints has one step for all its variables.
+func TestANarrowVariableDoesNotSlowItsPlayer(t *testing.T) {
+	withWidth := func(width float64) games.Affine {
+		local := games.Local{Lower: []float64{0}, Upper: []float64{width, 7, 7}, Budget: &games.Budget{Max: 9}}
+		return games.Affine{
+			Players: []games.Block{{Size: 3, Local: local}, {Size: 1}},
+			M:       games.Dense([]float64{2, 0, 0, 1}, []float64{0, 2, 0, 0}, []float64{0, 0, 2, 0}, []float64{1, 0, 0, 2}),
+			Q:       []float64{-5, -9, -12, -6},
+			Shared:  games.Shared{A: games.Dense([]float64{1, 0, 0, 1}), B: []float64{2}},
+		}
+	}
+	wide, err := withWidth(1).Build()
+	if err != nil {
+		t.Fatal(err)
+	}
+	forFitting(t, withWidth(1e-9), func(t *testing.T, narrow *games.Game, method *solvers.Method) {
+		const stop = "stop={distance: 1e-5, max_steps: 1000}"
+		if got, usual := stepsToSolve(t, narrow, method, stop), stepsToSolve(t, wide, method, stop); got > 3*usual {
+			t.Errorf("takes %d steps, against %d with a wide variable", got, usual)
+		}
+	})
+}
+
+func TestAStartBesideAPole(t *testing.T) {
+	const contest = `{game: {type: formula, players: [
+		{variables: [x], lower: %[1]g, cost: "x - x/(x + y)"}, {variables: [y], lower: %[1]g, cost: "y - y/(x + y)"}]}, %s}`
+	for _, c := range []struct {
+		lower   float64
+		keys    string
+		noticed bool
+	}{
+		{1e-6, "stop: {max_steps: 1}", true},
+		{0.05, "start: nearest", false},
+		{1e-6, "start: 1", false},
+		{0, "start: 1", false},
+	} {
+		result := mustRun(t, parse(t, fmt.Sprintf(contest, c.lower, c.keys)), inline)
+		if strings.Contains(strings.Join(result.Notices, " "), "give a start") != c.noticed {
+			t.Errorf("%v: the notices are %q", c, result.Notices)
+		}
+		if !c.noticed && !floats.EqualApprox(result.X, []float64{0.25, 0.25}, 1e-5) {
+			t.Errorf("%v: ends at %v", c, result.X)
+		}
+	}
+}

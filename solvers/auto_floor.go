@@ -28,6 +28,15 @@ func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
 		lower, upper = append(lower, from...), append(upper, to...)
 	}
 	floors := variableRanges(game, lower, upper)
+	constrainedBlocks(game, floors, func(ranges []float64) {
+		// These variables share one step, which the narrowest of them must not set.
+		widest := slices.Max(ranges)
+		for a, width := range ranges {
+			if width > 0 {
+				ranges[a] = widest
+			}
+		}
+	})
 	for a, width := range floors {
 		floors[a] = math.Abs(forces[a]) / (crossings * width)
 		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
@@ -45,7 +54,17 @@ func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
 			lowerTied(floors, terms, price)
 		}
 	}
+	constrainedBlocks(game, floors, func(block []float64) { levelCurvatures(block, 1) })
 	return floors
+}
+
+// constrainedBlocks visits the part of values of each player that has local constraints.
+func constrainedBlocks(game *games.Game, values []float64, visit func([]float64)) {
+	for i := range game.Players {
+		if player := &game.Players[i]; len(player.Set.Constraints) > 0 {
+			visit(values[player.Offset : player.Offset+player.Size()])
+		}
+	}
 }
 
 // variableRanges returns how far each variable can move within its local set

@@ -30,6 +30,30 @@ func (p *Problem) anchor() []float64 {
 	return p.Game.Start()
 }
 
+// startsBesidePole reports whether F changes far more over the first half of the
+// way from the start than over the second. Steps that are safe there crawl later.
+func (p *Problem) startsBesidePole() bool {
+	route := p.route()
+	if !p.nonlinear() || len(route) < 2 {
+		return false
+	}
+	start, end, field := route[0], route[len(route)-1], p.Game.NewField()
+	forceAt := func(share float64) []float64 {
+		force := make([]float64, len(start))
+		field(force, tabulate(len(start), func(a int) float64 { return start[a] + share*(end[a]-start[a]) }))
+		return force
+	}
+	first, middle, last := forceAt(0), forceAt(0.5), forceAt(1)
+	// Force times distance has the same unit for all variables.
+	early, late := 0.0, 0.0
+	for a := range start {
+		early += math.Abs((middle[a] - first[a]) * (end[a] - start[a]))
+		late += math.Abs((last[a] - middle[a]) * (end[a] - start[a]))
+	}
+	const farMore = 300
+	return late > 0 && early > farMore*late
+}
+
 // allowForOvershoot shortens the steps until F is mild also two steps beyond
 // the last probe. The decisions get about that far before the prices catch up.
 func (t *tuner) allowForOvershoot() {

@@ -66,11 +66,7 @@ func scaleFor(game *games.Game, known []float64, alike bool) []float64 {
 			levelCurvatures(curvatures[k:], size)
 		}
 	default:
-		for _, player := range game.Players {
-			if constrained(player) {
-				levelCurvatures(curvatures[player.Offset:player.Offset+player.Size()], 1)
-			}
-		}
+		constrainedBlocks(game, curvatures, func(block []float64) { levelCurvatures(block, 1) })
 	}
 	least := math.Inf(1)
 	for _, curvature := range curvatures {

@@ -38,7 +38,12 @@ func (m *Method) Choose(p *Problem, rule string) (Steps, []string, error) {
 		}
 		return nil, nil, input.Errorf(stepsKey, "%s finds no positive, finite %s for this game; rescale its numbers or give the steps", rule, key)
 	}
-	return steps, m.stepNotices(p, rule, steps), nil
+	notices := m.stepNotices(p, rule, steps)
+	if len(m.missingKeys(p.Given)) > 0 && p.startsBesidePole() {
+		notices = append(notices, "a gradient is far steeper at the start than further on, as beside a logarithm's pole, "+
+			"so the steps are short and the run may be slow: give a start away from the bounds, or raise the lower bounds")
+	}
+	return steps, notices, nil
 }
 
 func (m *Method) applyRule(p *Problem, rule string) (Steps, error) {
