@@ -35,7 +35,7 @@ var types = []string{"competition", "complete", "ring", "path", "star", "grid", 
 // calls rivals, which lists the other players that one player's cost depends on.
 // A graph of more than 20 million edges is refused before it is allocated.
 func (s Spec) Build(players int, seed uint64, rivals func(player int) []int) (*Graph, error) {
-	edges, err := s.EstimateEdges(players, rivals)
+	edges, err := s.estimateEdges(players, rivals)
 	if err != nil {
 		return nil, err
 	}
@@ -55,10 +55,10 @@ func (s Spec) Build(players int, seed uint64, rivals func(player int) []int) (*G
 	return g, nil
 }
 
-// EstimateEdges checks the options and the size limit, and returns the number
+// estimateEdges checks the options and the size limit, and returns the number
 // of edges without building them. The count is exact but for repeats in Edges,
 // and for competition, where it supposes that rivalry is mutual and connects everybody.
-func (s Spec) EstimateEdges(players int, rivals func(player int) []int) (int, error) {
+func (s Spec) estimateEdges(players int, rivals func(player int) []int) (int, error) {
 	if err := cmp.Or(checkSize(players, 0), s.checkOptions(), s.checkValues(players)); err != nil {
 		return 0, err
 	}

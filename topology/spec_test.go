@@ -28,7 +28,7 @@ func checkSound(t *testing.T, spec Spec, g *Graph) {
 	if !slices.Equal(g.start, again.start) || !slices.Equal(g.neighbours, again.neighbours) || !slices.Equal(g.weights, again.weights) {
 		t.Fatalf("%+v on %d players is not symmetric, sorted and free of repeats", spec, g.Players())
 	}
-	if estimate, _ := spec.EstimateEdges(g.Players(), func(int) []int { return nil }); estimate != g.EdgeCount() {
+	if estimate, _ := spec.estimateEdges(g.Players(), func(int) []int { return nil }); estimate != g.EdgeCount() {
 		t.Fatalf("%+v on %d players has %d edges, not the estimated %d", spec, g.Players(), g.EdgeCount(), estimate)
 	}
 }

@@ -181,8 +181,11 @@ func (r *reader) call(s *syntax, name token, arguments []ast.Node) (Node, error)
 		return 0, name.errorf("%s is not a function; write * for a product", Quote(name.text))
 	case rule == nil:
 		hint := suggest(name.text, slices.Sorted(maps.Keys(functions)))
-		if name.text == "ln" {
+		switch name.text {
+		case "ln":
 			hint = "; log is the natural logarithm"
+		case "pow", "power":
+			hint = "; write x^y for a power"
 		}
 		return 0, name.errorf("unknown function %s: the functions are %s%s", Quote(name.text), functionList, hint)
 	case isVariadic && len(arguments) < 2:

@@ -133,7 +133,7 @@ func (t token) errorf(format string, args ...any) error {
 func (t token) refuse() error {
 	switch t.text {
 	case "<", ">", "=", "!=":
-		return t.errorf("%s is not allowed; only constraints compare, with <=, >= or ==", Quote(t.text))
+		return t.errorf("%s is not allowed; a constraint compares with <=, >= or ==, and no other formula does", Quote(t.text))
 	}
 	return t.errorf("%s is not allowed; a formula has numbers, names, parentheses, + - * / ^ and %s", Quote(t.text), functionList)
 }
