@@ -174,7 +174,22 @@ func (s *search) accept(result newton.Result) bool {
 	if s.escapes--; s.escapes < 0 {
 		return true
 	}
-	return s.accept(s.runFrom(problem.Point{X: x, Y: result.Y}, newton.Careful))
+	return s.accept(s.settle(problem.Point{X: x, Y: result.Y}))
+}
+
+// settle seeks a KKT point after an escape. If the start was all but stationary,
+// the sizes measured there are far too small here, so it measures them again.
+func (s *search) settle(from problem.Point) newton.Result {
+	result := s.runFrom(from, newton.Careful)
+	if result.Solved() || s.p.Field == nil {
+		return result
+	}
+	moved := *s.p
+	moved.Start = from.X
+	if again := newSearch(s.ctx, s.game, &moved).runFrom(from, newton.Careful); again.Solved() {
+		return again
+	}
+	return result
 }
 
 // escape returns x after the move of the first player who gains by leaving it, or nil if none does.

@@ -117,6 +117,14 @@ func TestStartsAtAPole(t *testing.T) {
 	}
 }
 
+// The force at the start is 1e-105, and so are the sizes that it suggests.
+func TestLeavesAStartThatIsAllButStationary(t *testing.T) {
+	game := build(t, formulas(between(-10, 10), "", "x: x^2-100*exp(-10*(x-5)^2)"))
+	if got := solve(t, game); distance(got.X, numbers{4.995}) > 1e-5 {
+		t.Errorf("got %v", got.X)
+	}
+}
+
 func TestClosedMarketHasTheLeastPrice(t *testing.T) {
 	game := build(t, games.Cournot{
 		Markets: []games.Market{{Price: 10, Slope: 1, Capacity: new(0.0)}, {Price: 10, Slope: 1}},
