@@ -224,6 +224,20 @@ func TestANarrowVariableDoesNotSlowItsPlayer(t *testing.T) {
 	})
 }
 
+// Rounding leaves the first player's set a sliver, not the point that it is.
+func TestABudgetThatLeavesNoChoice(t *testing.T) {
+	full := games.Local{Lower: []float64{0}, Upper: []float64{0.1, 0.2}, Budget: &games.Budget{Min: 0.3, Max: 0.3}}
+	spec := games.Affine{
+		Players: []games.Block{{Size: 2, Local: full}, {Size: 1}},
+		M:       games.Dense([]float64{2, 0, 1}, []float64{0, 2, 0}, []float64{1, 0, 2}),
+		Q:       []float64{-5, -9, -6},
+		Shared:  games.Shared{A: games.Dense([]float64{1, 1, 0}, []float64{1, 0, 1}), B: []float64{0.3, 2}},
+	}
+	forFitting(t, spec, func(t *testing.T, game *games.Game, method *solvers.Method) {
+		stepsToSolve(t, game, method, "stop={distance: 1e-5, residual: 1e-4, require: all, max_steps: 1000}")
+	})
+}
+
 func TestAStartBesideAPole(t *testing.T) {
 	const contest = `{game: {type: formula, players: [
 		{variables: [x], lower: %[1]g, cost: "x - x/(x + y)"}, {variables: [y], lower: %[1]g, cost: "y - y/(x + y)"}]}, %s}`

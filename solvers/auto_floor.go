@@ -24,7 +24,7 @@ func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
 	eachCoupling(game, func(_, a int, _ float64) { inRows[a] = true })
 	var lower, upper []float64
 	for i := range game.Players {
-		from, to := game.Players[i].Set.BoundingBox()
+		from, to := roundedBox(&game.Players[i].Set)
 		lower, upper = append(lower, from...), append(upper, to...)
 	}
 	floors := variableRanges(game, lower, upper)
@@ -56,6 +56,27 @@ func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
 	}
 	constrainedBlocks(game, floors, func(block []float64) { levelCurvatures(block, 1) })
 	return floors
+}
+
+// roundedBox returns a set's bounding box, closed where only rounding holds it
+// open: local constraints may leave a single point.
+func roundedBox(set *games.Set) (lower, upper []float64) {
+	const rounding = 1e-12
+	lower, upper = set.BoundingBox()
+	if len(set.Constraints) == 0 {
+		return lower, upper
+	}
+	size := 0.0
+	for a := range lower {
+		// The end nearer 0 stands for the size, since the other may be a huge bound.
+		size = max(size, lower[a], -upper[a])
+	}
+	for a := range lower {
+		if upper[a]-lower[a] <= rounding*size {
+			upper[a] = lower[a]
+		}
+	}
+	return lower, upper
 }
 
 // constrainedBlocks visits the part of values of each player that has local constraints.
