@@ -224,6 +224,22 @@ func TestANarrowVariableDoesNotSlowItsPlayer(t *testing.T) {
 	})
 }
 
+// Beside huge bounds, a variable without curvature has next to no floor either.
+func TestAFixedOrLinearVariableDoesNotSlowTheOthers(t *testing.T) {
+	for _, upper := range []float64{0, 5} {
+		local := games.Local{Lower: []float64{0}, Upper: []float64{1e12, upper}, Budget: &games.Budget{Max: 1e12}}
+		spec := games.Affine{
+			Players: []games.Block{{Size: 2, Local: local}, {Size: 1, Local: games.Local{Lower: []float64{-1e12}}}},
+			M:       games.Dense([]float64{2, 0, 1}, []float64{0, 0, 0}, []float64{1, 0, 2}),
+			Q:       []float64{-5, 1, -6},
+			Shared:  games.Shared{A: games.Dense([]float64{1, 1, 1}), B: []float64{20}},
+		}
+		forFitting(t, spec, func(t *testing.T, game *games.Game, method *solvers.Method) {
+			stepsToSolve(t, game, method, "stop={distance: 1e-4, max_steps: 1000}")
+		})
+	}
+}
+
 // Rounding leaves the first player's set a sliver, not the point that it is.
 func TestABudgetThatLeavesNoChoice(t *testing.T) {
 	full := games.Local{Lower: []float64{0}, Upper: []float64{0.1, 0.2}, Budget: &games.Budget{Min: 0.3, Max: 0.3}}

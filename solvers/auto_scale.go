@@ -24,12 +24,18 @@ func (t *tuner) scaleVariables(alike bool) {
 	} else {
 		t.useScale(scaleFor(t.Game, curvatures, alike))
 		// A floor competes with the step of the whole field, not with the variable's own curvature.
-		raised := false
 		for a, d := range t.scale {
 			if curvatures[a] > 0 {
 				curvatures[a] = t.shape.Stiffness / (d * d)
 			}
-			if floors[a] > curvatures[a] {
+		}
+		// A variable without curvature shares its player's step, which a low floor must not lengthen.
+		constrainedBlocks(t.Game, curvatures, func(block []float64) { levelCurvatures(block, 1) })
+		raised := false
+		for a, d := range t.scale {
+			if d == 0 {
+				curvatures[a] = 0
+			} else if floors[a] > curvatures[a] {
 				curvatures[a], raised = floors[a], true
 			}
 		}
