@@ -59,7 +59,11 @@ func (a *assessment) warnings() []string {
 	switch a.verdict {
 	case analysis.StronglyMonotone:
 	case analysis.MerelyMonotone:
-		warnings = append(warnings, "the game is monotone but not strongly monotone: it may have many equilibria, and the solvers are not sure to converge")
+		verdict := "the game is monotone but not strongly monotone"
+		if a.nonlinear {
+			verdict = "the game is not strongly monotone, though monotone at the points tried"
+		}
+		warnings = append(warnings, verdict+": it may have many equilibria, and the solvers are not sure to converge")
 	case analysis.NotMonotone:
 		warnings = append(warnings, "the game is not strongly monotone, nor even monotone: it may have no equilibrium or several, and the solvers are not sure to converge")
 	default:

@@ -104,14 +104,17 @@ func checkStart(s *scenario.Scenario) error {
 	for i := range s.Game.Players {
 		p := &s.Game.Players[i]
 		if outside(gradient[p.Offset:p.Offset+p.Size()], math.MaxFloat64) {
-			const shown = 12
-			who := fmt.Sprint("player ", i+1)
+			const shown = 24
+			who, point := fmt.Sprint("player ", i+1), fmt.Sprintf("x = %.6g", s.Start)
 			if p.Name != "" {
 				who += fmt.Sprintf(" (%q)", p.Name)
 			}
+			if len(s.Start) > shown {
+				point = fmt.Sprintf("its decision is %.6g", s.Start[p.Offset:p.Offset+min(p.Size(), shown)])
+			}
 			return input.Errorf(fmt.Sprintf("game.players[%d].cost", i+1),
-				"%s has a NaN or infinite gradient at the start, %.6g; keep the bounds inside the cost's domain, as with lower: 1e-3, or give another start",
-				who, s.Start[p.Offset:p.Offset+min(p.Size(), shown)])
+				"%s has a NaN or infinite gradient at the start, where %s; give a start inside the cost's domain, as with start: random, or tighten the bounds",
+				who, point)
 		}
 	}
 	return nil
