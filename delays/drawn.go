@@ -12,8 +12,6 @@ type drawn struct {
 	activator
 	delay Delay
 	key   stream.Key
-	// uniform spares the commonest delay a comparison of names at each draw.
-	uniform bool
 	// logFailure is the logarithm of the chance that a geometric delay goes on.
 	logFailure float64
 }
@@ -21,14 +19,11 @@ type drawn struct {
 func newDrawn(m *Model, timing *Timing, players int, seed uint64) *drawn {
 	return &drawn{
 		activator: newActivator(m.Activation, players, seed, timing),
-		delay:     m.Delay, key: stream.NewKey(seed, stream.Delay), uniform: m.Delay.Type == Uniform, logFailure: -math.Log1p(1 / m.Delay.Mean),
+		delay:     m.Delay, key: stream.NewKey(seed, stream.Delay), logFailure: -math.Log1p(1 / m.Delay.Mean),
 	}
 }
 
 func (d *drawn) hidden(write, read int64, _, reader int32) bool {
-	if d.uniform {
-		return write+int64(d.key.Below(d.position(write, reader), d.delay.Max+1)) >= read
-	}
 	return write+int64(d.draw(write, reader)) >= read
 }
 
@@ -38,19 +33,22 @@ func (d *drawn) position(write int64, reader int32) uint64 {
 
 // draw returns the delay of one copy of a write.
 func (d *drawn) draw(write int64, reader int32) int {
-	position := d.position(write, reader)
 	switch d.delay.Type {
 	case Uniform:
-		return d.key.Below(position, d.delay.Max+1)
+		return d.drawUniform(write, reader)
 	case Constant:
 		return d.delay.Max
 	case Geometric:
-		return int(min(math.Log(d.key.Unit(position))/d.logFailure, float64(d.delay.Max)))
+		return int(min(math.Log(d.key.Unit(d.position(write, reader)))/d.logFailure, float64(d.delay.Max)))
 	case Trace:
 		return d.delay.Sequence[write%int64(len(d.delay.Sequence))]
 	default:
 		return 0
 	}
+}
+
+func (d *drawn) drawUniform(write int64, reader int32) int {
+	return d.key.Below(d.position(write, reader), d.delay.Max+1)
 }
 
 func (d *drawn) lost(write int64, writer, reader int32) bool {

@@ -46,10 +46,10 @@ type Planner struct {
 	maxDelay int64
 	step     int64
 	window   window
-	// table[writer·N + reader] is the link or -1, in a game small enough.
-	table []int32
-	// missed is scratch space for write.
-	missed  []int32
+	// These serve writeUniform: the source, the link or -1 at writer·N + reader, and scratch space.
+	uniform       *drawn
+	table, missed []int32
+
 	queues  queues
 	losses  *losses
 	traffic traffic
@@ -69,8 +69,10 @@ func newPlanner(source source, links *Links, maxDelay int, lossy bool) *Planner 
 	n := links.players()
 	p := &Planner{
 		source: source, links: links, maxDelay: int64(maxDelay), window: newWindow(n, maxDelay),
-		table: links.table(), missed: make([]int32, min(maxDelay, n)),
 		queues: newQueues(links, maxDelay > 0), traffic: newTraffic(links), tally: newTally(n),
+	}
+	if d, ok := source.(*drawn); ok && d.delay.Type == Uniform {
+		p.uniform, p.table, p.missed = d, links.table(), make([]int32, min(maxDelay, n))
 	}
 	if lossy {
 		p.losses = newLosses(links)
@@ -130,14 +132,31 @@ func (p *Planner) write(plan *Plan, k int64, writer int32) {
 		}
 		return
 	}
-	// These conditions are coin flips, so they are counted and not branched on.
-	missed, count := p.missed, 0
+	if p.table != nil {
+		p.writeUniform(plan, k, writer)
+		return
+	}
+	for read := k + 1; read <= k+p.maxDelay; read++ {
+		if reader := p.window.at(read).player; p.window.upcoming[reader] == read {
+			if link := p.links.find(writer, reader); link >= 0 {
+				p.holdIfMissed(plan, k, writer, link)
+			}
+		}
+	}
+}
+
+// writeUniform is the walk over the steps ahead for a small game with uniform
+// delays, where it is much of a step. Its conditions are coin flips there, so it
+// counts them and does not branch, and it makes no call.
+func (p *Planner) writeUniform(plan *Plan, k int64, writer int32) {
+	upcoming, missed, count := p.window.upcoming, p.missed, 0
+	row := p.table[int(writer)*len(upcoming):][:len(upcoming)]
 	for read := k + 1; read <= k+p.maxDelay; read++ {
 		reader := p.window.at(read).player
-		link := p.find(writer, reader)
+		link := row[reader]
 		missed[count] = link
-		count += bit(link >= 0) & bit(p.window.upcoming[reader] == read) &
-			(bit(p.queues.ends[max(link, 0)].oldest != 0) | bit(p.source.hidden(k, read, writer, reader)))
+		count += bit(link >= 0) & bit(upcoming[reader] == read) &
+			(bit(p.queues.ends[max(link, 0)].oldest != 0) | bit(k+int64(p.uniform.drawUniform(k, reader)) >= read))
 	}
 	for _, link := range missed[:count] {
 		p.hold(plan, k, writer, link)
@@ -164,13 +183,6 @@ func (p *Planner) holdIfMissed(plan *Plan, k int64, writer, link int32) bool {
 func (p *Planner) hold(plan *Plan, k int64, writer, link int32) {
 	p.queues.push(link, writer, p.links.Readers[link], k)
 	plan.Late = append(plan.Late, link)
-}
-
-func (p *Planner) find(writer, reader int32) int32 {
-	if p.table == nil {
-		return p.links.find(writer, reader)
-	}
-	return p.table[int(writer)*len(p.window.upcoming)+int(reader)]
 }
 
 // Tally returns the counts of the steps planned so far. Its slices hold until

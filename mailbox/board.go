@@ -7,19 +7,27 @@ import "github.com/gnesim/gnesim/internal/vector"
 // straight at what its writer published, and an addition goes straight to the
 // accumulator. Only a link with a late or lost write keeps copies.
 type Board struct {
-	wiring *Wiring
-	links  []backlog
-	spare  *version
+	links []backlog
+	spare *version
 	// widest is the most numbers that cross one link.
 	widest int
 }
 
 // backlog holds the versions that a reader is to see before the writer's own.
 type backlog struct {
+	plugs []plug
 	// oldest is the one that the reader sees now.
 	oldest, newest *version
 	// lost tells that the writer's own version was dropped, and is never to be seen.
 	lost bool
+}
+
+// plug is a tap as a Board switches it. Of a value, view is the reader's and home
+// the writer's slice. Of an addition, view is the writer's and home the accumulator.
+type plug struct {
+	view     *[]float64
+	home     []float64
+	additive bool
 }
 
 // version is what a link carried before some write, with the additions of that write.
@@ -30,22 +38,20 @@ type version struct {
 
 // NewBoard takes over the private memories of a wiring.
 func NewBoard(w *Wiring) *Board {
-	b := &Board{wiring: w, links: make([]backlog, len(w.Links.Readers))}
-	for k := range w.taps {
-		attach(&w.taps[k])
+	b, plugs := &Board{links: make([]backlog, len(w.Links.Readers))}, make([]plug, len(w.taps))
+	for k, t := range w.taps {
+		plugs[k] = plug{view: t.view, home: t.live()}
+		if t.source.additive {
+			plugs[k] = plug{view: &t.source.views[t.part], home: *t.view, additive: true}
+		}
+		*plugs[k].view = plugs[k].home
 	}
-	for _, size := range w.Links.Sizes {
+	for link, size := range w.Links.Sizes {
+		b.links[link].plugs = plugs[w.tapStart[link]:w.tapStart[link+1]]
 		b.widest = max(b.widest, int(size))
 	}
+	w.taps, w.tapStart = nil, nil
 	return b
-}
-
-func attach(t *tap) {
-	if t.source.additive {
-		t.source.views[t.part] = *t.view
-	} else {
-		*t.view = t.live()
-	}
 }
 
 // Hold hides the coming write on a link from its reader: until Release, or for
@@ -57,21 +63,20 @@ func (b *Board) Hold(link int32, lost bool) {
 		b.extend(l)
 	}
 	l.lost = lost
-	data, taps := l.newest.data, b.wiring.tapsOf(link)
-	for k := range taps {
-		t := &taps[k]
-		part := data[:t.source.size:t.source.size]
-		data = data[len(part):]
-		switch {
-		case t.source.additive:
-			clear(part)
-			t.source.views[t.part] = part
-		case keep:
-			copy(part, t.live())
-			if first {
-				*t.view = part
-			}
+	data, at := l.newest.data, 0
+	for k := range l.plugs {
+		p := &l.plugs[k]
+		to := at + len(p.home)
+		part := data[at:to:to]
+		if p.additive || first {
+			*p.view = part
 		}
+		if p.additive {
+			clear(part)
+		} else if keep {
+			copy(part, p.home)
+		}
+		at = to
 	}
 }
 
@@ -94,17 +99,17 @@ func (b *Board) Release(link int32) {
 	l := &b.links[link]
 	seen := l.oldest
 	l.oldest = seen.next
-	at, taps := 0, b.wiring.tapsOf(link)
-	for k := range taps {
-		t := &taps[k]
-		to := at + t.source.size
-		if t.source.additive {
-			vector.Add(*t.view, seen.data[at:to])
-		} else if l.oldest != nil {
-			*t.view = l.oldest.data[at:to:to]
+	at := 0
+	for k := range l.plugs {
+		p := &l.plugs[k]
+		to := at + len(p.home)
+		if p.additive {
+			vector.Add(p.home, seen.data[at:to])
 		}
 		if l.oldest == nil {
-			attach(t)
+			*p.view = p.home
+		} else if !p.additive {
+			*p.view = l.oldest.data[at:to:to]
 		}
 		at = to
 	}
