@@ -10,22 +10,25 @@ type conductor struct {
 	team   *solvers.Team
 	orders []orders
 	// due counts the letters that have become readable since each player's last order.
-	due []int32
-	// incoming[exchange][reader] counts a reader's links.
+	due      []int32
 	incoming [][]int32
 }
 
 func newConductor(team *solvers.Team) conductor {
 	n := len(team.Players)
-	c := conductor{team: team, orders: make([]orders, n), due: make([]int32, n)}
+	return conductor{team: team, orders: make([]orders, n), due: make([]int32, n), incoming: incomingCounts(team)}
+}
+
+// incomingCounts returns, for each exchange, the number of each reader's links.
+func incomingCounts(team *solvers.Team) (incoming [][]int32) {
 	for _, wiring := range team.Wirings {
-		counts := make([]int32, n)
+		counts := make([]int32, len(team.Players))
 		for _, reader := range wiring.Links.Readers {
 			counts[reader]++
 		}
-		c.incoming = append(c.incoming, counts)
+		incoming = append(incoming, counts)
 	}
-	return c
+	return incoming
 }
 
 func (c *conductor) begin() {

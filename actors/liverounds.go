@@ -33,7 +33,7 @@ func newLiveRounds(run Run) *liveRounds {
 		liveCast: newLiveCast(run, run.Model.UnderBarrier()), schedule: newSchedule(run),
 		reports: startReports(run.Team), barrier: make(chan struct{}, 1),
 	}
-	incoming := newConductor(run.Team).incoming
+	incoming := incomingCounts(run.Team)
 	for i := range run.Team.Players {
 		p := &roundPlayer{engine: e, index: int32(i), senders: senders(e.offices, i)}
 		for _, counts := range incoming {

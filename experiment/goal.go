@@ -29,7 +29,9 @@ type goal struct {
 	leastGap int64
 }
 
-func newGoal(s *scenario.Scenario, a *assessment) (goal, []string) {
+// newGoal takes the players' shares of the activations, which size the default
+// step limit. They are nil under a barrier.
+func newGoal(s *scenario.Scenario, a *assessment, shares []float64) (goal, []string) {
 	g := goal{Stop: s.Stop, round: 1}
 	if s.Solver.Method.Exchanges == 0 {
 		g.round = int64(len(s.Game.Players))
@@ -62,8 +64,8 @@ func newGoal(s *scenario.Scenario, a *assessment) (goal, []string) {
 	}
 	if !g.HasMaxSteps && g.MaxTime == 0 && (g.MaxSimulatedTime == 0 || s.Schedule.Clock == nil) {
 		g.MaxSteps, g.HasMaxSteps, g.MaxTime = defaultTurns, true, defaultWallTime
-		if s.Solver.Method.Exchanges == 0 {
-			g.MaxSteps *= int64(min(math.Round(1/slices.Min(s.Schedule.Shares(s.Graph))), math.MaxInt64/defaultTurns/2))
+		if shares != nil {
+			g.MaxSteps *= int64(min(math.Round(1/slices.Min(shares)), math.MaxInt64/defaultTurns/2))
 		}
 	}
 	return g, notices

@@ -56,11 +56,12 @@ func prepare(ctx context.Context, s *scenario.Scenario, assess assessor) (t *tri
 		return nil, err
 	}
 	var stepNotices, batchNotices, goalNotices []string
-	if t.steps, stepNotices, err = s.Solver.Method.Choose(problemOf(s, s.Solver.Method, t.assessment), s.Solver.Rule); err != nil {
+	problem := problemOf(s, s.Solver.Method, t.assessment)
+	if t.steps, stepNotices, err = s.Solver.Method.Choose(problem, s.Solver.Rule); err != nil {
 		return nil, err
 	}
 	t.batch, batchNotices = s.Solver.Method.ChooseBatch(s.Game, s.Solver.Batch)
-	t.goal, goalNotices = newGoal(s, t.assessment)
+	t.goal, goalNotices = newGoal(s, t.assessment, problem.Shares)
 	t.notices = slices.Concat(t.notices, stepNotices, batchNotices, goalNotices)
 	return t, nil
 }

@@ -81,7 +81,7 @@ func (t *trial) runOn(ctx context.Context, member *remote.Member, engine Engine)
 }
 
 func (t *trial) pack(engine Engine) ([]byte, error) {
-	resolved, err := t.resolved(t.Stop)
+	resolved, err := t.resolved(t.goal.Stop)
 	if err != nil {
 		return nil, err
 	}
@@ -109,7 +109,8 @@ func (j *job) unpack() (*trial, error) {
 	if j.Unsolved != "" {
 		t.assessment.unsolved = errors.New(j.Unsolved)
 	}
-	t.goal, _ = newGoal(t.Scenario, t.assessment) // Its notices are among the job's.
+	// The scenario spells out its limits, and the goal's notices are among the job's.
+	t.goal, _ = newGoal(t.Scenario, t.assessment, nil)
 	t.notices = j.Notices
 	if !j.StepsGiven {
 		t.Solver.Given = nil
