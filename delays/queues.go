@@ -1,5 +1,7 @@
 package delays
 
+import "github.com/gnesim/gnesim/internal/limits"
+
 // queues holds the late writes of each link, oldest first.
 type queues struct {
 	// held lists each reader's links that have late writes.
@@ -25,7 +27,7 @@ type staleRead struct{ turn, age int64 }
 
 func newQueues(links *Links, delayed bool) queues {
 	q := queues{held: make([][]int32, links.players()), ends: make([]queueEnds, len(links.Readers)), writes: make([]lateWrite, 1)}
-	if delayed && links.players() <= drawnPlayers {
+	if delayed && links.players() <= limits.DrawnPlayers {
 		q.stale = make([]staleRead, len(links.Readers))
 	}
 	return q

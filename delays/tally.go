@@ -1,6 +1,10 @@
 package delays
 
-import "math"
+import (
+	"math"
+
+	"github.com/gnesim/gnesim/internal/limits"
+)
 
 // Tally counts what a schedule has done so far.
 type Tally struct {
@@ -27,9 +31,6 @@ type StaleLink struct {
 	From, To int
 	Age      int64
 }
-
-// drawnPlayers is the largest game whose stale links are listed.
-const drawnPlayers = 200
 
 // traffic is what one step of each player sends and reads.
 type traffic struct{ messages, numbers, reads []int64 }
@@ -111,7 +112,7 @@ func (c *Counter) Count(event Event, faultAge int64) {
 func (c *Counter) Tally() Tally {
 	c.traffic.fill(&c.tally)
 	c.tally.StaleLinks = c.tally.StaleLinks[:0]
-	if len(c.latest) <= drawnPlayers {
+	if len(c.latest) <= limits.DrawnPlayers {
 		for reader, reads := range c.latest {
 			for _, stale := range reads {
 				c.tally.StaleLinks = append(c.tally.StaleLinks, StaleLink{From: int(stale.Writer), To: reader, Age: stale.Age})

@@ -11,6 +11,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/sweep"
+	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/metrics"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -53,7 +54,7 @@ func reportRun(dir string, formats []string) error {
 		return folder.Blame(filepath.Join(dir, resultFile), errors.New("is not a result of gnesim: it lacks the status, solver or players"))
 	}
 	var graph *topology.Graph
-	if len(result.Players) <= drawnPlayers && exists(filepath.Join(dir, scenarioFile)) {
+	if len(result.Players) <= limits.DrawnPlayers && exists(filepath.Join(dir, scenarioFile)) {
 		built, err := loadResolved(dir)
 		if err != nil {
 			return err
@@ -77,9 +78,6 @@ func exists(path string) bool {
 	return !errors.Is(err, fs.ErrNotExist)
 }
 
-// drawnPlayers is the largest game whose graph a report shows.
-const drawnPlayers = 200
-
 // runReport describes a result. graph may be nil.
 func runReport(r *Result, graph *topology.Graph) *metrics.RunReport {
 	report := &metrics.RunReport{
@@ -92,7 +90,7 @@ func runReport(r *Result, graph *topology.Graph) *metrics.RunReport {
 	if !r.Synchronous {
 		report.Staleness = r.Staleness
 	}
-	if len(r.Players) > drawnPlayers {
+	if len(r.Players) > limits.DrawnPlayers {
 		report.Players = len(r.Players)
 	} else if graph != nil {
 		report.Players, report.Edges = len(r.Players), graph.Edges()

@@ -114,11 +114,7 @@ func repeatingStop(g *goal, result *Result) scenario.Stop {
 // loadResult reads a stored result with its trace.
 func loadResult(dir string) (*Result, error) {
 	path := filepath.Join(dir, resultFile)
-	data, err := text.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	file, err := text.Decode(path, data, "")
+	file, err := text.Load(path)
 	if err != nil {
 		return nil, err
 	}

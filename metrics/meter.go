@@ -78,10 +78,7 @@ func (m *Meter) count(snapshot *actors.Snapshot) {
 		f.Activations += count
 		f.Samples += min(snapshot.Players[i].Samples, math.MaxInt64-f.Samples)
 	}
-	f.StaleLinks = f.StaleLinks[:0]
-	for _, link := range tally.StaleLinks {
-		f.StaleLinks = append(f.StaleLinks, StaleLink(link))
-	}
+	f.StaleLinks = append(f.StaleLinks[:0], tally.StaleLinks...)
 }
 
 func (m *Meter) measureEstimates(players []solvers.Report) {

@@ -3,6 +3,7 @@
 package metrics
 
 import (
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -59,10 +60,7 @@ type Frame struct {
 }
 
 // StaleLink is a link whose reader, To, lacked a write by From that was Age steps old.
-type StaleLink struct {
-	From, To int
-	Age      int64
-}
+type StaleLink = delays.StaleLink
 
 // RunInfo describes a run to those who watch it.
 type RunInfo struct {

@@ -40,3 +40,6 @@ const (
 
 // Memory bounds the bytes that a run is estimated to need.
 const Memory int64 = 16 << 30
+
+// DrawnPlayers bounds the games whose graph is drawn, and whose stale links are listed for that.
+const DrawnPlayers = 200

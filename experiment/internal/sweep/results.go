@@ -68,11 +68,7 @@ func Load(dir string) (*Results, error) {
 
 func readManifest(dir string) (*Manifest, error) {
 	path := filepath.Join(dir, manifestFile)
-	data, err := text.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	file, err := text.Decode(path, data, "")
+	file, err := text.Load(path)
 	if err != nil {
 		return nil, err
 	}

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 
+	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
@@ -18,13 +18,18 @@ import (
 func ReadFile(path string) ([]byte, error) {
 	data, err := readRegular(path)
 	if err != nil {
-		var pathError *fs.PathError
-		if errors.As(err, &pathError) {
-			err = pathError.Err
-		}
-		return nil, &input.Error{File: path, Cause: err}
+		return nil, folder.Blame(path, err)
 	}
 	return data, nil
+}
+
+// Load reads a regular file and finds its encoding.
+func Load(path string) (File, error) {
+	data, err := ReadFile(path)
+	if err != nil {
+		return File{}, err
+	}
+	return Decode(path, data, "")
 }
 
 func readRegular(path string) ([]byte, error) {

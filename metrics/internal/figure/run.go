@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/measure"
 	"github.com/gnesim/gnesim/topology"
@@ -11,7 +12,7 @@ import (
 
 // The largest graph that is drawn.
 const (
-	MaxPlayers = 200
+	MaxPlayers = limits.DrawnPlayers
 	maxEdges   = 5000
 )
 
