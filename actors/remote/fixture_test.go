@@ -61,7 +61,7 @@ func TestMain(m *testing.M) {
 	proxied = start(remote.Port{Advertise: detour.listener.Addr().String()})
 	go detour.forward(proxied)
 	for _, probe := range probes {
-		_ = probe.Close()
+		hangUp(probe)
 	}
 
 	status := m.Run()
@@ -82,6 +82,13 @@ func awaitServing(address string, files remote.TLS) net.Conn {
 	}
 	must(conn.Read(make([]byte, 1)))
 	return conn
+}
+
+// hangUp makes a server use the logger again. The race detector orders that after
+// the last start only if the server has read something since: a bare close is not enough.
+func hangUp(probe net.Conn) {
+	must(probe.Write([]byte{0}))
+	_ = probe.Close()
 }
 
 func must[T any](value T, err error) T {

@@ -65,7 +65,8 @@ type Worker struct {
 }
 
 // Listen starts a worker. Its errors blame the input. As Proto.Actor does, it
-// turns off gRPC's log for the whole process.
+// turns off gRPC's log for the whole process, and without a lock: call it
+// before the process uses gRPC in any other way, another worker included.
 func Listen(port Port, host Host) (*Worker, error) {
 	w := &Worker{host: host, id: rand.Text(), started: make(chan struct{})}
 	security, err := port.TLS.load()
