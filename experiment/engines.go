@@ -36,7 +36,7 @@ func (e Engine) check() error {
 	if e.is(Actors) || e.is(Inline) || e.is(Live) {
 		return nil
 	}
-	return input.Errorf("engine", "%q is none of actors, inline and live", string(e))
+	return input.Errorf("--engine", "%q is none of actors, inline and live", string(e))
 }
 
 // startEngine builds the players and hands them to the engine of the options.

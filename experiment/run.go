@@ -45,7 +45,7 @@ type Options struct {
 
 func (o *Options) check() error {
 	if !(o.Pace >= 0) || math.IsInf(o.Pace, 1) {
-		return input.Errorf("pace", "must be a positive number of steps per second, not %g", o.Pace)
+		return input.Errorf("--pace", "must be a positive number of steps per second, not %g", o.Pace)
 	}
 	if o.Out != "" {
 		if err := folder.CheckUnused(o.Out); err != nil {

@@ -78,8 +78,12 @@ func TestBadInputExitsWith2AndNamesItsCause(t *testing.T) {
 	misspelt := file(t, "game.yaml", duopoly+"delai: {max: 3}\n")
 	mustContain(t, &gnesim(t, "run", misspelt).expect(t, exitBadInput).stderr, "game.yaml:6", "delai", "delay")
 
+	for _, bad := range [][2]string{{"--engine", "steam"}, {"--pace", "-1"}, {"--pace", "nan"}} {
+		mustContain(t, &gnesim(t, "run", path, bad[0], bad[1]).expect(t, exitBadInput).stderr, "error: "+bad[0])
+	}
+
 	for _, args := range [][]string{
-		{"run"}, {"run", "absent.yaml"}, {"run", path, "--engine", "steam"}, {"run", path, "--pace", "-1"}, {"run", path, "--hold"},
+		{"run"}, {"run", "absent.yaml"}, {"run", path, "--hold"},
 		{"run", path, "--fast"}, {"run", path, "--out", path}, {"run", path, "--format", "gif"}, {"walk"},
 		{"report", t.TempDir()}, {"replay", t.TempDir()}, {"init", path}, {"init", "--example", "absent"},
 	} {
