@@ -100,6 +100,7 @@ func TestIgnoredKeysGetANotice(t *testing.T) {
 	} {
 		equal(t, source, build(t, trio+source).Notices, []string{want})
 	}
+	equal(t, "a clock's notices under a barrier", len(build(t, trio+"solver: sd-geno\nclock: {}\nactivation: cyclic\ndelay: {type: constant, max: 2}").Notices), 0)
 }
 
 func TestSolverAndStop(t *testing.T) {

@@ -25,10 +25,13 @@ func (s *Scenario) readSchedule(top block) {
 	}
 	s.Schedule.Clock = s.readClock(clock)
 	s.Schedule.Activation = delays.Activation{Type: delays.Uniform}
-	if s.ActivationGiven {
+	if s.ActivationGiven && s.asynchronous() {
 		top.notice("activation is ignored, since the clock decides who wakes")
 	}
 }
+
+// asynchronous is false for a solver that ignores activation and delay whole, which one notice says.
+func (s *Scenario) asynchronous() bool { return s.Solver.Method.Exchanges == 0 }
 
 func (s *Scenario) readActivation(f field) delays.Activation {
 	b := f.block(activationTypes.keys())
@@ -67,7 +70,7 @@ func (s *Scenario) readDelay(f field, clocked bool) delays.Delay {
 	delay := delays.Delay{Max: bound.count(0, limits.Delay)}
 	switch {
 	case clocked:
-		if kind != "" {
+		if kind != "" && s.asynchronous() {
 			f.notice("all of delay but its max is ignored, since the clock decides when messages arrive")
 		}
 		if !bound.given() {
