@@ -2,8 +2,8 @@ package games
 
 import (
 	"fmt"
-	"math"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -38,10 +38,8 @@ func spelledOut(list []float64, size int, fallback float64) []float64 {
 	return full
 }
 
-func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
-
 func checkNumber(key string, value float64) error {
-	if !isFinite(value) {
+	if !finite.Is(value) {
 		return input.Errorf(key, "must be a finite number, not %v", value)
 	}
 	return nil
@@ -60,7 +58,7 @@ func checkList(key string, list []float64, size int, per string) error {
 		return err
 	}
 	for a, value := range list {
-		if !isFinite(value) {
+		if !finite.Is(value) {
 			return checkNumber(entryKey(key, list, a), value)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
@@ -87,7 +88,7 @@ func (m *marketModel) reserve(players, variables int) error {
 func (f *MarketField) addVariable(good int, price, gain, quadratic, linear float64) error {
 	diagonal := 2*quadratic + float64(f.Slope[good]*gain*gain)
 	constant := linear - float64(gain*price)
-	if !isFinite(diagonal) || !isFinite(constant) {
+	if !finite.Is(diagonal) || !finite.Is(constant) {
 		return input.Errorf("", "the coefficients are so large that the cost overflows")
 	}
 	f.Diagonal = append(f.Diagonal, diagonal)

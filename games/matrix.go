@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
@@ -56,7 +57,7 @@ func (m *Matrix) nonzeros(key string, variables int) ([]Entry, error) {
 	}
 	entries := tidied(slices.Clone(m.Entries), byRow)
 	for _, e := range entries {
-		if !isFinite(e.Value) {
+		if !finite.Is(e.Value) {
 			return nil, checkNumber(nth(nth(key, int(e.Row)), int(e.Col)), e.Value)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -41,7 +42,7 @@ func (n Noise) sampler() (*sampler, error) {
 		if field.key != own && field.value != 0 {
 			return nil, input.Errorf(field.key, "does not apply to %s noise, which takes %s", n.Type, own)
 		}
-		if field.value < 0 || !isFinite(field.value) {
+		if field.value < 0 || !finite.Is(field.value) {
 			return nil, input.Errorf(field.key, "must be a finite number of at least 0, not %v", field.value)
 		}
 	}
@@ -65,7 +66,7 @@ func empiricalSampler(samples []float64) (*sampler, error) {
 	if least == most {
 		return nil, nil
 	}
-	if !isFinite(most - least) {
+	if !finite.Is(most - least) {
 		return nil, input.Errorf("samples", "are too far apart to be centred")
 	}
 	centred := slices.Clone(samples)

@@ -5,8 +5,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/columns"
-	"github.com/gnesim/gnesim/metrics/internal/thin"
 )
 
 const maxTraceSamples = 500

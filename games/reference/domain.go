@@ -9,6 +9,7 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -19,7 +20,7 @@ func undefined(p *problem.Problem, x []float64, bad func(float64) bool) int {
 	return slices.IndexFunc(p.Blocks, func(b problem.Block) bool { return slices.ContainsFunc(force[b.From:b.To], bad) })
 }
 
-func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+func notFinite(v float64) bool { return !finite.Is(v) }
 
 // moveIntoDomain moves a start at which F is not finite, such as 0 for a
 // logarithm, a little way into the box: first only the variables whose own
@@ -29,7 +30,7 @@ func moveIntoDomain(p *problem.Problem) bool {
 		return true
 	}
 	force, x := make([]float64, p.Size()), make([]float64, p.Size())
-	if p.Evaluate(force, nil, p.Start); problem.Finite(force) {
+	if p.Evaluate(force, nil, p.Start); finite.All(force) {
 		return true
 	}
 	for _, all := range []bool{false, true} {

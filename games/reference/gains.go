@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 	"github.com/gnesim/gnesim/games/reference/internal/response"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // Gain is what one player could save by changing its decision alone.
@@ -77,7 +77,7 @@ func respondTo(ctx context.Context, game *games.Game, x []float64, tolerance flo
 	if len(x) != game.Size() {
 		return nil, fmt.Errorf("the decision has %d entries, but the game has %d variables", len(x), game.Size())
 	}
-	if slices.ContainsFunc(x, notFinite) {
+	if !finite.All(x) {
 		return nil, errors.New("the decision holds a NaN or an infinity")
 	}
 	p := problem.FromGame(game)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // meanJacobian averages the Jacobian over a segment, by three-point Gauss quadrature.
@@ -52,7 +53,7 @@ func (d *differencer) chord(from, to []float64) (chord, bool) {
 	}
 	c := chord{run: floats.SubTo(make([]float64, len(to)), to, from), rise: d.field(to)}
 	floats.Sub(c.rise, d.field(from))
-	return c, finite(c.rise)
+	return c, finite.All(c.rise)
 }
 
 // ClippedSlope returns the steepest slope of F from a probe to the last, under a

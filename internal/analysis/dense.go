@@ -2,11 +2,12 @@ package analysis
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // denseSpectrum uses 1/β = ‖M·U⁻¹‖² for S = UᵀU. Cholesky's factor stays
@@ -91,12 +92,8 @@ func denseNorm(m mat.Matrix) float64 {
 // eigenvalues returns one NaN for a matrix that is not finite.
 func eigenvalues(s *mat.SymDense) []float64 {
 	var eigen mat.EigenSym
-	if !finite(s.RawSymmetric().Data) || !eigen.Factorize(s, false) {
+	if !finite.All(s.RawSymmetric().Data) || !eigen.Factorize(s, false) {
 		return []float64{math.NaN()}
 	}
 	return eigen.Values(nil)
-}
-
-func finite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }

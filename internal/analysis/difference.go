@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/thin"
 )
 
 const (
@@ -43,28 +45,16 @@ func newDifferencer(game *games.Game, probes [][]float64) *differencer {
 		}
 		d.oracles, d.rivals, d.views = append(d.oracles, cost.Oracle(games.Sampling{})), append(d.rivals, rivals), append(d.views, views)
 	}
-	d.probes = slices.DeleteFunc(slices.Clone(probes), func(x []float64) bool { return !finite(d.field(x)) })
+	d.probes = slices.DeleteFunc(slices.Clone(probes), func(x []float64) bool { return !finite.All(d.field(x)) })
 	if len(d.probes) == 0 {
 		d.probes = [][]float64{game.Start()}
 	}
 	if entries > manyEntries {
-		d.probes = thinned(d.probes, 2)
+		d.probes = thin.Evenly(d.probes, 2)
 	}
-	d.probes = thinned(d.probes, mostProbes)
+	d.probes = thin.Evenly(d.probes, mostProbes)
 	d.sizes = typicalSizes(game, d.probes)
 	return d
-}
-
-// thinned keeps the first and last probe, and others evenly between them.
-func thinned(probes [][]float64, most int) [][]float64 {
-	if len(probes) <= most {
-		return probes
-	}
-	kept := make([][]float64, most)
-	for k := range kept {
-		kept[k] = probes[k*(len(probes)-1)/(most-1)]
-	}
-	return kept
 }
 
 func typicalSizes(game *games.Game, probes [][]float64) []float64 {
@@ -196,7 +186,7 @@ func (d *differencer) slope(dst, work []float64, i int, m move, from, to float64
 	d.shifted(dst, i, m.variable, to*m.step)
 	floats.Sub(dst, work)
 	floats.Scale(1/(high-low), dst)
-	return finite(dst)
+	return finite.All(dst)
 }
 
 // shifted writes F_i with variable a moved by shift.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/stream"
 )
 
@@ -59,7 +60,7 @@ func From(start []float64, steps int, apply Operator) Ritz {
 		beta = norm(next)
 		diagonal, beside = append(diagonal, alpha), append(beside, beta)
 		size = max(size, math.Abs(alpha), beta)
-		if math.IsNaN(size) || math.IsInf(size, 0) {
+		if !finite.Is(size) {
 			return Ritz{Smallest: math.NaN(), Largest: math.NaN(), Steps: len(diagonal)}
 		}
 		if exact = beta <= breakdown*size; !exact {

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -88,7 +89,7 @@ func (r *Results) readTraces(read TraceReader) (traces [][]metrics.Sample, notic
 		if record != nil && run%len(r.Seeds) < seeds {
 			group.Go(func() error {
 				samples, err := read(r.path(r.traceName(run)))
-				traces[run], errs[run] = thinned(samples, length), cmp.Or(err, r.checkEnd(run, samples))
+				traces[run], errs[run] = thin.Evenly(samples, length), cmp.Or(err, r.checkEnd(run, samples))
 				if errs[run] != nil {
 					traces[run] = nil
 				}
@@ -112,16 +113,4 @@ func (r *Results) checkEnd(run int, samples []metrics.Sample) error {
 		return fmt.Errorf("%s: ends at step %d, but the run took %d", r.path(r.traceName(run)), end, steps)
 	}
 	return nil
-}
-
-// thinned keeps at most so many samples, the first and the last among them.
-func thinned(samples []metrics.Sample, most int) []metrics.Sample {
-	if len(samples) <= most {
-		return samples
-	}
-	kept := make([]metrics.Sample, most)
-	for k := range kept {
-		kept[k] = samples[k*(len(samples)-1)/(most-1)]
-	}
-	return kept
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // The constructors here fold constants, flatten sums and collect like terms, so
@@ -52,7 +54,7 @@ func (g *Graph) sum(offset float64, terms ...term) Node {
 	}
 	var hash uint64
 	for _, t := range flat {
-		if !isFinite(t.coefficient) {
+		if !finite.Is(t.coefficient) {
 			return g.fail(errNotFinite)
 		}
 		hash = (hash ^ hash>>29 ^ uint64(t.node) ^ math.Float64bits(t.coefficient)) * 0x9e3779b97f4a7c15

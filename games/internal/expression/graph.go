@@ -5,8 +5,9 @@ package expression
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // Limits, each far above real use.
@@ -170,7 +171,7 @@ func (g *Graph) intern(n node) Node {
 	if !g.spend(lookup) {
 		return 0
 	}
-	if !isFinite(n.value) {
+	if !finite.Is(n.value) {
 		return g.fail(errNotFinite)
 	}
 	if old, found := g.known[n.identity]; found && slices.Equal(g.nodes[old].terms, n.terms) {
@@ -224,5 +225,3 @@ func (g *Graph) walk(wanted traits, roots ...Node) []Node {
 	}
 	return order
 }
-
-func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }

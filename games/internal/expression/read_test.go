@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // testGraph knows the variables x, y and z, and the random variables
@@ -41,7 +43,7 @@ func evaluate(g *Graph, n Node, width float64, point ...float64) float64 {
 }
 
 func near(got, want, tolerance float64) bool {
-	return got == want || math.IsNaN(got) && math.IsNaN(want) || isFinite(want) && math.Abs(got-want) <= tolerance*max(1, math.Abs(want))
+	return got == want || math.IsNaN(got) && math.IsNaN(want) || finite.Is(want) && math.Abs(got-want) <= tolerance*max(1, math.Abs(want))
 }
 
 func TestFormulasReadAsOnPaper(t *testing.T) {

@@ -3,6 +3,8 @@ package prox
 import (
 	"math"
 	"slices"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // BoundingBox returns the smallest box that holds a set that is not empty.
@@ -46,10 +48,10 @@ func (s Set) explore(lower, upper []float64) {
 	inside := make([]float64, len(lower))
 	whole.Prox(inside, 0)
 	for a := range inside {
-		if isFinite(lower[a]) || !cone.hasRay(a, -1) {
+		if finite.Is(lower[a]) || !cone.hasRay(a, -1) {
 			lower[a] = whole.extreme(inside, a, -1, lower[a])
 		}
-		if isFinite(upper[a]) || !cone.hasRay(a, 1) {
+		if finite.Is(upper[a]) || !cone.hasRay(a, 1) {
 			upper[a] = max(whole.extreme(inside, a, 1, upper[a]), lower[a])
 		}
 	}
@@ -95,7 +97,7 @@ func (p *polyhedron) smallestBound() float64 {
 			}
 		}
 	}
-	if !isFinite(smallest) {
+	if !finite.Is(smallest) {
 		return 1
 	}
 	return smallest
@@ -104,7 +106,7 @@ func (p *polyhedron) smallestBound() float64 {
 // recession returns the cone of directions in which the set is unbounded.
 func (s Set) recession() Set {
 	atZero := func(bound float64) float64 {
-		if isFinite(bound) {
+		if finite.Is(bound) {
 			return 0
 		}
 		return bound

@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/gnesim/gnesim/internal/finite"
+)
 
 // polyhedron is a box cut by several rows. It finds the proximal point by the dual
 // active-set method of Goldfarb and Idnani ("A numerically stable dual method for
@@ -27,7 +31,7 @@ func newPolyhedron(set Set) *polyhedron {
 }
 
 func (p *polyhedron) Prox(v []float64, t float64) {
-	if scale := maxAbs(v); isFinite(scale) && isFinite(t) {
+	if scale := maxAbs(v); finite.Is(scale) && finite.Is(t) {
 		// Where nearly parallel rows leave no interior, rounding can close the
 		// set or make the search circle. Only then are the rows widened a little.
 		for _, slack := range [...]float64{0, roundoff / 10, 10 * roundoff, 1000 * roundoff} {
@@ -56,7 +60,7 @@ func (p *polyhedron) isEmpty() bool {
 func (p *polyhedron) widen(slack, scale float64) {
 	for r, row := range p.Rows {
 		margin := 0.0
-		if slack > 0 && isFinite(maxAbs(p.x)) {
+		if slack > 0 && finite.Is(maxAbs(p.x)) {
 			_, size := dot(row.Coefficients, p.x)
 			margin = float64(slack * max(size, scale))
 		}
@@ -105,7 +109,7 @@ func (p *polyhedron) finish(scale float64) bool {
 	for a, x := range p.x {
 		p.x[a] = Clip(x, p.Lower[a], p.Upper[a])
 	}
-	return isFinite(scale)
+	return finite.Is(scale)
 }
 
 // value returns constraint k's value, and the size that its rounding error goes by.
@@ -180,7 +184,7 @@ func (p *polyhedron) bringIn(k int, direction float64) bool {
 func (p *polyhedron) firstLimit(k int, direction float64) (blocker int, step float64) {
 	entering := &p.constraints[k]
 	blocker, step = -1, direction*(entering.limit(direction)-entering.multiplier)
-	if isFinite(step) {
+	if finite.Is(step) {
 		blocker = k
 	}
 	for j := range p.constraints {

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 var inf = math.Inf(1)
@@ -197,7 +199,7 @@ func TestIsEmptyFindsContradictions(t *testing.T) {
 		// A positive combination of upper bounds is an upper bound; ask for more than it.
 		sum, bound := make([]float64, len(p.v)), 0.0
 		for _, row := range p.Rows {
-			if factor := float64(random.IntN(3)); isFinite(row.Max) {
+			if factor := float64(random.IntN(3)); finite.Is(row.Max) {
 				floats.AddScaled(sum, factor, row.Coefficients)
 				bound += factor * row.Max
 			}

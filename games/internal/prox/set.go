@@ -112,8 +112,6 @@ func Clip(x, lower, upper float64) float64 {
 // Shrink moves x toward 0 by at most weight.
 func Shrink(x, weight float64) float64 { return x - Clip(x, -weight, weight) }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // maxAbs returns the largest magnitude in v, or NaN if v holds one.
 func maxAbs(v []float64) float64 {
 	largest := 0.0

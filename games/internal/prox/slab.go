@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/gnesim/gnesim/internal/finite"
+)
 
 // slab is a box cut by one row c. Its proximal point is x(μ), the box's own
 // proximal point of v − μc, for the multiplier μ at which the row holds. c·x(μ)
@@ -21,7 +25,7 @@ func newSlab(set Set) *slab {
 }
 
 func (s *slab) Prox(v []float64, t float64) {
-	if s.empty || !isFinite(maxAbs(v)) || !isFinite(t) {
+	if s.empty || !finite.Is(maxAbs(v)) || !finite.Is(t) {
 		fill(v, math.NaN())
 		return
 	}
@@ -31,7 +35,7 @@ func (s *slab) Prox(v []float64, t float64) {
 	for previous := math.Inf(1); ; s.search(v, 0) {
 		value, size := dot(s.row.Coefficients, v)
 		miss := math.Abs(value - Clip(value, s.row.Min, s.row.Max))
-		if !isFinite(miss) {
+		if !finite.Is(miss) {
 			fill(v, math.NaN())
 		}
 		if !(miss > 1e-15*size && miss < previous/2) {

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
 	"github.com/gnesim/gnesim/metrics/internal/measure"
-	"github.com/gnesim/gnesim/metrics/internal/thin"
 )
 
 // The page follows this much of a run.

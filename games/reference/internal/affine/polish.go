@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // place is the piece of its range on which a variable lies.
@@ -94,7 +95,7 @@ func (s *Solver) land(g *guess) bool {
 			return true
 		}
 		s.system.Solve(s.dx, s.dy)
-		if !problem.Finite(s.dx) || !problem.Finite(s.dy) {
+		if !finite.All(s.dx) || !finite.All(s.dy) {
 			return false
 		}
 		var size float64

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // lead is how far the infeasibility may run ahead of the barrier parameter.
@@ -32,7 +33,7 @@ func (m *interior) advance() float64 {
 	// The second-order term of a predictor that got nowhere would only mislead.
 	m.aim(centring*barrier, min(1, 4*predicted))
 	length := min(1, reach*m.direction())
-	if !problem.Finite(m.dx) || !problem.Finite(m.dy) {
+	if !finite.All(m.dx) || !finite.All(m.dy) {
 		return math.NaN()
 	}
 	for j, dx := range m.dx {

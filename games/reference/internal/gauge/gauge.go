@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 const (
@@ -60,14 +61,14 @@ func (g *Gauge) Lengths() []float64 { return g.length }
 // rows that y does not reach are fitted; other missing ones are 0.
 func (g *Gauge) Residual(x, y []float64) float64 {
 	p := g.p
-	if !problem.Finite(x) || !problem.Finite(y) {
+	if !finite.All(x) || !finite.All(y) {
 		return math.NaN()
 	}
 	clear(g.y)
 	copy(g.y, y)
 	g.local.X = x
 	p.Evaluate(g.force, g.size, x)
-	if !problem.Finite(g.force) {
+	if !finite.All(g.force) {
 		return math.NaN()
 	}
 	if p.Field != nil {

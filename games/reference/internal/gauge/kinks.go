@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // kinks measures a block whose gradient jumps. Any average of the gradients
@@ -81,7 +82,7 @@ func (k *kinks) sample(block int, radius float64) bool {
 	}
 	field.Gradient(block, k.seen[b.From:b.To])
 	copy(field.Point[b.From:b.To], g.local.X[b.From:b.To])
-	return problem.Finite(k.seen[b.From:b.To])
+	return finite.All(k.seen[b.From:b.To])
 }
 
 // mix moves the average toward the sample, and reports whether that helped.

@@ -10,6 +10,7 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/affine"
 	"github.com/gnesim/gnesim/games/reference/internal/gauge"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // Mode is how a run keeps its steps in check.
@@ -218,7 +219,7 @@ func (r *run) trusted(x []float64) bool {
 			step += (x[j] - r.X[j]) * (x[j] - r.X[j]) * w
 		}
 	}
-	ok := problem.Finite(r.force) && math.Sqrt(miss) <= 0.7*(r.rho+1e-3)*math.Sqrt(step) || r.distance(x) < 1e-12
+	ok := finite.All(r.force) && math.Sqrt(miss) <= 0.7*(r.rho+1e-3)*math.Sqrt(step) || r.distance(x) < 1e-12
 	copy(r.force, r.model.Q)
 	return ok
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/lanczos"
 )
 
@@ -44,7 +45,7 @@ func (p *Problem) Concavity(weight []float64) float64 {
 	data := make([]float64, n*n)
 	p.eachSymmetric(scale, func(j, k int, value float64) { data[j*n+k] += value })
 	var eigen mat.EigenSym
-	if !Finite(data) || !eigen.Factorize(mat.NewSymDense(n, data), false) {
+	if !finite.All(data) || !eigen.Factorize(mat.NewSymDense(n, data), false) {
 		return -least
 	}
 	return max(0, -eigen.Values(nil)[0])

@@ -95,15 +95,6 @@ func Clamp(v, low, high float64) float64 {
 // Shrink moves v toward 0 by at most the given amount.
 func Shrink(v, amount float64) float64 { return v - Clamp(v, -amount, amount) }
 
-// Finite reports whether v holds neither a NaN nor an infinity.
-func Finite(v []float64) bool {
-	var sum float64
-	for _, entry := range v {
-		sum += entry * 0
-	}
-	return sum == 0
-}
-
 // Confine moves x into the box.
 func (p *Problem) Confine(x []float64) {
 	for j := range x {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gnesim/gnesim/games/reference/internal/newton"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/stream"
 )
 
@@ -136,7 +137,7 @@ func (o *player) looksConvex(samples [][]float64) bool {
 	const rounding = 1e-9
 	last, lastGradient, gradient := o.at, slices.Clone(o.gradient), make([]float64, len(o.at))
 	for _, z := range samples {
-		if o.p.Evaluate(gradient, nil, z); !problem.Finite(gradient) {
+		if o.p.Evaluate(gradient, nil, z); !finite.All(gradient) {
 			continue
 		}
 		var tangent, size, fromHere, fromLast float64
@@ -167,7 +168,7 @@ func (o *player) curvesUp(best []float64, samples [][]float64, weight []float64)
 		points = append(points, samples[k])
 	}
 	return !slices.ContainsFunc(points, func(z []float64) bool {
-		if o.p.Evaluate(gradient, nil, z); !problem.Finite(gradient) {
+		if o.p.Evaluate(gradient, nil, z); !finite.All(gradient) {
 			return false
 		}
 		model, scale := prober.Linearise(z, o.lengths), slices.Clone(weight)

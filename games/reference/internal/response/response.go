@@ -10,6 +10,7 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/gauge"
 	"github.com/gnesim/gnesim/games/reference/internal/newton"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // Response is the best decision found for a player.
@@ -159,7 +160,7 @@ func (o *player) allowed(z []float64) bool {
 			return false
 		}
 	}
-	return problem.Finite(z)
+	return finite.All(z)
 }
 
 // windfall returns what the last proximal point z gains by missing its rows through rounding.

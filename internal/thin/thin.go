@@ -1,8 +1,21 @@
-// Package thin keeps a bounded, evenly spaced part of a sequence of unknown length.
+// Package thin keeps a bounded, evenly spaced part of a sequence.
 package thin
 
-// List keeps every 2^k-th item and the latest, with the least k that fits the
-// limit. What it keeps depends on the number of items alone. The zero value is empty.
+// Evenly keeps at most limit items, the first and the last among them. The limit must be at least 2.
+func Evenly[T any](items []T, limit int) []T {
+	if len(items) <= limit {
+		return items
+	}
+	kept := make([]T, limit)
+	for k := range kept {
+		kept[k] = items[k*(len(items)-1)/(limit-1)]
+	}
+	return kept
+}
+
+// List thins a sequence of unknown length. It keeps every 2^k-th item and the
+// latest, with the least k that fits the limit. What it keeps depends on the
+// number of items alone. The zero value is empty.
 type List[T any] struct {
 	items []T
 	added int
