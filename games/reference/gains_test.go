@@ -119,6 +119,15 @@ func TestGainsRefuseABadDecision(t *testing.T) {
 	}
 }
 
+// The slight curvature in u makes a careful descent crawl. The least cost is on the edge u = -2.
+func TestGainsFinishASlowDescent(t *testing.T) {
+	game := build(t, formulas(between(-2, 2), "", "u v: 0.0001*u^2-1.25*u*v+v^2+u-0.9*v"))
+	gains, err := reference.Gains(t.Context(), game, numbers{0, 0})
+	if want := 2 - 0.0004 + 0.64; err != nil || math.Abs(gains[0].Amount-want) > 1e-9 {
+		t.Errorf("got %+v, %v, want %g", gains, err, want)
+	}
+}
+
 // In two variables, a grid finds the least of a cost that is not convex.
 func TestGainsFindTheGlobalBestResponse(t *testing.T) {
 	eachSeed(t, 40, func(t *testing.T, r *rand.Rand) {

@@ -51,7 +51,12 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 		if o.consider(best, z); o.extend(best) {
 			return
 		}
-		o.consider(best, o.descend(z, newton.Careful).X)
+		end := o.descend(z, newton.Careful)
+		o.consider(best, end.X)
+		// Where a variable has little curvature of its own, a careful descent crawls.
+		if !end.Solved() {
+			o.consider(best, o.descend(end.X, newton.Bold).X)
+		}
 	}
 	if o.p.Field != nil && best.Gain > 0 {
 		o.consider(best, o.descend(best.X, newton.Bold).X)
