@@ -265,6 +265,7 @@ func TestAStartBesideAPole(t *testing.T) {
 		{1e-6, "stop: {max_steps: 1}", true},
 		{0.05, "start: nearest", false},
 		{1e-6, "start: 1", false},
+		{1e-6, "start: random", false},
 		{0, "start: 1", false},
 	} {
 		result := mustRun(t, parse(t, fmt.Sprintf(contest, c.lower, c.keys)), inline)

@@ -41,7 +41,8 @@ func (m *Method) Choose(p *Problem, rule string) (Steps, []string, error) {
 	notices := m.stepNotices(p, rule, steps)
 	if len(m.missingKeys(p.Given)) > 0 && p.startsBesidePole() {
 		notices = append(notices, "a gradient is far steeper at the start than further on, as beside a logarithm's pole, "+
-			"so the steps are short and the run may be slow: give a start away from the bounds, or raise the lower bounds")
+			"so the steps are short and the run may not converge within any usual limit: "+
+			"give a start away from the bounds, as with --set start=random, or raise the lower bounds")
 	}
 	return steps, notices, nil
 }
