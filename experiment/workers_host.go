@@ -24,7 +24,8 @@ type WorkerOptions struct {
 }
 
 // StartWorker serves runs and sweeps until the worker is closed. It knows the
-// solvers that this program has registered.
+// solvers that this program has registered. Like remote.Listen, it must come
+// before any other use of gRPC in the process.
 func StartWorker(options WorkerOptions) (*remote.Worker, error) {
 	return remote.Listen(options.Port, &workerHost{server: options.Metrics, log: options.Log})
 }
