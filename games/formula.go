@@ -10,6 +10,7 @@ import (
 
 	"github.com/gnesim/gnesim/games/internal/expression"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // Formula is a game whose costs and shared constraints are text, made of
@@ -65,7 +66,7 @@ func (f Formula) Build() (*Game, error) {
 		return nil, err
 	}
 	if b.linear != nil {
-		b.linear.M = tidied(b.linear.M, byRow)
+		b.linear.M = triplet.Nonzeros(b.linear.M, triplet.ByRow)
 		b.game.Linear = b.linear
 	}
 	game, base := withCosts(b.game, costs, 0), b.game

@@ -1,12 +1,12 @@
 package games
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // Matrix is a sparse matrix. Entries may come in any order, and repeated ones
@@ -55,30 +55,11 @@ func (m *Matrix) nonzeros(key string, variables int) ([]Entry, error) {
 			return nil, input.Errorf(key, "entry (%d, %d) is outside the %d×%d matrix", e.Row+1, e.Col+1, m.Rows, m.Cols)
 		}
 	}
-	entries := tidied(slices.Clone(m.Entries), byRow)
+	entries := triplet.Nonzeros(slices.Clone(m.Entries), triplet.ByRow)
 	for _, e := range entries {
 		if !finite.Is(e.Value) {
 			return nil, checkNumber(nth(nth(key, int(e.Row)), int(e.Col)), e.Value)
 		}
 	}
 	return entries, nil
-}
-
-func byRow(a, b Entry) int    { return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col)) }
-func byColumn(a, b Entry) int { return cmp.Or(cmp.Compare(a.Col, b.Col), cmp.Compare(a.Row, b.Row)) }
-
-// tidied sorts entries in place, adds up the repeated ones and drops zeros.
-func tidied(entries []Entry, order func(a, b Entry) int) []Entry {
-	if !slices.IsSortedFunc(entries, order) {
-		slices.SortStableFunc(entries, order)
-	}
-	merged := entries[:0]
-	for _, e := range entries {
-		if last := len(merged) - 1; last >= 0 && merged[last].Row == e.Row && merged[last].Col == e.Col {
-			merged[last].Value += e.Value
-		} else {
-			merged = append(merged, e)
-		}
-	}
-	return slices.DeleteFunc(merged, func(e Entry) bool { return e.Value == 0 })
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // Shared holds the shared constraints A x ≤ B and Aeq x = Beq on the stacked
@@ -79,7 +80,7 @@ func assemble(players []Player, rows []Row, entries []Entry) (*Game, error) {
 	for k := range entries {
 		entries[k].Row = place[entries[k].Row]
 	}
-	entries = tidied(entries, byColumn)
+	entries = triplet.Nonzeros(entries, triplet.ByColumn)
 	offset := 0
 	for i := range players {
 		player, count := &players[i], 0

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 func build(tb testing.TB, spec interface{ Build() (*games.Game, error) }) *games.Game {
@@ -105,7 +106,7 @@ func written(game *games.Game) *games.Game {
 			entries = append(entries, games.Entry{Row: int32(b), Col: int32(a), Value: column[b] - base[b]})
 		}
 	}
-	return &games.Game{Players: game.Players, Linear: &games.LinearField{M: merged(entries), Q: base}}
+	return &games.Game{Players: game.Players, Linear: &games.LinearField{M: triplet.Summed(entries, triplet.ByRow), Q: base}}
 }
 
 func TestMarketStructureAgreesWithItsMatrix(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // meanJacobian averages the Jacobian over a segment, by three-point Gauss quadrature.
@@ -30,7 +31,7 @@ func (d *differencer) meanJacobian(from, to []float64) *sparse {
 			entries = append(entries, e)
 		}
 	}
-	return &sparse{d.game, merged(entries)}
+	return &sparse{d.game, triplet.Summed(entries, triplet.ByRow)}
 }
 
 func (d *differencer) coincide(x, y []float64) bool {

@@ -9,6 +9,7 @@ import (
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/thin"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 const (
@@ -119,7 +120,7 @@ func (d *differencer) jacobian(x []float64) *sparse {
 			}
 		}
 	}
-	return &sparse{d.game, merged(entries)}
+	return &sparse{d.game, triplet.Summed(entries, triplet.ByRow)}
 }
 
 // steps returns each variable's step, or 0 if it is fixed. A step grows while

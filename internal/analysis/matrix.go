@@ -9,6 +9,7 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/lanczos"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // denseLimit is the largest size of a matrix whose spectrum is computed exactly.
@@ -115,7 +116,7 @@ func (m matrix) part(sign float64) matrix {
 			games.Entry{Row: e.Row, Col: e.Col, Value: e.Value / 2},
 			games.Entry{Row: e.Col, Col: e.Row, Value: sign * e.Value / 2})
 	}
-	entries = slices.DeleteFunc(merged(entries), func(e games.Entry) bool { return e.Value == 0 })
+	entries = triplet.Nonzeros(entries, triplet.ByRow)
 	return matrix{m.rows, m.cols, entries}
 }
 

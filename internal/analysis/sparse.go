@@ -1,11 +1,11 @@
 package analysis
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // sparse is a Jacobian given by its entries, sorted by row and then column.
@@ -14,26 +14,8 @@ type sparse struct {
 	entries []games.Entry
 }
 
-func byPosition(a, b games.Entry) int {
-	return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col))
-}
-
-// merged sorts entries in place and adds up those at one position.
-func merged(entries []games.Entry) []games.Entry {
-	slices.SortStableFunc(entries, byPosition)
-	sums := entries[:0]
-	for _, e := range entries {
-		if last := len(sums) - 1; last >= 0 && byPosition(sums[last], e) == 0 {
-			sums[last].Value += e.Value
-		} else {
-			sums = append(sums, e)
-		}
-	}
-	return sums
-}
-
 func (m *sparse) at(row, col int32) float64 {
-	if k, found := slices.BinarySearchFunc(m.entries, games.Entry{Row: row, Col: col}, byPosition); found {
+	if k, found := slices.BinarySearchFunc(m.entries, games.Entry{Row: row, Col: col}, triplet.ByRow); found {
 		return m.entries[k].Value
 	}
 	return 0

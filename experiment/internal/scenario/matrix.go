@@ -5,6 +5,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/limits"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // matrix reads a list of rows, a single row, a sparse listing or a file.
@@ -60,7 +61,7 @@ func (b block) sparseMatrix() games.Matrix {
 		Rows: b.get("rows").required().count(0, limits.Variables),
 		Cols: b.get("columns").required().count(0, limits.Variables),
 	}
-	m.Entries = table.Normalize(listOf(b.get("entries"), func(f field) (entry games.Entry) {
+	m.Entries = triplet.Nonzeros(listOf(b.get("entries"), func(f field) (entry games.Entry) {
 		if f.length(limits.Values) != 3 {
 			f.fail("must be [row, column, value]")
 		}
@@ -75,7 +76,7 @@ func (b block) sparseMatrix() games.Matrix {
 			}
 		}
 		return entry
-	}))
+	}), triplet.ByRow)
 	return m
 }
 

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -12,6 +11,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/limits"
+	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 var marketBanner = regexp.MustCompile(`(?i)% ?MatrixMarket`)
@@ -49,7 +49,7 @@ func readMatrixMarket(file text.File) (Matrix, error) {
 	if m.read < m.expected {
 		return Matrix{}, text.Errorf(file.Name, 0, "ends after %d of its %d entries", m.read, m.expected)
 	}
-	m.Entries = Normalize(m.Entries)
+	m.Entries = triplet.Nonzeros(m.Entries, triplet.ByRow)
 	return m.Matrix, nil
 }
 
@@ -174,20 +174,6 @@ func (m *marketReader) place(words []string) (row, column int, rest []string, er
 		return 0, 0, nil, fmt.Errorf("must start with a row from 1 to %d and a column from 1 to %d", m.Rows, m.Columns)
 	}
 	return row - 1, column - 1, words[2:], nil
-}
-
-// Normalize sorts entries by row and column, sums those at one place, and drops zeros.
-func Normalize(entries []games.Entry) []games.Entry {
-	slices.SortStableFunc(entries, func(a, b games.Entry) int { return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col)) })
-	summed := entries[:0]
-	for _, entry := range entries {
-		if last := len(summed) - 1; last >= 0 && summed[last].Row == entry.Row && summed[last].Col == entry.Col {
-			summed[last].Value += entry.Value
-		} else {
-			summed = append(summed, entry)
-		}
-	}
-	return slices.DeleteFunc(summed, func(entry games.Entry) bool { return entry.Value == 0 })
 }
 
 func readMarketVector(file text.File) ([]float64, error) {
