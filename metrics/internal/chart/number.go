@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 const minus = "−"
@@ -53,7 +55,7 @@ func Number(value float64, digits int) string {
 
 // brief writes a value in the little room of a heat map's cell.
 func brief(value float64) string {
-	if size := math.Abs(value); size != 0 && (size < 1e-3 || size >= 1e6) && size <= math.MaxFloat64 {
+	if size := math.Abs(value); size != 0 && (size < 1e-3 || size >= 1e6) && finite.Is(size) {
 		return scientific(value, 2)
 	}
 	return Number(value, 3)

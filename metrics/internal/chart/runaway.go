@@ -3,6 +3,8 @@ package chart
 import (
 	"math"
 	"slices"
+
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 const (
@@ -44,7 +46,7 @@ func (l *Lines) ceiling() float64 {
 func sizesOf(values []float64) []float64 {
 	var sizes []float64
 	for _, value := range values {
-		if value != 0 && math.Abs(value) <= math.MaxFloat64 {
+		if value != 0 && finite.Is(value) {
 			sizes = append(sizes, math.Abs(value))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
@@ -159,7 +160,7 @@ func (s *Sweep) costAgainst(c *cost, x *factor, factors []*factor) Figure {
 func (s *Sweep) heatMaps(c *cost, x, y *factor, factors []*factor) []Figure {
 	all := groupBy(without(factors, x, y), len(s.Cells))
 	var figures []Figure
-	for k, g := range spaced(all, maxMaps) {
+	for k, g := range thin.Evenly(all, maxMaps) {
 		heat := &chart.HeatMap{X: x.categories(), Y: y.categories(), Label: c.label}
 		for _, cell := range g.cells {
 			if t, ok := c.tally(s.runs(cell)); ok {

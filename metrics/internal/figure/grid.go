@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 )
 
@@ -142,7 +143,7 @@ func groupBy(factors []*factor, cells int) []group {
 // lines returns at most maxLines groups with their styles, and a note if there are more.
 func lines(factors []*factor, cells int) (groups []group, note string) {
 	all := groupBy(factors, cells)
-	groups = spaced(all, maxLines)
+	groups = thin.Evenly(all, maxLines)
 	if len(groups) < len(all) {
 		note = "Shows " + count(len(groups)) + " of " + count(len(all)) + " lines, evenly chosen."
 	}
@@ -161,18 +162,6 @@ func lines(factors []*factor, cells int) (groups []group, note string) {
 		}
 	}
 	return groups, note
-}
-
-// spaced returns at most limit items, the first and last among them.
-func spaced[T any](items []T, limit int) []T {
-	if len(items) <= limit {
-		return items
-	}
-	chosen := make([]T, limit)
-	for k := range chosen {
-		chosen[k] = items[k*(len(items)-1)/(limit-1)]
-	}
-	return chosen
 }
 
 func without(factors []*factor, left ...*factor) []*factor {
