@@ -31,15 +31,6 @@ func formulaOf(costs ...string) Formula {
 	return f
 }
 
-func buildFormula(tb testing.TB, f Formula) *Game {
-	tb.Helper()
-	game, err := f.Build()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return game
-}
-
 func readFormulaCase(t *testing.T, name string) Formula {
 	t.Helper()
 	var scenario struct {
@@ -68,7 +59,7 @@ func readFormulaCase(t *testing.T, name string) Formula {
 
 func TestFormulaCasesAreStationaryAtTheirPublishedAnswers(t *testing.T) {
 	for _, name := range []string{"formula-internet-switching", "formula-oligopoly-75"} {
-		game, x := buildFormula(t, readFormulaCase(t, name)), cases.Expect(t, "equilibria", name).X
+		game, x := mustBuild(t, readFormulaCase(t, name)), cases.Expect(t, "equilibria", name).X
 		field := make([]float64, len(x))
 		game.NewField()(field, x)
 		// With one row of ones and no active bound, every gradient is minus the multiplier.
@@ -83,7 +74,7 @@ func TestFormulaOraclesAgreeWithTheirValues(t *testing.T) {
 	const h = 1e-6
 	f := formulaOf("exp(x*u/4) + x*b*n + max(n - x, 0)", "(y - s*a)^4/9 + abs(y - x)")
 	f.Players = append(f.Players, FormulaPlayer{Variables: []string{"a", "b"}, Cost: "log(1 + (a*y)^2 + b^2*u) + x^2"})
-	game, rng := buildFormula(t, f), rand.New(rand.NewPCG(1, 2))
+	game, rng := mustBuild(t, f), rand.New(rand.NewPCG(1, 2))
 	for _, game := range []*Game{game, game.Smoothed(1e-9)} {
 		for range 30 {
 			x, field := game.RandomStart(rng), make([]float64, game.Size())
@@ -104,7 +95,7 @@ func TestFormulaStructure(t *testing.T) {
 	f := formulaOf("x*(total - y) + y^2", "(y - n*x)^2 + zero*y*z", "z^2/2 - 3*z")
 	f.Let = map[string]string{"total": "x + y + z", "zero": "0"}
 	f.Constraints = []string{"x == 2*(y - 1)", "4 >= total/2", "1 - z >= x - 3", "x <= y"}
-	game := buildFormula(t, f)
+	game := mustBuild(t, f)
 	for i, want := range [][]int{{2}, {0}, nil} {
 		if got := game.Players[i].Cost.Rivals(); !slices.Equal(got, want) {
 			t.Errorf("player %d has the rivals %v, want %v", i, got, want)
@@ -144,12 +135,12 @@ func TestFormulaFlags(t *testing.T) {
 	} {
 		f := formulaOf(cost)
 		f.Random["fixed"] = RandomVariable{Noise{Type: "normal"}, -1e-30}
-		game := buildFormula(t, f)
+		game := mustBuild(t, f)
 		if got := [3]bool{game.Linear != nil, game.Noisy, game.Smoothed != nil}; got != want {
 			t.Errorf("%s: got %v, want %v", cost, got, want)
 		}
 	}
-	if costs := buildFormula(t, formulaOf("x^2 + log(n)")).Costs([]float64{1}); costs != nil {
+	if costs := mustBuild(t, formulaOf("x^2 + log(n)")).Costs([]float64{1}); costs != nil {
 		t.Errorf("a cost without an expectation has the value %v", costs)
 	}
 }
@@ -179,7 +170,7 @@ func TestFormulaBatchesHaveTheRightMeanAndVariance(t *testing.T) {
 		{"(s + n)*x", false, false, 4, 9 + 14.0/3},
 	} {
 		source := &drawCounter{Source: rand.NewPCG(1, 2)}
-		oracle := buildFormula(t, formulaOf(c.cost)).Players[0].Cost.Oracle(Sampling{Rand: rand.New(source), DrawAll: c.drawAll})
+		oracle := mustBuild(t, formulaOf(c.cost)).Players[0].Cost.Oracle(Sampling{Rand: rand.New(source), DrawAll: c.drawAll})
 		own, exact, samples := []float64{1}, []float64{0}, make([]float64, trials)
 		oracle.Gradient(exact, own, nil, 0)
 		for k := range samples {
@@ -196,14 +187,14 @@ func TestFormulaBatchesHaveTheRightMeanAndVariance(t *testing.T) {
 func TestHaltEndsAFormulaBatch(t *testing.T) {
 	source, halt := &drawCounter{Source: rand.NewPCG(1, 2)}, &atomic.Bool{}
 	halt.Store(true)
-	oracle := buildFormula(t, formulaOf("u*x")).Players[0].Cost.Oracle(Sampling{Rand: rand.New(source), Halt: halt})
+	oracle := mustBuild(t, formulaOf("u*x")).Players[0].Cost.Oracle(Sampling{Rand: rand.New(source), Halt: halt})
 	if oracle.Gradient([]float64{0}, []float64{1}, nil, 1e6); source.draws > 5000 {
 		t.Errorf("a halted batch took %d draws", source.draws)
 	}
 }
 
 func TestFormulaGradientsDoNotAllocate(t *testing.T) {
-	game := buildFormula(t, formulaOf("x*sqrt(x)*y + exp(u*x) + abs(x - n)", "y^2"))
+	game := mustBuild(t, formulaOf("x*sqrt(x)*y + exp(u*x) + abs(x - n)", "y^2"))
 	oracle := game.Players[0].Cost.Oracle(Sampling{Rand: rand.New(rand.NewPCG(1, 2))})
 	dst, own, rivals := []float64{0}, []float64{0}, [][]float64{{1}}
 	for _, batch := range []int64{0, 5} {
@@ -298,12 +289,12 @@ func sharedLink(players int) Formula {
 func BenchmarkFormulaBuild(b *testing.B) {
 	f := sharedLink(2000)
 	for b.Loop() {
-		buildFormula(b, f)
+		mustBuild(b, f)
 	}
 }
 
 func BenchmarkFormulaGradient(b *testing.B) {
-	game := buildFormula(b, sharedLink(10))
+	game := mustBuild(b, sharedLink(10))
 	cost, x, dst := game.Players[0].Cost, spelledOut(nil, 10, 0.05), []float64{0}
 	oracle, rivals := cost.Oracle(Sampling{}), game.blocks(nil, cost.Rivals(), x)
 	b.ReportAllocs()
