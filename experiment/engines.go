@@ -67,7 +67,7 @@ func (t *trial) startLive(run actors.Run, store *runStore) (actors.Engine, error
 	if t.goal.MaxSimulatedTime > 0 {
 		return nil, t.Locate(input.Errorf("stop.max_simulated_time", "the live engine runs in real time; use stop.max_time"))
 	}
-	if t.synchronous() {
+	if t.Synchronous() {
 		return actors.NewLive(run, nil), nil
 	}
 	if t.Schedule.Clock == nil && (t.ActivationGiven || t.DelayGiven) {

@@ -33,7 +33,7 @@ type goal struct {
 // step limit. They are nil under a barrier.
 func newGoal(s *scenario.Scenario, a *assessment, shares []float64) (goal, []string) {
 	g := goal{Stop: s.Stop, round: 1}
-	if s.Solver.Method.Exchanges == 0 {
+	if !s.Synchronous() {
 		g.round = int64(len(s.Game.Players))
 	}
 	// A measurement costs about a round, which matters in a large game.

@@ -45,7 +45,7 @@ func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
 	t.notices = slices.Clone(stored.Notices)
 
 	path := filepath.Join(dir, scheduleFile)
-	if _, missing := os.Stat(path); missing == nil || Engine(stored.Engine).is(Live) && !t.synchronous() {
+	if _, missing := os.Stat(path); missing == nil || Engine(stored.Engine).is(Live) && !t.Synchronous() {
 		file, err := t.followRecording(path, stored.Steps)
 		if err != nil {
 			return nil, err

@@ -41,7 +41,7 @@ type Result struct {
 func (l *loop) result(end ending, engine string) *Result {
 	r := &Result{
 		Status: end.status, Reason: end.reason,
-		Name: l.Name, Solver: l.Solver.Method.Name, Engine: engine, Seed: l.Seed, Synchronous: l.synchronous(),
+		Name: l.Name, Solver: l.Solver.Method.Name, Engine: engine, Seed: l.Seed, Synchronous: l.Synchronous(),
 		StepSizes: l.steps, Batch: l.usedBatch(),
 		Sample: l.frame.Sample, Outcome: newOutcome(l.Game, l.frame.X, l.meter.Prices()),
 		Multipliers: l.frame.Multipliers, StatePerPlayer: l.stored, Staleness: l.frame.Staleness,

@@ -119,10 +119,10 @@ func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
 func (t *trial) drive(ctx context.Context, engine actors.Engine, observers []metrics.Observer, options *Options) (*Result, error) {
 	defer engine.Close()
 	info := metrics.RunInfo{
-		Name: t.Name, Solver: t.Solver.Method.Name, Engine: options.Engine.String(), Seed: t.Seed, Synchronous: t.synchronous(),
+		Name: t.Name, Solver: t.Solver.Method.Name, Engine: options.Engine.String(), Seed: t.Seed, Synchronous: t.Synchronous(),
 		MaxSteps: t.goal.MaxSteps, TargetDistance: t.goal.Distance, TargetResidual: t.goal.Residual, Game: t.Game, Graph: t.Graph,
 	}
-	if !t.synchronous() {
+	if !t.Synchronous() {
 		info.MaxDelay = t.Schedule.MaxDelay()
 	}
 	for _, observer := range observers {

@@ -89,7 +89,7 @@ func (w *sweeper) checkCell(ctx context.Context, cell int) (checkedCell, error) 
 		err = fingerprint(digest, built, t)
 	}
 	return checkedCell{
-		name: t.Name, synchronous: t.synchronous(), memory: memory, digest: digest.Sum(nil), remarks: labelled(t.assessment.warnings(), t.notices),
+		name: t.Name, synchronous: t.Synchronous(), memory: memory, digest: digest.Sum(nil), remarks: labelled(t.assessment.warnings(), t.notices),
 	}, err
 }
 

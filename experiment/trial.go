@@ -11,6 +11,7 @@ import (
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/metrics"
@@ -104,7 +105,7 @@ func checkStart(s *scenario.Scenario) error {
 	s.Game.NewField()(gradient, s.Start)
 	for i := range s.Game.Players {
 		p := &s.Game.Players[i]
-		if outside(gradient[p.Offset:p.Offset+p.Size()], math.MaxFloat64) {
+		if !finite.All(gradient[p.Offset : p.Offset+p.Size()]) {
 			const shown = 24
 			who, point := fmt.Sprint("player ", i+1), fmt.Sprintf("x = %.6g", s.Start)
 			if p.Name != "" {
@@ -139,7 +140,7 @@ func problemOf(s *scenario.Scenario, method *solvers.Method, a *assessment) *sol
 func scheduleNotices(s *scenario.Scenario) []string {
 	var notices []string
 	name, faults := s.Solver.Method.Name, &s.Schedule.Faults
-	if s.Solver.Method.Exchanges == 0 {
+	if !s.Synchronous() {
 		if faults.Lossy() {
 			notices = append(notices, "no theorem here covers lost messages: what this run does is measured, not proven")
 		}
@@ -154,13 +155,11 @@ func scheduleNotices(s *scenario.Scenario) []string {
 	return notices
 }
 
-func (t *trial) synchronous() bool { return t.Solver.Method.Exchanges > 0 }
-
 // cast builds the players at their start, for an engine to drive.
 func (t *trial) cast() (actors.Run, error) {
 	team, err := solvers.NewTeam(solvers.Config{
 		Method: t.Solver.Method, Game: t.Game, Graph: t.Graph, Steps: t.steps, Batch: t.batch, DrawAll: t.Solver.DrawAll,
-		Seed: t.Seed, Start: t.Start, Lossy: !t.synchronous() && t.Schedule.Faults.Lossy(), Halt: &t.halt,
+		Seed: t.Seed, Start: t.Start, Lossy: !t.Synchronous() && t.Schedule.Faults.Lossy(), Halt: &t.halt,
 	})
 	if err != nil {
 		return actors.Run{}, err

@@ -25,10 +25,10 @@ func (h *workerHost) display(t *trial, team *solvers.Team, hosted []bool) *partD
 		return nil
 	}
 	info := metrics.RunInfo{
-		Name: t.Name, Solver: t.Solver.Method.Name, Engine: string(Actors), Seed: t.Seed, Synchronous: t.synchronous(),
+		Name: t.Name, Solver: t.Solver.Method.Name, Engine: string(Actors), Seed: t.Seed, Synchronous: t.Synchronous(),
 		MaxSteps: t.Stop.MaxSteps, Game: t.Game, Graph: t.Graph,
 	}
-	if !t.synchronous() {
+	if !t.Synchronous() {
 		info.MaxDelay = t.Schedule.MaxDelay()
 	}
 	h.server.Start(info)

@@ -111,7 +111,7 @@ func (s *Scenario) writeSolver(w *writer, steps solvers.Steps, batch *solvers.Ba
 
 // writeSchedule leaves out the blocks that would only earn a notice that they are ignored.
 func (s *Scenario) writeSchedule(w *writer) {
-	model, asynchronous := &s.Schedule, s.asynchronous()
+	model, asynchronous := &s.Schedule, !s.Synchronous()
 	if model.Clock == nil && (asynchronous || s.ActivationGiven) {
 		w.key("activation").object(func() { s.writeActivation(w) })
 	}

@@ -25,13 +25,13 @@ func (s *Scenario) readSchedule(top block) {
 	}
 	s.Schedule.Clock = s.readClock(clock)
 	s.Schedule.Activation = delays.Activation{Type: delays.Uniform}
-	if s.ActivationGiven && s.asynchronous() {
+	if s.ActivationGiven && !s.Synchronous() {
 		top.notice("activation is ignored, since the clock decides who wakes")
 	}
 }
 
-// asynchronous is false for a solver that ignores activation and delay whole, which one notice says.
-func (s *Scenario) asynchronous() bool { return s.Solver.Method.Exchanges == 0 }
+// Synchronous tells that the solver runs in rounds. It then ignores activation and delay whole, which one notice says.
+func (s *Scenario) Synchronous() bool { return s.Solver.Method.Exchanges > 0 }
 
 func (s *Scenario) readActivation(f field) delays.Activation {
 	b := f.block(activationTypes.keys())
@@ -70,7 +70,7 @@ func (s *Scenario) readDelay(f field, clocked bool) delays.Delay {
 	delay := delays.Delay{Max: bound.count(0, limits.Delay)}
 	switch {
 	case clocked:
-		if kind != "" && s.asynchronous() {
+		if kind != "" && !s.Synchronous() {
 			f.notice("all of delay but its max is ignored, since the clock decides when messages arrive")
 		}
 		if !bound.given() {
