@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"errors"
@@ -18,7 +18,7 @@ import (
 	"time"
 )
 
-const monitoringExample = "../../examples/monitoring"
+const monitoringExample = "../../../examples/monitoring"
 
 func monitoringFile(t *testing.T, name string) string {
 	t.Helper()
