@@ -15,6 +15,18 @@ const maxEdges = limits.Edges
 // New returns the graph with the given edges, whose ends may come in either
 // order. An edge may be repeated with the same weight, and then counts once.
 func New(players int, edges []Edge) (*Graph, error) {
+	g, err := fromEdges(players, edges)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.checkConnected(nil); err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+// fromEdges is New for a graph that need not be connected.
+func fromEdges(players int, edges []Edge) (*Graph, error) {
 	if err := checkSize(players, len(edges)); err != nil {
 		return nil, err
 	}
@@ -33,9 +45,6 @@ func New(players int, edges []Edge) (*Graph, error) {
 		if sorted[k].joinsSame(sorted[k-1]) {
 			return nil, conflict(edges, sorted[k])
 		}
-	}
-	if err := checkConnected(players, sorted); err != nil {
-		return nil, err
 	}
 	return fromSorted(players, sorted), nil
 }
@@ -84,16 +93,26 @@ func conflict(edges []Edge, pair Edge) error {
 		pair.I+1, pair.J+1, edges[second].Weight, first+1, edges[first].Weight)
 }
 
-func checkConnected(players int, edges []Edge) error {
-	parts := newComponents(players)
-	for _, edge := range edges {
-		parts.join(int32(edge.I), int32(edge.J))
+// checkConnected names two players that cannot reach each other. Node k is
+// player players[k], or player k if players is nil.
+func (g *Graph) checkConnected(players []int) error {
+	parts := newComponents(g.Players())
+	for i := range g.Players() {
+		neighbours, _ := g.Neighbours(i)
+		for _, j := range neighbours {
+			parts.join(int32(i), int32(j))
+		}
 	}
-	if leaders := parts.leaders(); len(leaders) > 1 {
-		return input.Errorf("graph", "is disconnected: it falls into %d parts, and player %d cannot reach player %d",
-			len(leaders), leaders[0]+1, leaders[1]+1)
+	leaders := parts.leaders()
+	if len(leaders) <= 1 {
+		return nil
 	}
-	return nil
+	first, second := int(leaders[0]), int(leaders[1])
+	if players != nil {
+		first, second = players[first], players[second]
+	}
+	return input.Errorf("graph", "is disconnected: it falls into %d parts, and player %d cannot reach player %d",
+		len(leaders), first+1, second+1)
 }
 
 // fromSorted lays out distinct edges that are sorted by I and then J.

@@ -11,11 +11,15 @@ type Edge struct {
 }
 
 // Graph is an undirected, weighted, connected graph. It never changes once built.
+// A switching graph holds every edge that is ever on, with its largest weight;
+// WeightsAt gives those in force at a step.
 type Graph struct {
 	// Player i's neighbours are neighbours[start[i]:start[i+1]], in rising order.
 	start      []int
 	neighbours []int
 	weights    []float64
+	// switching is nil for a fixed graph.
+	switching *switching
 
 	spectrum        sync.Once
 	second, largest float64

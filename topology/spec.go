@@ -14,22 +14,27 @@ import (
 // Spec describes a graph as a scenario's graph key does. Zero means not given.
 type Spec struct {
 	// Type is competition (the default), complete, ring, path, star, grid,
-	// random, regular or edges.
+	// random, regular, edges or switching.
 	Type string
 	// Chords is the number of random edges added to a ring.
 	Chords int
 	// Degree is the degree of a regular graph, or the mean degree of a random one.
 	Degree float64
 	// Probability is the share of all pairs that a random graph joins. With
-	// neither it nor Degree, the mean degree is 2 ln N.
+	// neither it nor Degree, the mean degree is 2 ln N. In a switching graph it is
+	// the chance that an edge of the entry in force is on, drawn afresh for each period.
 	Probability float64
 	// Weight is the weight of every generated edge, 1 by default.
 	Weight float64
 	// Edges are those of the type edges, each with its weight.
 	Edges []Edge
+	// Graphs take turns in a switching graph, each for Every steps. Only their
+	// union must be connected. With Probability, they default to the complete graph.
+	Graphs []Spec
+	Every  int64
 }
 
-var types = []string{"competition", "complete", "ring", "path", "star", "grid", "random", "regular", "edges"}
+var types = []string{"competition", "complete", "ring", "path", "star", "grid", "random", "regular", "edges", "switching"}
 
 // Build returns the graph. The seed drives the random types. Only competition
 // calls rivals, which lists the other players that one player's cost depends on.
@@ -43,6 +48,8 @@ func (s Spec) Build(players int, seed uint64, rivals func(player int) []int) (*G
 	switch s.kind() {
 	case "edges":
 		return New(players, s.Edges)
+	case "switching":
+		return s.buildSwitching(players, seed, rivals)
 	case "competition":
 		links = competition(players, edges, rivals)
 	default:
@@ -125,8 +132,10 @@ func (s Spec) checkOptions() error {
 	}{
 		{"chords", s.Chords != 0, []string{"ring"}},
 		{"degree", s.Degree != 0, []string{"regular", "random"}},
-		{"probability", s.Probability != 0, []string{"random"}},
+		{"probability", s.Probability != 0, []string{"random", "switching"}},
 		{"edges", len(s.Edges) > 0, []string{"edges"}},
+		{"graphs", len(s.Graphs) > 0, []string{"switching"}},
+		{"every", s.Every != 0, []string{"switching"}},
 	} {
 		if option.given && !slices.Contains(option.owners, kind) {
 			return input.Errorf("graph."+option.key, "belongs to the type %s, not to %s", strings.Join(option.owners, " or "), kind)

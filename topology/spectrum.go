@@ -62,7 +62,7 @@ func (g *Graph) denseSpectrum() (second, largest float64, ok bool) {
 }
 
 // estimateSpectrum runs Lanczos twice. A random start finds λ_N, and λ₂ of a
-// well-knit graph. On a long thin graph it would need as many steps as the
+// well-connected graph. On a long thin graph it would need as many steps as the
 // diameter, so the second run starts from a wave along the graph.
 func (g *Graph) estimateSpectrum() (second, largest float64) {
 	n := g.Players()
@@ -107,7 +107,7 @@ func (g *Graph) degreeBound() float64 {
 
 // wave returns half a period of a cosine from one end of the graph to the other, with mean 0.
 func (g *Graph) wave() []float64 {
-	order, hops := g.sweep(g.farEnd())
+	order, hops := g.breadthFirst(g.farEnd())
 	length := float64(hops[order[len(order)-1]] + 1)
 	wave := make([]float64, len(hops))
 	for i, h := range hops {
@@ -119,12 +119,12 @@ func (g *Graph) wave() []float64 {
 
 // farEnd returns a player as far as can be from the first.
 func (g *Graph) farEnd() int {
-	order, _ := g.sweep(0)
+	order, _ := g.breadthFirst(0)
 	return order[len(order)-1]
 }
 
-// sweep lists the players in breadth-first order, and gives each one's distance from the first.
-func (g *Graph) sweep(first int) (order, hops []int) {
+// breadthFirst lists the players in breadth-first order, and gives each one's distance from the first.
+func (g *Graph) breadthFirst(first int) (order, hops []int) {
 	order = append(make([]int, 0, g.Players()), first)
 	hops = make([]int, g.Players())
 	for head := 0; head < len(order); head++ {

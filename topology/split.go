@@ -52,7 +52,7 @@ func (g *Graph) growRegions(parts int) []int {
 	for i := range part {
 		part[i] = free
 	}
-	seeds, _ := g.sweep(g.farEnd())
+	seeds, _ := g.breadthFirst(g.farEnd())
 	rim := frontier{pull: make([]int, n)}
 	for placed := range n {
 		region := placed * parts / n

@@ -24,6 +24,9 @@ const (
 	Compute
 	Latency
 	Probe
+	Switching
+	// Rule is for the draws of a rule file.
+	Rule
 )
 
 const golden = 0x9e3779b97f4a7c15
