@@ -14,6 +14,7 @@ import (
 	"github.com/gnesim/gnesim/actors/remote"
 	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/interrupt"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -62,7 +63,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	built, err := s.build()
+	built, err := interrupt.Do(ctx, s.build, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +72,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 		return nil, err
 	}
 	defer options.cluster.Close()
-	t, err := prepare(ctx, built, assessAfresh)
+	t, err := interrupt.Do(ctx, func() (*trial, error) { return prepare(ctx, built, assessAfresh) }, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +98,7 @@ func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
 		}
 		defer store.release()
 	}
-	engine, err := t.startEngine(ctx, &options, store)
+	engine, err := interrupt.Do(ctx, func() (actors.Engine, error) { return t.startEngine(ctx, &options, store) }, actors.Engine.Close)
 	if err != nil {
 		return nil, err
 	}

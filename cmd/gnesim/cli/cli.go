@@ -37,7 +37,7 @@ func Main() {
 	context.AfterFunc(ctx, stop)
 	// A reader that leaves must not kill a worker, or a run that has yet to store its result.
 	signal.Ignore(syscall.SIGPIPE)
-	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	os.Exit(execute(exitSoonAfter(ctx), os.Args[1:], os.Stdout, os.Stderr))
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {

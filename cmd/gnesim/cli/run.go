@@ -8,6 +8,7 @@ import (
 
 	"github.com/gnesim/gnesim/actors/remote"
 	"github.com/gnesim/gnesim/experiment"
+	"github.com/gnesim/gnesim/internal/interrupt"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -42,9 +43,9 @@ func newRun() *cobra.Command {
   gnesim run game.yaml --listen 127.0.0.1:2112 --pace 200 --hold
   gnesim run game.yaml --workers 127.0.0.1:7001,127.0.0.1:7002`,
 		RunE: func(command *cobra.Command, args []string) error {
-			scenario, err := set.load(args[0])
+			scenario, err := interrupt.Do(command.Context(), func() (*experiment.Scenario, error) { return set.load(args[0]) }, nil)
 			if err != nil {
-				return err
+				return flags.noResult(command, err)
 			}
 			return flags.run(command, func(options experiment.Options) (*experiment.Result, error) {
 				return experiment.Run(command.Context(), scenario, options)
@@ -95,6 +96,7 @@ func (f *runFlags) run(command *cobra.Command, run func(experiment.Options) (*ex
 	if stderr.width != nil {
 		options.Observers = append(options.Observers, &runProgress{out: stderr})
 	}
+	defer delayExit(command.Context())()
 	result, err := run(options)
 	if result == nil {
 		return f.noResult(command, err)
