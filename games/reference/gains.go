@@ -52,25 +52,49 @@ const (
 	negligible = 1e-8
 )
 
+// Kind is what Classify finds a decision to be.
+type Kind int
+
+const (
+	// NotEquilibrium is a decision that breaks a constraint, or that a player gains by leaving.
+	NotEquilibrium Kind = iota
+	// LocalEquilibrium is stationary in a game where a cost or a constraint is not
+	// convex. A search found no better response, which does not prove that there is none.
+	LocalEquilibrium
+	// Equilibrium is stationary, and every player's problem was convex wherever it was tried.
+	Equilibrium
+)
+
 // IsEquilibrium reports whether x is a generalized Nash equilibrium to a
 // relative accuracy of 1e-3: it is feasible, every player is stationary, and no
 // player with a cost that is not convex can gain more than its distance from
 // stationarity explains. It adds to a small residual what that cannot show.
 func IsEquilibrium(ctx context.Context, game *games.Game, x []float64) (bool, error) {
+	kind, err := Classify(ctx, game, x)
+	return kind != NotEquilibrium, err
+}
+
+// Classify is IsEquilibrium, and also tells whether the answer rests on a search.
+func Classify(ctx context.Context, game *games.Game, x []float64) (Kind, error) {
 	players, err := respondTo(ctx, game, x, nearness)
 	if err != nil || !players.Feasible {
-		return false, err
+		return NotEquilibrium, err
 	}
+	kind := Equilibrium
 	for i := range game.Players {
 		unrest := players.Unrest(i)
-		if !(unrest <= nearness) || ctx.Err() != nil {
-			return false, ctx.Err()
+		if !(unrest <= nearness) {
+			return NotEquilibrium, ctx.Err()
 		}
-		if escape := players.Escape(i); escape.Gain > (negligible+10*unrest)*escape.Scale {
-			return false, ctx.Err()
+		escape := players.Escape(i)
+		if escape.Gain > (negligible+10*unrest)*escape.Scale || ctx.Err() != nil {
+			return NotEquilibrium, ctx.Err()
+		}
+		if escape.Nonconvex {
+			kind = LocalEquilibrium
 		}
 	}
-	return ctx.Err() == nil, ctx.Err()
+	return kind, nil
 }
 
 func respondTo(ctx context.Context, game *games.Game, x []float64, tolerance float64) (*response.Players, error) {

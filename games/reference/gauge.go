@@ -18,10 +18,8 @@ type Gauge struct {
 
 // NewGauge returns a gauge for the game, or for its expected game if it is noisy.
 func NewGauge(game *games.Game) *Gauge {
-	p := problem.FromGame(game)
-	// A game that cannot be evaluated at its start is still measured elsewhere.
-	_ = moveIntoDomain(p)
-	return &Gauge{p, gauge.New(p, problem.NewUnits(p)), len(game.Rows)}
+	p, units := measured(game)
+	return &Gauge{p, gauge.New(p, units), len(game.Rows)}
 }
 
 // Residual returns the KKT residual at x with one multiplier per shared row.

@@ -57,6 +57,24 @@ func New(p *problem.Problem, units *problem.Units) *Gauge {
 // Lengths returns the size of each variable at the point last measured.
 func (g *Gauge) Lengths() []float64 { return g.length }
 
+// Multipliers returns those of all rows at the point last measured, the fitted ones included.
+func (g *Gauge) Multipliers() []float64 { return g.y }
+
+// Landing returns where the proximal step from the point last measured takes
+// variable j, if that is a bound or its l1 kink, and otherwise its present value.
+func (g *Gauge) Landing(j int) float64 {
+	x, step := g.local.X[j], g.local.Step(j)
+	switch {
+	case step == x-g.p.Lower[j]:
+		return g.p.Lower[j]
+	case step == x-g.p.Upper[j]:
+		return g.p.Upper[j]
+	case step == x:
+		return 0
+	}
+	return x
+}
+
 // Residual measures x with the multipliers y of the first rows. Those of local
 // rows that y does not reach are fitted; other missing ones are 0.
 func (g *Gauge) Residual(x, y []float64) float64 {

@@ -62,10 +62,34 @@ type run struct {
 	model          *problem.Problem
 }
 
+func (m *Method) newRun(from problem.Point, mode Mode) *run {
+	return &run{Method: m, Point: from.Clone(), mode: mode, length: make([]float64, m.p.Size()), weight: make([]float64, m.p.Size())}
+}
+
+// Nearest returns the end of one Newton step from x and the multipliers of the
+// first rows, and the residual there before the step. A proximal term of relative
+// weight rho keeps the step from moving along a set of solutions. The point is empty if
+// there is no step to be had.
+func (m *Method) Nearest(x, y []float64, rho float64) (problem.Point, float64) {
+	residual := m.gauge.Residual(x, y)
+	if math.IsNaN(residual) || m.p.Field != nil && m.p.Field.Kinked {
+		return problem.Point{}, residual
+	}
+	r := m.newRun(problem.Point{X: x, Y: m.gauge.Multipliers()}, Bold)
+	for j := range r.X {
+		r.X[j] = m.gauge.Landing(j)
+	}
+	r.linearise()
+	if next, ok := r.solveModel(rho); ok && finite.All(r.force) {
+		return next, residual
+	}
+	return problem.Point{}, residual
+}
+
 // Run starts from a point of the box, and returns the best one that it meets.
 func (m *Method) Run(from problem.Point, mode Mode) Result {
 	const patience = 40
-	r := &run{Method: m, Point: from.Clone(), mode: mode, length: make([]float64, m.p.Size()), weight: make([]float64, m.p.Size())}
+	r := m.newRun(from, mode)
 	if mode == Careful {
 		r.rho = 1
 	}

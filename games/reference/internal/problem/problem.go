@@ -170,7 +170,7 @@ func (p *Problem) Excess(r int, v Point) (excess, noise float64) {
 		return math.Inf(-1), 0
 	}
 	use, size := p.Rows.Dot(r, v.X)
-	return use - p.Bound[r] - At(p.Soft, r)*v.Y[r], Rounding * (size + math.Abs(p.Bound[r]))
+	return use - p.Bound[r] - At(p.Soft, r)*At(v.Y, r), Rounding * (size + math.Abs(p.Bound[r]))
 }
 
 // Curvature returns the diagonal of an affine F's Jacobian.

@@ -27,6 +27,7 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 	if o.p.Field != nil && model.Concavity(weight) <= 1e-6 && o.looksConvex(samples) && o.curvesUp(best.X, samples, weight) {
 		return
 	}
+	best.Nonconvex = true
 	type scored struct {
 		z    []float64
 		gain float64

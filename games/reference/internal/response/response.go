@@ -20,6 +20,8 @@ type Response struct {
 	Gain, Scale float64
 	// Gap tells that the player has no cost, and Gain is a regularised gap.
 	Gap bool
+	// Nonconvex tells that the player's problem is not convex, so that X comes from a search.
+	Nonconvex bool
 }
 
 // Best returns player i's best response.
