@@ -14,6 +14,9 @@ type Outcome struct {
 	X       []float64
 	Players []PlayerOutcome
 	Rows    []RowOutcome
+	// Local tells that the point is an equilibrium as far as a search can tell,
+	// in a game where a cost or a constraint is not convex.
+	Local bool
 }
 
 // PlayerOutcome is one player's part of an Outcome.
@@ -24,8 +27,8 @@ type PlayerOutcome struct {
 	X         []float64
 	// Cost is NaN if the game defines none.
 	Cost float64
-	// Gain is how much the player could lower its cost by its best response, or
-	// NaN if that was not verified.
+	// Gain is how much the player could lower its cost by its best response: +Inf
+	// if without limit, and NaN if that was not verified.
 	Gain float64
 }
 

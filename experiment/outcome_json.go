@@ -6,6 +6,7 @@ import (
 )
 
 type outcomeJSON struct {
+	Local   bool         `json:"local"`
 	X       numbers      `json:"x"`
 	Players []playerJSON `json:"players"`
 	Rows    []rowJSON    `json:"rows"`
@@ -16,7 +17,22 @@ type playerJSON struct {
 	Variables []string `json:"variables,omitempty"`
 	Size      int      `json:"size"`
 	Cost      number   `json:"cost"`
-	Gain      *number  `json:"gain,omitempty"`
+	Gain      gainJSON `json:"gain,omitzero"`
+}
+
+// gainJSON is left out unless the gain was verified, and is null if it is infinite.
+type gainJSON struct {
+	number
+	verified bool
+}
+
+func (g *gainJSON) UnmarshalJSON(text []byte) error {
+	err := g.number.UnmarshalJSON(text)
+	// Format 1 wrote the largest float for an infinite gain.
+	if g.verified = true; !(g.number < math.MaxFloat64) {
+		g.number = number(math.Inf(1))
+	}
+	return err
 }
 
 type rowJSON struct {
@@ -29,12 +45,11 @@ type rowJSON struct {
 
 func (o *Outcome) toJSON() outcomeJSON {
 	return outcomeJSON{
-		X: o.X,
+		Local: o.Local, X: o.X,
 		Players: convert(o.Players, func(p PlayerOutcome) playerJSON {
 			player := playerJSON{Name: p.Name, Variables: p.Variables, Size: len(p.X), Cost: number(p.Cost)}
 			if !math.IsNaN(p.Gain) {
-				// An unbounded gain must not read as one that was not verified.
-				player.Gain = new(number(min(p.Gain, math.MaxFloat64)))
+				player.Gain = gainJSON{number(p.Gain), true}
 			}
 			return player
 		}),
@@ -45,7 +60,7 @@ func (o *Outcome) toJSON() outcomeJSON {
 }
 
 func (j *outcomeJSON) toOutcome() (Outcome, error) {
-	o := Outcome{X: j.X, Rows: convert(j.Rows, func(r rowJSON) RowOutcome {
+	o := Outcome{Local: j.Local, X: j.X, Rows: convert(j.Rows, func(r rowJSON) RowOutcome {
 		return RowOutcome{Name: r.Name, Equality: r.Equality, Use: float64(r.Use), Bound: float64(r.Bound), Price: float64(r.Price)}
 	})}
 	rest := o.X
@@ -54,8 +69,8 @@ func (j *outcomeJSON) toOutcome() (Outcome, error) {
 			return Outcome{}, fmt.Errorf("the size of player %d does not fit x or its variables", i+1)
 		}
 		player := PlayerOutcome{Name: p.Name, Variables: p.Variables, X: rest[:p.Size], Cost: float64(p.Cost), Gain: math.NaN()}
-		if p.Gain != nil {
-			player.Gain = float64(*p.Gain)
+		if p.Gain.verified {
+			player.Gain = float64(p.Gain.number)
 		}
 		o.Players, rest = append(o.Players, player), rest[p.Size:]
 	}
