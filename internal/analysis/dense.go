@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/eigen"
 )
 
 // denseSpectrum uses 1/β = ‖M·U⁻¹‖² for S = UᵀU. Cholesky's factor stays
@@ -21,7 +21,7 @@ func (m matrix) denseSpectrum(precision float64) spectrum {
 			skew.Set(a, b, (full.At(a, b)-full.At(b, a))/2)
 		}
 	}
-	s := spectrum{norm: denseNorm(full), skew: denseNorm(skew), stiffness: math.Inf(1), slant: math.Inf(1)}
+	s := spectrum{norm: denseNorm(full), skew: denseNorm(skew), stiffness: math.Inf(1), tanAngle: math.Inf(1)}
 	if s.skew <= precision*s.norm {
 		s.skew = 0
 	}
@@ -29,7 +29,7 @@ func (m matrix) denseSpectrum(precision float64) spectrum {
 	if inverse != nil {
 		s.low = math.Pow(denseNorm(inverse), -2)
 	} else {
-		s.low = floats.Min(eigenvalues(symmetric))
+		s.low = floats.Min(eigen.Symmetric(symmetric))
 	}
 	// A singular S is still cocoercive if K vanishes on its null space. If K does
 	// not, a lift of the diagonal by rounding leaves a stiffness of its inverse order.
@@ -43,11 +43,11 @@ func (m matrix) denseSpectrum(precision float64) spectrum {
 	if s.verdict(precision) != StronglyMonotone && stiffness*math.Sqrt(precision) > s.norm {
 		return s
 	}
-	s.stiffness, s.slant = stiffness, 0
+	s.stiffness, s.tanAngle = stiffness, 0
 	if s.skew > 0 {
 		right.Mul(skew, lifted)
 		both.Mul(lifted.T(), &right)
-		s.slant = denseNorm(&both)
+		s.tanAngle = denseNorm(&both)
 	}
 	return s
 }
@@ -86,14 +86,5 @@ func denseNorm(m mat.Matrix) float64 {
 	unit.Scale(1/largest, m)
 	var gram mat.SymDense
 	gram.SymOuterK(1, &unit)
-	return largest * math.Sqrt(floats.Max(eigenvalues(&gram)))
-}
-
-// eigenvalues returns one NaN for a matrix that is not finite.
-func eigenvalues(s *mat.SymDense) []float64 {
-	var eigen mat.EigenSym
-	if !finite.All(s.RawSymmetric().Data) || !eigen.Factorize(s, false) {
-		return []float64{math.NaN()}
-	}
-	return eigen.Values(nil)
+	return largest * math.Sqrt(floats.Max(eigen.Symmetric(&gram)))
 }

@@ -29,9 +29,9 @@ type jacobian interface {
 type spectrum struct {
 	// low is the least eigenvalue of S, norm is ‖M‖ and skew is ‖K‖.
 	low, norm, skew float64
-	// stiffness is 1/β, and slant is the largest |x*Kx| / x*Sx over complex x.
+	// stiffness is 1/β, and tanAngle is the largest |x*Kx| / x*Sx over complex x.
 	// Both are infinite if M is not cocoercive.
-	stiffness, slant float64
+	stiffness, tanAngle float64
 }
 
 func (s spectrum) verdict(precision float64) Verdict {

@@ -38,7 +38,7 @@ func (m market) spectrum(scale []float64, precision float64) spectrum {
 	}
 	s.low, s.stiffness = min(s.low, s.norm), s.norm
 	if s.verdict(precision) == NotMonotone {
-		s.stiffness, s.slant = math.Inf(1), math.Inf(1)
+		s.stiffness, s.tanAngle = math.Inf(1), math.Inf(1)
 	}
 	return s
 }

@@ -135,10 +135,10 @@ func (m matrix) estimatedSpectrum(precision float64) spectrum {
 	case s.skew == 0 && verdict != NotMonotone:
 		s.stiffness = s.norm
 	case verdict == StronglyMonotone:
-		s.slant = s.skew / s.low
-		s.stiffness = lanczosMargin*ritz.Largest + s.skew*s.slant
+		s.tanAngle = s.skew / s.low
+		s.stiffness = lanczosMargin*ritz.Largest + s.skew*s.tanAngle
 	default:
-		s.stiffness, s.slant = math.Inf(1), math.Inf(1)
+		s.stiffness, s.tanAngle = math.Inf(1), math.Inf(1)
 	}
 	return s
 }

@@ -12,14 +12,14 @@ type Shape struct {
 	Smooth float64
 	// Monotonicity is μ, or 0 if that is negative.
 	Monotonicity float64
-	// Skew is the norm of the Jacobian's skew part, and Slant the tangent of the
+	// Skew is the norm of the Jacobian's skew part, and TanAngle the tangent of the
 	// widest angle by which the Jacobian turns a complex vector.
-	Skew, Slant float64
+	Skew, TanAngle float64
 }
 
-// guessedSlant stands in for the infinite slant of a field that is not
+// guessedTanAngle stands in for the infinite TanAngle of a field that is not
 // cocoercive. Steps then suit eigenvalues up to 80° off the real axis.
-const guessedSlant = 6
+const guessedTanAngle = 6
 
 // Shape returns the worst shape of the field's Jacobians under a scale.
 func (f *Field) Shape(scale []float64) Shape {
@@ -30,13 +30,13 @@ func (f *Field) Shape(scale []float64) Shape {
 			s = f.rebalanced(m, scale, s)
 		}
 		// An iteration only passes the earlier probes, so it can bear some rotation there.
-		guess := s.norm + guessedSlant*s.skew
+		guess := s.norm + guessedTanAngle*s.skew
 		if math.IsInf(s.stiffness, 1) || k < len(f.jacobians)-1 && s.stiffness > guess {
-			s.stiffness, s.slant = guess, guessedSlant
+			s.stiffness, s.tanAngle = guess, guessedTanAngle
 		}
 		shape.Stiffness = max(shape.Stiffness, s.stiffness)
 		shape.Monotonicity = min(shape.Monotonicity, max(s.low, 0))
-		shape.Skew, shape.Slant = max(shape.Skew, s.skew), max(shape.Slant, s.slant)
+		shape.Skew, shape.TanAngle = max(shape.Skew, s.skew), max(shape.TanAngle, s.tanAngle)
 	}
 	shape.Smooth = shape.Stiffness
 	for _, c := range f.chords {

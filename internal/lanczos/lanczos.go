@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/gnesim/gnesim/internal/eigen"
 	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/stream"
 )
@@ -70,14 +70,11 @@ func From(start []float64, steps int, apply Operator) Ritz {
 	}
 	taken := len(diagonal)
 	if size > 0 {
-		// Dsterf panics where it has to rescale a very large or small matrix itself.
 		floats.Scale(1/size, diagonal)
 		floats.Scale(1/size, beside)
 	}
-	if !(gonum.Implementation{}).Dsterf(taken, diagonal, beside) {
-		return Ritz{Smallest: math.NaN(), Largest: math.NaN(), Steps: taken}
-	}
-	return Ritz{Smallest: size * diagonal[0], Largest: size * diagonal[taken-1], Steps: taken, Exact: exact}
+	values := eigen.Tridiagonal(diagonal, beside)
+	return Ritz{Smallest: size * values[0], Largest: size * values[taken-1], Steps: taken, Exact: exact}
 }
 
 // Ceiling returns an upper bound on the largest eigenvalue of a positive
