@@ -12,6 +12,7 @@ import (
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -29,7 +30,7 @@ func stepProblem(tb testing.TB, m *Method, spec interface{ Build() (*games.Game,
 	}
 	p := &Problem{Game: game, Graph: graph}
 	if m.Exchanges == 0 {
-		p.Shares, p.Independent = tabulate(n, func(int) float64 { return 1 / float64(n) }), true
+		p.Shares, p.Independent = slices.Repeat([]float64{1 / float64(n)}, n), true
 	}
 	return p
 }
@@ -125,12 +126,16 @@ func TestChosenStepsReplayUnchanged(t *testing.T) {
 
 func TestAPartialMapKeepsItsValuesAndUnits(t *testing.T) {
 	forBuiltInMethods(t, func(t *testing.T, m *Method, p *Problem) {
-		for _, key := range m.keyNames() {
+		keys := []string{"weight", "row_scale", "variable_scale"}
+		for _, key := range m.Keys {
+			keys = append(keys, key.Name)
+		}
+		for _, key := range keys {
 			steps, _ := mustChoose(t, m, p, "auto", Steps{key: {0.01}})
-			if !slices.Equal(steps[key], []float64{0.01}) || len(m.missingKeys(steps)) > 0 {
+			if !slices.Equal(steps[key], []float64{0.01}) || slices.ContainsFunc(m.Keys, func(k Key) bool { return steps[k.Name] == nil }) {
 				t.Errorf("giving %s yields %v", key, steps)
 			}
-			if key == keyPrimal && steps[keyVariableScale] != nil || key == keyDual && steps[keyRowScale] != nil {
+			if key == "primal" && steps["variable_scale"] != nil || key == "dual" && steps["row_scale"] != nil {
 				t.Errorf("%s is not in the game's units in %v", key, steps)
 			}
 		}
@@ -140,7 +145,7 @@ func TestAPartialMapKeepsItsValuesAndUnits(t *testing.T) {
 func TestAutoFitsTheOtherStepsToAGivenOne(t *testing.T) {
 	for _, m := range []*Method{&sdGENO, &pfb, &adagnes} {
 		p := stepProblem(t, m, anyMethodGame(), topology.Spec{Type: "path"})
-		for _, given := range []Steps{{keyPrimal: {0.01}}, {keyDual: {50}}, {keyDual: {0.01}}, {keyAux: {30}}, {keyWeight: {30}}} {
+		for _, given := range []Steps{{"primal": {0.01}}, {"dual": {50}}, {"dual": {0.01}}, {"aux": {30}}, {"weight": {30}}} {
 			if steps, notice := mustChoose(t, m, p, "auto", given); notice != "" {
 				t.Errorf("%s with %v takes %v: %s", m.Name, given, steps, notice)
 			}
@@ -242,8 +247,8 @@ func TestRelaxFollowsTheSchedule(t *testing.T) {
 	} {
 		p := stepProblem(t, &adGENO, anyMethodGame(), topology.Spec{Type: "path"})
 		c.schedule(p)
-		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(steps.at(keyRelax, 0)-c.want) > 1e-12 {
-			t.Errorf("with %s relax is %v, want %v", name, steps[keyRelax], c.want)
+		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(stepsize.Steps(steps).At("relax", 0)-c.want) > 1e-12 {
+			t.Errorf("with %s relax is %v, want %v", name, steps["relax"], c.want)
 		}
 	}
 }

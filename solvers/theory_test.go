@@ -7,6 +7,7 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -18,18 +19,18 @@ func TestTheoryStepsByHand(t *testing.T) {
 	}
 	const margin = 1.01 * 9 / 2
 	for m, want := range map[*Method]Steps{
-		&sdGENO: {keyPrimal: {1.0 / 11, 1.0 / 9}, keyDual: {1.0 / 12, 1.0 / 10}, keyAux: {1.0 / 11}, keyRho: {1}, keyRelax: {1}},
-		&adGENO: {keyRelax: {0.99 * 1.5 / (1 + 3*math.Sqrt2)}},
-		&pfb:    {keyPrimal: {1 / (2 + margin), 1 / margin}, keyAux: {1 / (2 + margin)}, keyDual: {1 / (4 + margin), 1 / (2 + margin)}},
+		&sdGENO: {"primal": {1.0 / 11, 1.0 / 9}, "dual": {1.0 / 12, 1.0 / 10}, "aux": {1.0 / 11}, "rho": {1}, "relax": {1}},
+		&adGENO: {"relax": {0.99 * 1.5 / (1 + 3*math.Sqrt2)}},
+		&pfb:    {"primal": {1 / (2 + margin), 1 / margin}, "aux": {1 / (2 + margin)}, "dual": {1 / (4 + margin), 1 / (2 + margin)}},
 		// ℓ_p = √5, and c is twice c_min.
-		&pfbNetworkNode: {keyGain: {math.Pow(3+math.Sqrt(5), 2)/4 + math.Sqrt(5)}},
+		&pfbNetworkNode: {"gain": {math.Pow(3+math.Sqrt(5), 2)/4 + math.Sqrt(5)}},
 	} {
 		p := stepProblem(t, m, game, topology.Spec{Type: "path"})
 		p.MaxDelay = 3
 		got, _ := mustChoose(t, m, p, "theory", nil)
 		for key := range want {
 			for i := range 2 {
-				if math.Abs(got.at(key, i)/want.at(key, i)-1) > 1e-12 {
+				if math.Abs(stepsize.Steps(got).At(key, i)/stepsize.Steps(want).At(key, i)-1) > 1e-12 {
 					t.Errorf("%s takes %s %v, want %v", m.Name, key, got[key], want[key])
 				}
 			}

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"fmt"
@@ -9,8 +9,8 @@ import (
 	"github.com/gnesim/gnesim/internal/analysis"
 )
 
-// theorem holds what the papers' bounds are stated in, under the scales in steps.
-type theorem struct {
+// Theorem holds what the papers' bounds are stated in, under the scales in steps.
+type Theorem struct {
 	*Problem
 	field *analysis.Field
 	scale []float64
@@ -20,19 +20,19 @@ type theorem struct {
 	graph     laplacian
 }
 
-func newTheorem(p *Problem, steps Steps) *theorem {
-	t := &theorem{Problem: p, field: analysis.AtProbes(p.Game, p.Probes), scale: analysis.Unscaled(p.Game)}
+func newTheorem(p *Problem, steps Steps) *Theorem {
+	t := &Theorem{Problem: p, field: analysis.AtProbes(p.Game, p.Probes), scale: analysis.Unscaled(p.Game)}
 	for a := range t.scale {
-		t.scale[a] *= steps.at(keyVariableScale, a)
+		t.scale[a] *= steps.At(VariableScale, a)
 	}
 	t.Constants = t.field.Constants(t.scale)
-	t.couplings = analysis.Couplings(p.Game, steps.spread(keyRowScale, len(p.Game.Rows)), t.scale)
-	t.graph = measureLaplacian(p.Graph, steps.at(keyWeight, 0))
+	t.couplings = analysis.Couplings(p.Game, steps.spread(RowScale, len(p.Game.Rows)), t.scale)
+	t.graph = measureLaplacian(p.Graph, steps.At(Weight, 0))
 	return t
 }
 
 // strongTheorem refuses a game that no theorem covers.
-func strongTheorem(p *Problem) (*theorem, error) {
+func strongTheorem(p *Problem) (*Theorem, error) {
 	t := newTheorem(p, nil)
 	if t.Verdict != analysis.StronglyMonotone {
 		return nil, fmt.Errorf("theory needs a strongly monotone game, and this one is %v; use auto", t.Verdict)
@@ -44,15 +44,11 @@ func strongTheorem(p *Problem) (*theorem, error) {
 	return t, nil
 }
 
-func (m *Method) whyNoTheory() string {
-	switch m.Name {
-	case "adagnes":
-		return "theory has no bounds for adagnes, which is a reconstruction without a theorem of its own"
-	case "douglas-rachford":
-		return "theory has no bounds for douglas-rachford: its paper asks for a positive definite preconditioner, and gives no steps"
-	default:
+func (m *Solver) whyNoTheory() string {
+	if m.NoTheory == "" {
 		return "theory has no bounds for " + m.Name
 	}
+	return "theory has no bounds for " + m.Name + ": " + m.NoTheory
 }
 
 // asyncBound returns R = N·p_min / (2·delay·√p_min + 1), or 1 under a barrier.
@@ -64,46 +60,46 @@ func (p *Problem) asyncBound() float64 {
 	return float64(len(p.Shares)) * least / (2*float64(p.MaxDelay)*math.Sqrt(least) + 1)
 }
 
-// theoryGENO follows Theorems 2 to 4 of Cenedese et al., with ϑ = 1/χ and ρ = 1.
-func theoryGENO(p *Problem) (Steps, error) {
+// TheoryGENO follows Theorems 2 to 4 of Cenedese et al., with ϑ = 1/χ and ρ = 1.
+func TheoryGENO(p *Problem) (Steps, error) {
 	t, err := strongTheorem(p)
 	if err != nil {
 		return nil, err
 	}
 	n, theta := len(t.couplings), max(t.Lipschitz*t.Lipschitz/t.Monotonicity, t.graph.largest)
 	return Steps{
-		keyPrimal: tabulate(n, func(i int) float64 { return 1 / (t.couplings[i] + theta) }),
-		keyDual:   tabulate(n, func(i int) float64 { return 1 / (t.graph.degrees[i] + t.couplings[i] + theta) }),
-		keyAux:    {1 / (2 + theta)},
-		keyRho:    {1},
-		keyRelax:  {min(1, 0.99*1.5*p.asyncBound())},
+		Primal: tabulate(n, func(i int) float64 { return 1 / (t.couplings[i] + theta) }),
+		Dual:   tabulate(n, func(i int) float64 { return 1 / (t.graph.degrees[i] + t.couplings[i] + theta) }),
+		Aux:    {1 / (2 + theta)},
+		Rho:    {1},
+		Relax:  {min(1, 0.99*1.5*p.asyncBound())},
 	}, nil
 }
 
 // diagonalMargin returns Franci and Grammatico's τ, just above 1/(2β).
 func diagonalMargin(stiffness float64) float64 { return 1.01 * stiffness / 2 }
 
-// theoryPFB follows Assumption 6 of Franci and Grammatico (2020).
-func theoryPFB(p *Problem) (Steps, error) {
+// TheoryPFB follows Assumption 6 of Franci and Grammatico (2020).
+func TheoryPFB(p *Problem) (Steps, error) {
 	t, err := strongTheorem(p)
 	if err != nil {
 		return nil, err
 	}
 	steps := t.nodeSteps(diagonalMargin(max(t.Lipschitz*t.Lipschitz/t.Monotonicity, 2*slices.Max(t.graph.degrees))))
-	steps[keyRelax] = []float64{1}
+	steps[Relax] = []float64{1}
 	return steps, nil
 }
 
 // nodeSteps make each row of Φ exceed its off-diagonal sum by the margin.
-func (t *theorem) nodeSteps(margin float64) Steps {
+func (t *Theorem) nodeSteps(margin float64) Steps {
 	n := len(t.couplings)
 	steps := t.gershgorinSteps(margin, func(i int) float64 { return 2 * t.graph.degrees[i] })
-	steps[keyAux] = tabulate(n, func(i int) float64 { return 1 / (margin + 2*t.graph.degrees[i]) })
+	steps[Aux] = tabulate(n, func(i int) float64 { return 1 / (margin + 2*t.graph.degrees[i]) })
 	return steps
 }
 
 // edgeSteps are nodeSteps with the incidence matrix in place of L, and one ν.
-func (t *theorem) edgeSteps(margin float64) Steps {
+func (t *Theorem) edgeSteps(margin float64) Steps {
 	sums, most := make([]float64, len(t.couplings)), 0.0
 	for i := range sums {
 		_, weights := t.Graph.Neighbours(i)
@@ -114,18 +110,18 @@ func (t *theorem) edgeSteps(margin float64) Steps {
 		}
 	}
 	steps := t.gershgorinSteps(margin, func(i int) float64 { return sums[i] })
-	steps[keyAux] = []float64{1 / (margin + most)}
+	steps[Aux] = []float64{1 / (margin + most)}
 	return steps
 }
 
-func (t *theorem) gershgorinSteps(margin float64, consensus func(i int) float64) Steps {
+func (t *Theorem) gershgorinSteps(margin float64, consensus func(i int) float64) Steps {
 	n, sums := len(t.couplings), make([]float64, len(t.Game.Rows))
 	primal, dual := make([]float64, n), make([]float64, n)
 	for i := range n {
 		column, row := largestSums(t.Game.Players[i].A, sums)
 		primal[i], dual[i] = 1/(margin+column), 1/(margin+row+consensus(i))
 	}
-	return Steps{keyPrimal: primal, keyDual: dual}
+	return Steps{Primal: primal, Dual: dual}
 }
 
 // largestSums returns the largest absolute column and row sum of A_i. It needs

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"fmt"
@@ -8,20 +8,24 @@ import (
 
 // The bounds of Franci and Grammatico (2022), sections 7 and 8.
 
-func theoryNetworkNode(p *Problem) (Steps, error) { return theoryNetwork(p, (*theorem).nodeSteps) }
+// TheoryNetworkNode is the theory rule of pfb-network-node.
+func TheoryNetworkNode(p *Problem) (Steps, error) { return theoryNetwork(p, (*Theorem).nodeSteps) }
 
-func theoryNetworkEdge(p *Problem) (Steps, error) { return theoryNetwork(p, (*theorem).edgeSteps) }
+// TheoryNetworkEdge is the theory rule of pfb-network-edge.
+func TheoryNetworkEdge(p *Problem) (Steps, error) { return theoryNetwork(p, (*Theorem).edgeSteps) }
 
-func theoryAggregativeNode(p *Problem) (Steps, error) {
-	return theoryAggregative(p, (*theorem).nodeSteps)
+// TheoryAggregativeNode is the theory rule of pfb-aggregative-node.
+func TheoryAggregativeNode(p *Problem) (Steps, error) {
+	return theoryAggregative(p, (*Theorem).nodeSteps)
 }
 
-func theoryAggregativeEdge(p *Problem) (Steps, error) {
-	return theoryAggregative(p, (*theorem).edgeSteps)
+// TheoryAggregativeEdge is the theory rule of pfb-aggregative-edge.
+func TheoryAggregativeEdge(p *Problem) (Steps, error) {
+	return theoryAggregative(p, (*Theorem).edgeSteps)
 }
 
 // theoryNetwork takes c = 2·c_min, near which the bound on the steps is largest.
-func theoryNetwork(p *Problem, dualHalf func(*theorem, float64) Steps) (Steps, error) {
+func theoryNetwork(p *Problem, dualHalf func(*Theorem, float64) Steps) (Steps, error) {
 	t, err := strongTheorem(p)
 	if err != nil {
 		return nil, err
@@ -33,11 +37,11 @@ func theoryNetwork(p *Problem, dualHalf func(*theorem, float64) Steps) (Steps, e
 		gain = 2 * (sum*sum/(4*t.Monotonicity) + extended) / t.graph.second
 	}
 	steps := dualHalf(t, diagonalMargin(t.networkStiffness(gain)))
-	steps[keyGain] = []float64{gain}
+	steps[Gain] = []float64{gain}
 	return steps, nil
 }
 
-func theoryAggregative(p *Problem, dualHalf func(*theorem, float64) Steps) (Steps, error) {
+func theoryAggregative(p *Problem, dualHalf func(*Theorem, float64) Steps) (Steps, error) {
 	t, err := strongTheorem(p)
 	if err != nil {
 		return nil, err
@@ -50,12 +54,12 @@ func theoryAggregative(p *Problem, dualHalf func(*theorem, float64) Steps) (Step
 	}
 	margin := diagonalMargin(stiffness)
 	steps := dualHalf(t, margin)
-	steps[keyGain], steps[keyTracking] = []float64{1}, []float64{1 / margin}
+	steps[Gain], steps[Tracking] = []float64{1}, []float64{1 / margin}
 	return steps, nil
 }
 
 // extendedLipschitz returns ℓ_p, which bounds F when each player has its own estimate.
-func (t *theorem) extendedLipschitz() float64 {
+func (t *Theorem) extendedLipschitz() float64 {
 	largest := 0.0
 	for _, block := range t.field.Blocks(t.scale) {
 		largest = max(largest, block.Norm())
@@ -64,7 +68,7 @@ func (t *theorem) extendedLipschitz() float64 {
 }
 
 // networkStiffness returns θ_p²/μ_p, which is infinite unless c > c_min.
-func (t *theorem) networkStiffness(gain float64) float64 {
+func (t *Theorem) networkStiffness(gain float64) float64 {
 	n := float64(len(t.couplings))
 	if n == 1 {
 		return t.Lipschitz * t.Lipschitz / t.Monotonicity
@@ -75,7 +79,7 @@ func (t *theorem) networkStiffness(gain float64) float64 {
 }
 
 // aggregativeLipschitz bounds F_i in the player's own decision and in the average.
-func (t *theorem) aggregativeLipschitz() (own, average float64) {
+func (t *Theorem) aggregativeLipschitz() (own, average float64) {
 	n := float64(len(t.couplings))
 	for _, block := range t.field.Blocks(t.scale) {
 		own = max(own, block.Own)
@@ -87,7 +91,7 @@ func (t *theorem) aggregativeLipschitz() (own, average float64) {
 // aggregativeStiffness returns θ_a/μ_a for c = 1, which is infinite unless Υ_a
 // is positive definite. The paper's θ_a has 3λ₂ for the graph's part of a
 // squared Lipschitz constant; that needs λ_N², so the larger is taken.
-func (t *theorem) aggregativeStiffness() float64 {
+func (t *Theorem) aggregativeStiffness() float64 {
 	if len(t.couplings) == 1 {
 		return t.Lipschitz * t.Lipschitz / t.Monotonicity
 	}

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import "gonum.org/v1/gonum/floats"
 
@@ -6,9 +6,9 @@ import "gonum.org/v1/gonum/floats"
 type edgePlan struct {
 	// ratio is δρ², and weight is the step key.
 	ratio, weight float64
-	// ballast is added to the consensus load of one slow player.
-	slow    int
-	ballast float64
+	// extraLoad is added to the consensus load of one slow player.
+	slow      int
+	extraLoad float64
 	// time estimates how long the multipliers take to settle.
 	time float64
 }
@@ -18,7 +18,7 @@ type edgePlan struct {
 // δρ² is so small that the term Lλ damps it. A small δρ² is slow, though, so the
 // slowest player may instead get a dual step short enough for the reply of the
 // whole game.
-func (t *tuner) planEdges(p pace) edgePlan {
+func (t *tuner) planEdges(p schedule) edgePlan {
 	plan := t.edgePlanWithout(p, -1)
 	if t.shape.Monotonicity > 0 && !allEqual(p.shares) {
 		if other := t.edgePlanWithout(p, floats.MinIdx(p.shares)); other.time < plan.time {
@@ -28,16 +28,16 @@ func (t *tuner) planEdges(p pace) edgePlan {
 	return plan
 }
 
-// edgePlanWithout damps the edges of all players but one, which gets ballast.
-func (t *tuner) edgePlanWithout(p pace, slow int) edgePlan {
-	relax, excess, slowsOwner := t.steps.at(keyRelax, 0), 0.0, 0.0
+// edgePlanWithout damps the edges of all players but one, which gets an extra load.
+func (t *tuner) edgePlanWithout(p schedule, slow int) edgePlan {
+	relax, excess, ownerShare := t.steps.At(Relax, 0), 0.0, 0.0
 	for j, share := range p.shares {
 		neighbours, _ := t.Graph.Neighbours(j)
 		for _, i := range neighbours {
 			if i < j && j == slow {
-				slowsOwner = max(slowsOwner, p.shares[i])
+				ownerShare = max(ownerShare, p.shares[i])
 			} else if i < j {
-				excess = max(excess, min(relax, 1)*((p.wait+p.stall)*p.shares[i]/share+2*p.lag)-1)
+				excess = max(excess, min(relax, 1)*((p.wait+p.tail)*p.shares[i]/share+2*p.lag)-1)
 			}
 		}
 	}
@@ -46,18 +46,18 @@ func (t *tuner) edgePlanWithout(p pace, slow int) edgePlan {
 	if p.uneven() {
 		plan.ratio = min(plan.ratio, 1/excess)
 	}
-	plan.weight = min(t.pacedGain(p, 1+0.5/plan.ratio)/plan.ratio, t.affordable(t.graph.reach)/(plan.ratio+0.5))
+	plan.weight = min(t.scheduledGain(p, 1+0.5/plan.ratio)/plan.ratio, t.largestFactor(t.graph.bounds)/(plan.ratio+0.5))
 	inertia := 0.0
 	for i, share := range p.shares {
 		// The inverse of the rate at which the player's multiplier moves.
-		own := (t.primalLoad[i] + plan.weight*(plan.ratio+0.5)*t.graph.reach[i]) / share
+		own := (t.primalLoad[i] + plan.weight*(plan.ratio+0.5)*t.graph.bounds[i]) / share
 		inertia += own
-		if slowsOwner > 0 && i != slow {
-			plan.ballast += relax * (t.coupling[i]/t.shape.Monotonicity + slowsOwner*own)
+		if ownerShare > 0 && i != slow {
+			plan.extraLoad += relax * (t.coupling[i]/t.shape.Monotonicity + ownerShare*own)
 		}
 	}
-	if slowsOwner > 0 {
-		inertia += plan.ballast / p.shares[slow]
+	if ownerShare > 0 {
+		inertia += plan.extraLoad / p.shares[slow]
 	}
 	damping := plan.weight * (2*plan.ratio + 1) * t.graph.second
 	plan.time = inertia/(float64(t.players())*t.response) + (t.response+damping)/(plan.weight*plan.ratio*p.second)

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"github.com/gnesim/gnesim/delays"
@@ -29,6 +29,8 @@ type Problem struct {
 	Probes [][]float64
 	// Start is the run's first x, or nil for the game's own start.
 	Start []float64
+	// Away marks the players who have left the run. It is nil if none has.
+	Away []bool
 	// Given holds the steps that the user fixed.
-	Given Steps
+	Given map[string][]float64
 }

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"slices"
@@ -13,8 +13,8 @@ import (
 type laplacian struct {
 	// second and largest are λ₂ and λ_N.
 	second, largest float64
-	// degrees holds d_i, and reach holds r_i = κ·d_i such that L ⪯ diag(r).
-	degrees, reach []float64
+	// degrees holds d_i, and bounds holds r_i = κ·d_i such that L ⪯ diag(r).
+	degrees, bounds []float64
 	// weight is the step key, which all the rest includes.
 	weight float64
 }
@@ -27,20 +27,20 @@ func measureLaplacian(graph *topology.Graph, weight float64) laplacian {
 	if graph.Players() > 1 {
 		kappa = min(2, l.largest/slices.Min(l.degrees))
 	}
-	l.reach = tabulate(graph.Players(), func(i int) float64 { return kappa * l.degrees[i] })
+	l.bounds = tabulate(graph.Players(), func(i int) float64 { return kappa * l.degrees[i] })
 	return l
 }
 
-// meanReach is λ_N on a regular graph, and much less than λ_N on a star.
-func (l laplacian) meanReach() float64 { return stat.Mean(l.reach, nil) }
+// meanBound is λ_N on a regular graph, and much less than λ_N on a star.
+func (l laplacian) meanBound() float64 { return stat.Mean(l.bounds, nil) }
 
-// nodeReach returns q such that L·diag(ν)·L ⪯ diag(q).
-func (l laplacian) nodeReach(nu []float64) []float64 {
+// nodeBounds returns q such that L·diag(ν)·L ⪯ diag(q).
+func (l laplacian) nodeBounds(nu []float64) []float64 {
 	most := 0.0
-	for i, reach := range l.reach {
-		most = max(most, nu[i]*reach)
+	for i, bound := range l.bounds {
+		most = max(most, nu[i]*bound)
 	}
-	return tabulate(len(nu), func(i int) float64 { return most * l.reach[i] })
+	return tabulate(len(nu), func(i int) float64 { return most * l.bounds[i] })
 }
 
 // resistance bounds the diagonal of L's pseudoinverse: how far a steady push on

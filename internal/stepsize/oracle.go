@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"math"
@@ -106,7 +106,7 @@ func (t *tuner) scaledDistance(u, v []float64, power float64) float64 {
 // relaxation that makes a move of that length safe can be much larger.
 func (t *tuner) splitStiffness() (stiffness, damping float64) {
 	smooth := t.shape.Smooth
-	if t.shape.Stiffness <= smooth || t.given(keyRelax, keyPrimal) {
+	if t.shape.Stiffness <= smooth || t.given(Relax, Primal) {
 		return t.shape.Stiffness, 1
 	}
 	var limits []float64

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"math"
@@ -11,32 +11,32 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
-// pace is a schedule as the auto rules see it. A barrier is an even one without delay.
-type pace struct {
+// schedule is a schedule as the auto rules see it. A barrier is an even one without delay.
+type schedule struct {
 	// shares is in proportion to how often each player acts.
 	shares []float64
 	// wait is the time between two writes that a reader gets, in the writer's mean
 	// activations, and lag is the longest delay in the busiest player's.
 	wait, lag float64
-	// stall is what rare, long activations add to the wait, weighted by their length.
-	stall float64
+	// tail is what rare, long activations add to the wait, weighted by their length.
+	tail float64
 	// second is λ₂ with each edge weighted by its owner's share.
 	second float64
 	// mean is the harmonic mean of the shares.
 	mean float64
 }
 
-func (t *tuner) measurePace() pace {
-	p := pace{shares: tabulate(t.players(), func(int) float64 { return 1 }), wait: 1, second: t.graph.second, mean: 1}
+func (t *tuner) measureSchedule() schedule {
+	p := schedule{shares: tabulate(t.players(), func(int) float64 { return 1 }), wait: 1, second: t.graph.second, mean: 1}
 	if len(t.Shares) < 2 {
 		return p
 	}
-	p.wait, p.lag = t.burst()+t.Loss/(1-t.Loss), float64(t.MaxDelay)*slices.Max(t.Shares)
+	p.wait, p.lag = t.longestWait()+t.Loss/(1-t.Loss), float64(t.MaxDelay)*slices.Max(t.Shares)
 	if t.Clock != nil {
 		// A bound that seldom binds says little. By the clock, data is one activation
 		// old when its reader has finished with it, which counts twice as any delay does.
-		if lag, dispersion := t.clockInTurns(); 1+lag < p.lag {
-			p.wait, p.lag, p.stall = p.wait+2, lag, min(dispersion-1, p.lag)
+		if lag, dispersion := t.sampleClock(); 1+lag < p.lag {
+			p.wait, p.lag, p.tail = p.wait+2, lag, min(dispersion-1, p.lag)
 		}
 	}
 	if allEqual(t.Shares) || len(t.Game.Rows) == 0 {
@@ -49,32 +49,32 @@ func (t *tuner) measurePace() pace {
 		edges[l].Weight *= t.graph.weight * p.shares[edges[l].I]
 	}
 	// Only weights that underflow can make this fail.
-	if paced, err := topology.New(t.players(), edges); err == nil {
-		p.second, _ = paced.Spectrum()
+	if weighted, err := topology.New(t.players(), edges); err == nil {
+		p.second, _ = weighted.Spectrum()
 	}
 	return p
 }
 
-func (p pace) uneven() bool { return p.stall > 0 || !allEqual(p.shares) }
+func (p schedule) uneven() bool { return p.tail > 0 || !allEqual(p.shares) }
 
-// burst returns the longest wait of any player in a trace, over its mean wait.
-func (p *Problem) burst() float64 {
-	last, burst := make([]int, len(p.Shares)), 1.0
+// longestWait returns the longest wait of any player in a trace, over its mean wait.
+func (p *Problem) longestWait() float64 {
+	last, longest := make([]int, len(p.Shares)), 1.0
 	for lap := range 2 {
 		for k, i := range p.Sequence {
 			now := lap*len(p.Sequence) + k
 			if lap > 0 {
-				burst = max(burst, float64(now-last[i])*p.Shares[i])
+				longest = max(longest, float64(now-last[i])*p.Shares[i])
 			}
 			last[i] = now
 		}
 	}
-	return burst
+	return longest
 }
 
-// clockInTurns samples the busiest player's compute time T. It returns the mean
+// sampleClock samples the busiest player's compute time T. It returns the mean
 // time that its writes take to arrive in order over E[T], and E[T²]/E[T]².
-func (p *Problem) clockInTurns() (lag, dispersion float64) {
+func (p *Problem) sampleClock() (lag, dispersion float64) {
 	const turns = 2000
 	timing, busiest := delays.NewTiming(&delays.Model{Clock: p.Clock}, len(p.Shares), 0), int32(floats.MaxIdx(p.Shares))
 	now, squares, arrival, waited := 0.0, 0.0, 0.0, 0.0
@@ -91,17 +91,17 @@ func (p *Problem) clockInTurns() (lag, dispersion float64) {
 // delay of D rounds, under which the step of a round is stable once it is cut by
 // 1 + D. An edge variable meets the delay twice, there and back, hence 1 + 2D.
 // The theorem's R has √N·D in place of D.
-func (p pace) relax() float64 { return 1 / (p.wait + 2*p.lag) }
+func (p schedule) relax() float64 { return 1 / (p.wait + 2*p.lag) }
 
-// pacedGain is edgeGain under a schedule, if each unit of gain puts cost·L on
+// scheduledGain is edgeGain under a schedule, if each unit of gain puts cost·L on
 // the consensus load.
-func (t *tuner) pacedGain(p pace, cost float64) float64 {
-	return t.response * math.Sqrt(p.mean/(cost*p.second*t.graph.meanReach()))
+func (t *tuner) scheduledGain(p schedule, cost float64) float64 {
+	return t.response * math.Sqrt(p.mean/(cost*p.second*t.graph.meanBound()))
 }
 
 // ownerLag returns how many times as often as an edge's owner its other end can
 // act. The slowest player's edges do not count if the others can do without them.
-func (t *tuner) ownerLag(p pace) float64 {
+func (t *tuner) ownerLag(p schedule) float64 {
 	if allEqual(p.shares) {
 		return 1
 	}

@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"maps"
@@ -50,14 +50,14 @@ func newTuner(p *Problem, alike bool) *tuner {
 	t.scaleVariables(alike)
 	t.scaleRows()
 	t.allowForOvershoot()
-	t.coupling = analysis.Couplings(p.Game, t.steps.spread(keyRowScale, len(p.Game.Rows)), t.scale)
+	t.coupling = analysis.Couplings(p.Game, t.steps.spread(RowScale, len(p.Game.Rows)), t.scale)
 	for i, norm := range t.coupling {
 		t.coupling[i] = norm * norm
 	}
-	t.graph = measureLaplacian(p.Graph, t.steps.at(keyWeight, 0))
+	t.graph = measureLaplacian(p.Graph, t.steps.At(Weight, 0))
 	if p.Shares != nil {
 		// A player that moves alone overshoots by its own degree, whatever λ_N is.
-		floats.ScaleTo(t.graph.reach, 2, t.graph.degrees)
+		floats.ScaleTo(t.graph.bounds, 2, t.graph.degrees)
 	}
 	return t
 }
@@ -77,7 +77,7 @@ func (t *tuner) given(keys ...string) bool {
 // A value that nothing determines, such as a gain with one player, becomes 1.
 func (t *tuner) set(key string, value float64) float64 {
 	t.setEach(key, []float64{value})
-	return t.steps.at(key, 0)
+	return t.steps.At(key, 0)
 }
 
 func (t *tuner) setEach(key string, values []float64) {
@@ -100,16 +100,16 @@ func (t *tuner) choosePrimal(stiffness func(i int) float64) {
 // choosePrimalWithin takes 1/primal = wanted, of which the forward part uses up
 // needed. It takes shorter steps if those would fill half of a given dual step.
 func (t *tuner) choosePrimalWithin(wanted, needed func(i int) float64) {
-	t.setEach(keyPrimal, tabulate(t.players(), func(i int) float64 {
+	t.setEach(Primal, tabulate(t.players(), func(i int) float64 {
 		inverse := max(wanted(i), t.floors[i])
-		if t.given(keyDual) {
-			inverse = max(inverse, needed(i)+2*t.coupling[i]*t.steps.at(keyDual, i))
+		if t.given(Dual) {
+			inverse = max(inverse, needed(i)+2*t.coupling[i]*t.steps.At(Dual, i))
 		}
 		return 1 / inverse
 	}))
 	t.primalLoad = make([]float64, t.players())
 	for i, coupling := range t.coupling {
-		step := t.steps.at(keyPrimal, i)
+		step := t.steps.At(Primal, i)
 		// A given step may leave no room at all; the floor keeps the rest finite.
 		t.primalLoad[i] = step * coupling / max(1-step*needed(i), 0.02)
 		t.response += step * coupling / float64(t.players())
@@ -119,13 +119,13 @@ func (t *tuner) choosePrimalWithin(wanted, needed func(i int) float64) {
 	}
 }
 
-// affordable returns the largest factor on a consensus load for which it fits
+// largestFactor returns the largest factor on a consensus load for which it fits
 // beside the primal load under a given dual step.
-func (t *tuner) affordable(load []float64) float64 {
+func (t *tuner) largestFactor(load []float64) float64 {
 	factor := math.Inf(1)
-	if t.given(keyDual) {
+	if t.given(Dual) {
 		for i := range load {
-			budget := dualMargin / t.steps.at(keyDual, i)
+			budget := dualMargin / t.steps.At(Dual, i)
 			factor = min(factor, max(budget-t.primalLoad[i], budget/20)/load[i])
 		}
 	}
@@ -134,7 +134,7 @@ func (t *tuner) affordable(load []float64) float64 {
 
 // chooseDual takes the dual steps that the primal and consensus loads allow.
 func (t *tuner) chooseDual(consensusLoad func(i int) float64) {
-	t.setEach(keyDual, tabulate(t.players(), func(i int) float64 {
+	t.setEach(Dual, tabulate(t.players(), func(i int) float64 {
 		return dualMargin / (t.primalLoad[i] + consensusLoad(i))
 	}))
 }
@@ -142,5 +142,5 @@ func (t *tuner) chooseDual(consensusLoad func(i int) float64) {
 // edgeGain is the gain ν for which ν·L balances the slowest disagreement, which
 // fades at ν·λ₂/response, against the dual step that ν·λ_N costs.
 func (t *tuner) edgeGain() float64 {
-	return t.response / math.Sqrt(t.graph.second*t.graph.meanReach())
+	return t.response / math.Sqrt(t.graph.second*t.graph.meanBound())
 }

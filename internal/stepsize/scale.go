@@ -1,4 +1,4 @@
-package solvers
+package stepsize
 
 import (
 	"math"
@@ -19,8 +19,8 @@ const manyVariables, mildScale = 10_000, 2
 func (t *tuner) scaleVariables(alike bool) {
 	curvatures := t.field.Curvatures()
 	floors := curvatureFloors(t.Game, t.anchor(), curvatures)
-	if t.given(keyVariableScale, keyPrimal, keyGain, keyEstimate) {
-		t.useScale(t.steps.spread(keyVariableScale, t.Game.Size()))
+	if t.given(VariableScale, Primal, Gain, Estimate) {
+		t.useScale(t.steps.spread(VariableScale, t.Game.Size()))
 	} else {
 		t.useScale(scaleFor(t.Game, curvatures, alike))
 		// A floor competes with the step of the whole field, not with the variable's own curvature.
@@ -53,7 +53,7 @@ func (t *tuner) scaleVariables(alike bool) {
 }
 
 func (t *tuner) useScale(scale []float64) {
-	t.steps[keyVariableScale] = scale
+	t.steps[VariableScale] = scale
 	t.scale = floats.MulTo(make([]float64, len(scale)), scale, analysis.Unscaled(t.Game))
 	t.shape = t.field.Shape(t.scale)
 }
@@ -145,11 +145,11 @@ func borrowFromRows(game *games.Game, curvatures []float64) {
 // scaleRows gives the rows equal norms, unless the user gave a step that is in
 // the multipliers' units.
 func (t *tuner) scaleRows() {
-	if len(t.Game.Rows) == 0 || t.given(keyRowScale, keyDual, keyAux, keyRho, keyWeight) {
+	if len(t.Game.Rows) == 0 || t.given(RowScale, Dual, Aux, Rho, Weight) {
 		return
 	}
 	squares := make([]float64, len(t.Game.Rows))
 	eachCoupling(t.Game, func(row, a int, value float64) { squares[row] += value * t.scale[a] * value * t.scale[a] })
 	largest := slices.Max(squares)
-	t.setEach(keyRowScale, tabulate(len(squares), func(row int) float64 { return math.Sqrt(largest / squares[row]) }))
+	t.setEach(RowScale, tabulate(len(squares), func(row int) float64 { return math.Sqrt(largest / squares[row]) }))
 }
