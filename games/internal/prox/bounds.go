@@ -7,16 +7,13 @@ import (
 	"github.com/gnesim/gnesim/internal/finite"
 )
 
-// BoundingBox returns the smallest box that holds a set that is not empty.
-func BoundingBox(set Set) (lower, upper []float64) {
-	set = set.scaled()
-	lower, upper = slices.Clone(set.Lower), slices.Clone(set.Upper)
-	switch len(set.Rows) {
-	case 0:
-	case 1:
-		set.tighten(lower, upper)
-	default:
-		set.explore(lower, upper)
+// boundingBox returns the smallest box that holds a scaled set that has rows and is not empty.
+func (s Set) boundingBox() (lower, upper []float64) {
+	lower, upper = slices.Clone(s.Lower), slices.Clone(s.Upper)
+	if len(s.Rows) == 1 {
+		s.tighten(lower, upper)
+	} else {
+		s.explore(lower, upper)
 	}
 	return lower, upper
 }
@@ -44,9 +41,9 @@ func (s Set) tighten(lower, upper []float64) {
 
 // explore solves a linear programme for each face of the box.
 func (s Set) explore(lower, upper []float64) {
-	whole, cone := newPolyhedron(s), newPolyhedron(s.recession())
+	whole, cone := newPolyhedron(s, false), newPolyhedron(s.recession(), false)
 	inside := make([]float64, len(lower))
-	whole.Prox(inside, 0)
+	whole.solve(inside, 0)
 	for a := range inside {
 		if finite.Is(lower[a]) || !cone.hasRay(a, -1) {
 			lower[a] = whole.extreme(inside, a, -1, lower[a])
@@ -62,8 +59,7 @@ func (s Set) explore(lower, upper []float64) {
 func (p *polyhedron) hasRay(a int, sign float64) bool {
 	axis := make([]float64, len(p.Lower))
 	axis[a] = sign
-	p.Prox(axis, 0)
-	return !(maxAbs(axis) <= 10*dependence)
+	return !p.solve(axis, 0) || maxAbs(axis) > 10*dependence
 }
 
 // extreme returns x_a where sign·x_a is greatest, or the known bound if it cannot
@@ -74,7 +70,7 @@ func (p *polyhedron) extreme(inside []float64, a int, sign, known float64) float
 	for push := 1000 * max(maxAbs(x), p.smallestBound()); x[a] != known; push *= 1000 {
 		copy(next, x)
 		next[a] += sign * push
-		if p.Prox(next, 0); math.IsNaN(next[a]) {
+		if !finite.All(next) || !p.solve(next, 0) {
 			break
 		}
 		// The move over the push is how far the axis is from being normal to the set at next.

@@ -47,7 +47,7 @@ func TestBoundingBoxIsThatOfTheCorners(t *testing.T) {
 	for seed := range uint64(600) {
 		random := rand.New(rand.NewPCG(seed, 7))
 		p := plant(random, 1+random.IntN(3), 1+random.IntN(4))
-		lower, upper := BoundingBox(p.Set)
+		lower, upper := New(p.Set, Options{Cold: seed%2 == 0}).BoundingBox()
 		nearLower, nearUpper := p.cornerBox(1e5)
 		farLower, farUpper := p.cornerBox(1e6)
 		near, far := slices.Concat(nearLower, nearUpper), slices.Concat(farLower, farUpper)

@@ -13,42 +13,53 @@ import (
 //
 // Throughout, x = v − Σ multiplier·normal, every multiplier is within its range,
 // and active constraints hold exactly. It starts from the box's own proximal
-// point and brings in one violated constraint at a time.
+// point, or from the last search's active set, and brings in one violated
+// constraint at a time.
 type polyhedron struct {
 	Set
 	// constraints has one entry per variable, and then one per row.
 	constraints []constraint
 	basis       basis
 	x           []float64
+	// warm lets a search start where the last one ended, and resumable tells that it ended well.
+	warm, resumable bool
 }
 
-func newPolyhedron(set Set) *polyhedron {
+func newPolyhedron(set Set, warm bool) *polyhedron {
 	size := len(set.Lower)
 	constraints := make([]constraint, size+len(set.Rows))
 	return &polyhedron{
-		Set: set, constraints: constraints, basis: newBasis(set.Rows, constraints, size), x: make([]float64, size),
+		Set: set, constraints: constraints, basis: newBasis(set.Rows, constraints, size), x: make([]float64, size), warm: warm,
 	}
 }
 
-func (p *polyhedron) Prox(v []float64, t float64) {
-	if scale := maxAbs(v); finite.Is(scale) && finite.Is(t) {
-		// Where nearly parallel rows leave no interior, rounding can close the
-		// set or make the search circle. Only then are the rows widened a little.
-		for _, slack := range [...]float64{0, roundoff / 10, 10 * roundoff, 1000 * roundoff} {
-			p.widen(slack, scale)
-			if p.solve(v, t, slack*scale/10) {
-				copy(v, p.x)
-				return
-			}
+func (p *polyhedron) solve(v []float64, t float64) bool {
+	scale := maxAbs(v)
+	if p.resumable {
+		if p.resume(v, t); p.search(scale, 0) {
+			copy(v, p.x)
+			return true
 		}
 	}
-	fill(v, math.NaN())
+	p.resumable = false
+	// Where nearly parallel rows leave no interior, rounding can close the
+	// set or make the search circle. Only then are the rows widened a little.
+	for _, slack := range [...]float64{0, roundoff / 10, 10 * roundoff, 1000 * roundoff} {
+		p.widen(slack, scale)
+		if p.begin(v, t); p.search(scale, slack*scale/10) {
+			p.resumable = p.warm && slack == 0
+			copy(v, p.x)
+			return true
+		}
+	}
+	return false
 }
 
 func (p *polyhedron) isEmpty() bool {
 	origin := make([]float64, len(p.x))
 	for _, slack := range [...]float64{0, roundoff} {
-		if p.widen(slack, 0); p.solve(origin, 0, 0) {
+		p.widen(slack, 0)
+		if p.begin(origin, 0); p.search(0, 0) {
 			return false
 		}
 	}
@@ -68,14 +79,13 @@ func (p *polyhedron) widen(slack, scale float64) {
 	}
 }
 
-// solve leaves the proximal point of v in p.x, overlooking violations up to
-// ignored. It fails if the set is empty.
-func (p *polyhedron) solve(v []float64, t, ignored float64) bool {
-	p.begin(v, t)
+// search leaves the proximal point in p.x, overlooking violations up to ignored.
+// scale is the largest magnitude in v. It fails if the set is empty.
+func (p *polyhedron) search(scale, ignored float64) bool {
 	for range 100 * len(p.constraints) {
 		k, direction := p.mostViolated(ignored)
 		if k < 0 {
-			return p.finish(maxAbs(v))
+			return p.finish(scale)
 		}
 		if !p.bringIn(k, direction) {
 			break
@@ -117,7 +127,7 @@ func (p *polyhedron) value(k int) (value, size float64) {
 	if k < len(p.x) {
 		return p.x[k], math.Abs(p.x[k])
 	}
-	return dot(p.Rows[k-len(p.x)].Coefficients, p.x)
+	return p.basis.normals[k-len(p.x)].dot(p.x)
 }
 
 // mostViolated returns the constraint furthest outside its piece, or -1, and 1 if
@@ -166,11 +176,11 @@ func (p *polyhedron) bringIn(k int, direction float64) bool {
 		switch blocker {
 		case -1:
 			p.basis.activate(k)
-			p.basis.settle(p.x)
+			p.basis.refine(p.x)
 			return true
 		case k:
 			entering.multiplier = entering.limit(direction)
-			p.basis.settle(p.x)
+			p.basis.refine(p.x)
 			return true
 		}
 		leaving := &p.constraints[blocker]

@@ -97,7 +97,7 @@ func TestProxMeetsTheOptimalityConditions(t *testing.T) {
 			continue
 		}
 		got := slices.Clone(p.v)
-		New(p.Set).Prox(got, p.t)
+		New(p.Set, Options{Cold: seed%3 == 0}).Prox(got, p.t)
 		if miss := floats.Distance(got, p.want, 2) / unit; !(miss <= 1e-9) {
 			t.Errorf("seed %d (%d variables, %d rows): off by %g", seed, size, rows, miss)
 		}
@@ -126,7 +126,7 @@ func TestFarPointsLandInsideTheSet(t *testing.T) {
 		for a := range p.v {
 			p.v[a] = distance * random.NormFloat64()
 		}
-		New(p.Set).Prox(p.v, p.t)
+		New(p.Set, Options{Cold: seed%3 == 0}).Prox(p.v, p.t)
 		if miss := p.violation(p.v); !(miss <= 1e-10*(1+maxAbs(p.v))) {
 			t.Errorf("seed %d (%d rows): from %g away, %v is outside by %g", seed, len(p.Rows), distance, p.v, miss)
 		}
@@ -145,7 +145,7 @@ func TestColumnsInVeryDifferentUnits(t *testing.T) {
 			}
 		}
 		x := slices.Clone(p.v)
-		New(p.Set).Prox(x, 0)
+		New(p.Set, Options{Cold: seed%3 == 0}).Prox(x, 0)
 		// The planted point is no longer the answer, but it is still in the set.
 		scale := 1 + maxAbs(p.v)
 		if miss := p.violation(x); IsEmpty(p.Set) || !(miss <= 1e-10*scale) {
@@ -156,12 +156,12 @@ func TestColumnsInVeryDifferentUnits(t *testing.T) {
 	}
 }
 
-func TestProxKeepsNoStateAndDoesNotAllocate(t *testing.T) {
+func TestColdProxKeepsNoStateAndDoesNotAllocate(t *testing.T) {
 	for seed := range uint64(100) {
 		random := rand.New(rand.NewPCG(seed, 4))
 		p := plant(random, 6, 1+int(seed%5))
-		used, fresh, x := New(p.Set), slices.Clone(p.v), make([]float64, len(p.v))
-		New(p.Set).Prox(fresh, p.t)
+		used, fresh, x := New(p.Set, Options{Cold: true}), slices.Clone(p.v), make([]float64, len(p.v))
+		New(p.Set, Options{Cold: true}).Prox(fresh, p.t)
 		allocations := testing.AllocsPerRun(3, func() {
 			for a := range x {
 				x[a] = 10 * random.NormFloat64()
@@ -181,14 +181,14 @@ func TestInputThatIsNotFiniteGivesNaN(t *testing.T) {
 		p := plant(rand.New(rand.NewPCG(seed, 5)), 4, 1+int(seed%4))
 		for _, bad := range []float64{math.NaN(), inf, -inf} {
 			badPoint, badStep := []float64{1, bad, 1, 1}, []float64{1, 1, 1, 1}
-			New(p.Set).Prox(badPoint, 1)
-			New(p.Set).Prox(badStep, bad)
+			New(p.Set, Options{Cold: seed%3 == 0}).Prox(badPoint, 1)
+			New(p.Set, Options{Cold: seed%3 == 0}).Prox(badStep, bad)
 			if !math.IsNaN(badPoint[0]) || !math.IsNaN(badStep[0]) {
 				t.Fatalf("seed %d: %v gave %v and %v", seed, bad, badPoint, badStep)
 			}
 		}
 		// Sums overflow here. The call must still return.
-		New(p.Set).Prox([]float64{math.MaxFloat64, -math.MaxFloat64, math.MaxFloat64, 1}, 1)
+		New(p.Set, Options{Cold: seed%3 == 0}).Prox([]float64{math.MaxFloat64, -math.MaxFloat64, math.MaxFloat64, 1}, 1)
 	}
 }
 
@@ -227,7 +227,7 @@ func TestNearlyParallelRows(t *testing.T) {
 			p.Rows = append(p.Rows, Row{c, level - float64(random.IntN(2)), level + float64(random.IntN(2))})
 		}
 		x := slices.Clone(p.v)
-		New(p.Set).Prox(x, p.t)
+		New(p.Set, Options{Cold: seed%3 == 0}).Prox(x, p.t)
 		// A smaller tilt is taken for rounding, and parallel rows at different levels do contradict.
 		if miss := p.violation(x); (tilt >= 1e-11 && IsEmpty(p.Set)) || !(miss <= 1e-8) {
 			t.Errorf("seed %d, tilt %g: empty is %v, outside by %g", seed, tilt, IsEmpty(p.Set), miss)
@@ -250,7 +250,7 @@ func BenchmarkProx(b *testing.B) {
 	}
 	for k, set := range []Set{budget, ramps} {
 		b.Run([]string{"budget", "ramps"}[k], func(b *testing.B) {
-			m, random, v := New(set), rand.New(rand.NewPCG(1, 1)), make([]float64, slots)
+			m, random, v := New(set, Options{}), rand.New(rand.NewPCG(1, 1)), make([]float64, slots)
 			for b.Loop() {
 				for a := range v {
 					v[a] = 1.5*random.Float64() - 0.3

@@ -21,33 +21,16 @@ type Row struct {
 	Min, Max     float64
 }
 
-// Map is a set's proximal map, for one goroutine.
-type Map interface {
-	// Prox replaces v by the point x of the set that minimises
-	// ½‖x − v‖² + t·Σ L1·|x|. It does not allocate, and keeps nothing from call to
-	// call. If v or t is not finite, or the set is empty, it fills v with NaN.
-	Prox(v []float64, t float64)
-}
-
 // roundoff is the relative amount by which rounding may make data inconsistent.
 const roundoff = 1e-12
 
-// New returns the map of a set that has rows.
-func New(set Set) Map {
-	set = set.scaled()
-	if len(set.Rows) == 1 {
-		return newSlab(set)
-	}
-	return newPolyhedron(set)
-}
-
 // IsEmpty reports whether no point meets the bounds and rows, rounding aside.
 func IsEmpty(set Set) bool {
-	set = set.scaled()
-	if slices.ContainsFunc(set.Rows, set.misses) {
-		return true
-	}
-	return len(set.Rows) > 1 && newPolyhedron(set).isEmpty()
+	parts, _ := set.independentParts()
+	return slices.ContainsFunc(parts, func(p part) bool {
+		sub := set.restrict(p).scaled()
+		return slices.ContainsFunc(sub.Rows, sub.misses) || len(sub.Rows) > 1 && newPolyhedron(sub, false).isEmpty()
+	})
 }
 
 // scaled returns the set with each row's largest coefficient in [1, 2). Scaling
