@@ -60,24 +60,14 @@ func (g *Game) RandomStart(random *rand.Rand) []float64 {
 	return x
 }
 
-// Usage writes Ax to dst, which has an entry per shared row.
-func (g *Game) Usage(dst, x []float64) {
-	clear(dst)
-	for i := range g.Players {
-		player := &g.Players[i]
-		block := player.block(x)
-		for _, e := range player.A {
-			dst[e.Row] += float64(e.Value * block[e.Col])
-		}
-	}
-}
-
 // NewField returns a function that writes the expected F(x) to dst, which must
 // not be x. It serves one goroutine, and does not allocate.
 func (g *Game) NewField() func(dst, x []float64) {
 	switch {
 	case g.Market != nil:
 		return g.Market.evaluator()
+	case g.Sums != nil:
+		return g.newSumEvaluator().field
 	case g.Linear != nil:
 		return g.Linear.evaluate
 	}

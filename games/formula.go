@@ -17,7 +17,10 @@ import (
 // numbers, names, + - * / ^, exp, log, sqrt, abs, min and max.
 type Formula struct {
 	// Let names constants and sub-expressions, which may use each other.
+	// A key such as "level[i, t]" defines the name for any indices.
 	Let map[string]string
+	// Arrays names lists and matrices. In a scenario they stand under let too.
+	Arrays map[string]Array
 	// Random names independent random variables. Each player draws its own samples.
 	Random  map[string]RandomVariable
 	Players []FormulaPlayer
@@ -28,10 +31,36 @@ type Formula struct {
 // FormulaPlayer is a player of a Formula game.
 type FormulaPlayer struct {
 	Local
-	// Variables names the player's decisions.
+	// For, such as "i in 1..N", makes this a family of players. Its indices may be
+	// used in the formulas, and as {i} in the name.
+	For string
+	// Variables names the player's decisions. Each text may end in clauses.
 	Variables []string
-	// Cost is what the player minimises, in expectation.
-	Cost string
+	// A player has one of these three. Cost is what it minimises and Payoff what it
+	// maximises, in expectation. Gradient is F_i itself, in texts that may end in clauses.
+	Cost, Payoff string
+	Gradient     []string
+	// OwnConstraints bind this player alone. It is the scenario key "constraints".
+	OwnConstraints []string
+	// Formulas replace the numbers of the same name in Local.
+	Formulas LocalFormulas
+}
+
+// LocalFormulas give a player's bounds, weights and budget as formulas of constants
+// and indices. An empty text stands for the default: no bound, or no weight.
+type LocalFormulas struct {
+	// Each text may end in clauses.
+	Lower, Upper, L1     []string
+	BudgetMin, BudgetMax string
+}
+
+// Array is a list, a matrix or an array of more dimensions. Its indices count from 1.
+type Array struct {
+	// Shape has the length in each dimension, and Values the entries, the last index running fastest.
+	Shape  []int
+	Values []float64
+	// Formulas replace the entries at some positions of Values, as "1/3" or "2*price" would.
+	Formulas map[int]string
 }
 
 // RandomVariable is Mean plus Noise. An empirical one takes the values of its

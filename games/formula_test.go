@@ -105,7 +105,10 @@ func TestFormulaStructure(t *testing.T) {
 	if game.Linear == nil || !slices.Equal(game.Linear.M, wantM) || !slices.Equal(game.Linear.Q, []float64{0, 0, -3}) {
 		t.Errorf("the linear field is %+v", game.Linear)
 	}
-	wantRows := []Row{{f.Constraints[1], 4, false}, {f.Constraints[2], 4, false}, {f.Constraints[3], 0, false}, {f.Constraints[0], -2, true}}
+	wantRows := []Row{
+		{Name: f.Constraints[1], Bound: 4}, {Name: f.Constraints[2], Bound: 4}, {Name: f.Constraints[3]},
+		{Name: f.Constraints[0], Bound: -2, Equality: true},
+	}
 	usage := make([]float64, 4)
 	game.Usage(usage, []float64{1, 10, 100})
 	if !slices.Equal(game.Rows, wantRows) || !slices.Equal(usage, []float64{55.5, 101, -9, -19}) {

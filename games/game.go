@@ -8,7 +8,8 @@ import (
 	"sync/atomic"
 )
 
-// Game is a generalized Nash game whose shared rows are Σ A_i x_i ≤ b, or = b.
+// Game is a generalized Nash game whose shared rows are Σ A_i x_i ≤ b, or = b,
+// with the players' Shares added to the left side of a nonlinear row.
 // It never changes once built, so concurrent runs may share one.
 type Game struct {
 	Players []Player
@@ -17,21 +18,30 @@ type Game struct {
 	// Noisy tells that some gradient is sampled.
 	Noisy bool
 
-	// Market and Linear give the expected F in closed form. At most one is set;
-	// a nonlinear game has neither.
+	// Market and Linear give the expected F in closed form. At most one is set, and
+	// neither if F is nonlinear. They say nothing of the rows.
 	Market *MarketField
 	Linear *LinearField
-	// Smoothed is set only if a cost has kinks (l1 aside). It returns the game
+	// Sums is set if many players of a Formula game share a sum. Linear may be set too.
+	Sums *Sums
+	// Smoothed is set only if a cost or a row has kinks (l1 aside). It returns the game
 	// with each kink rounded off over about the given width of its argument.
 	Smoothed func(width float64) *Game
+
+	// Written lists the constraints of a Formula game: the shared ones, and then each player's.
+	Written []Written
 }
 
-// Row is one shared constraint.
+// Row is one constraint, shared or a player's own.
 type Row struct {
 	// Name is the user's, or empty.
 	Name     string
 	Bound    float64
 	Equality bool
+	// Nonlinear tells that the row is not affine. Coupled tells that a player needs its
+	// rivals' decisions to evaluate it: a shared row does not separate by player, or an
+	// own row holds the variables of others.
+	Nonlinear, Coupled bool
 }
 
 // Entry is one nonzero of a sparse matrix.
@@ -51,6 +61,11 @@ type Player struct {
 	// A is A_i, sorted by column and then row. Col counts within the block.
 	A    []Entry
 	Cost Cost
+	// Shares and Own are nil if the player has none.
+	Shares *Shares
+	Own    *OwnRows
+	// Maximises tells that the user gave a payoff, of which Cost is the negative.
+	Maximises bool
 }
 
 // Size returns the number of the player's variables.
@@ -74,8 +89,8 @@ func (g *Game) Inequalities() int {
 
 // Cost is one player's cost function f_i, without its l1 term.
 type Cost interface {
-	// Rivals lists, in rising order, the other players whose decisions F_i
-	// depends on. It may build the list on each call.
+	// Rivals lists, in rising order, the other players whose decisions F_i, the
+	// player's Shares or its OwnRows depend on. It may build the list on each call.
 	Rivals() []int
 	// Oracle returns an evaluator for one goroutine.
 	Oracle(Sampling) Oracle

@@ -199,7 +199,7 @@ func TestAffineSplitsItsMatricesAmongPlayers(t *testing.T) {
 			t.Errorf("player %d has rivals %v and A %v, want %v and %v", i, p.Cost.Rivals(), p.A, rivals, blocks[i])
 		}
 	}
-	if want := []Row{{"a", 7, false}, {"b", 7, false}, {"c", 8, true}}; !slices.Equal(game.Rows, want) {
+	if want := []Row{{Name: "a", Bound: 7}, {Name: "b", Bound: 7}, {Name: "c", Bound: 8, Equality: true}}; !slices.Equal(game.Rows, want) {
 		t.Errorf("rows = %v, want %v", game.Rows, want)
 	}
 	if p := game.Players[0]; p.Name != "north" || p.Variables[1] != "v" || !math.IsInf(p.Set.Lower[1], -1) {
@@ -212,7 +212,7 @@ func TestAffineSplitsItsMatricesAmongPlayers(t *testing.T) {
 
 func TestAssemblePutsInequalitiesFirst(t *testing.T) {
 	players := []Player{{Set: Set{Lower: []float64{0}}}}
-	game, err := assemble(players, []Row{{"equal", 1, true}, {"less", 2, false}}, []Entry{{0, 0, 3}, {1, 0, 4}})
+	game, err := assemble(players, []Row{{Name: "equal", Bound: 1, Equality: true}, {Name: "less", Bound: 2}}, []Entry{{0, 0, 3}, {1, 0, 4}})
 	if err != nil || game.Rows[0].Name != "less" || !slices.Equal(game.Players[0].A, []Entry{{0, 0, 4}, {1, 0, 3}}) {
 		t.Errorf("got %+v, %v", game, err)
 	}
