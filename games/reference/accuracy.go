@@ -16,7 +16,7 @@ type Accuracy struct{ target *accuracy.Target }
 
 // NewAccuracy prepares the comparison with a solution of the game. Its only error is ctx's.
 func NewAccuracy(ctx context.Context, game *games.Game, solution *Solution) (*Accuracy, error) {
-	p, units := measured(game)
+	p, units := measured(ctx, game)
 	resolution := accuracy.Exact
 	if game.Smoothed != nil {
 		resolution = accuracy.Kinked
@@ -35,7 +35,7 @@ func (a *Accuracy) Error(x, prices []float64) float64 { return a.target.Error(x,
 // step, as at a kink, it returns the largest error that the residual allows in
 // one variable. Its only error is ctx's.
 func EstimateError(ctx context.Context, game *games.Game, x, prices []float64) (float64, error) {
-	p, units := measured(game)
+	p, units := measured(ctx, game)
 	method := newton.New(ctx, p, units)
 	short, residual := method.Nearest(x, prices, 1e-4)
 	if short.X == nil {
@@ -54,8 +54,8 @@ func EstimateError(ctx context.Context, game *games.Game, x, prices []float64) (
 }
 
 // measured returns a game's problem and its units.
-func measured(game *games.Game) (*problem.Problem, *problem.Units) {
-	p := problem.FromGame(game)
+func measured(ctx context.Context, game *games.Game) (*problem.Problem, *problem.Units) {
+	p := problem.FromGame(ctx, game)
 	// A game that cannot be evaluated at its start is still measured elsewhere.
 	_ = moveIntoDomain(p)
 	return p, problem.NewUnits(p)

@@ -20,7 +20,7 @@ var ErrInfeasible = errors.New("infeasible")
 // conflict, if it can prove that no decision in the players' sets meets all
 // shared rows. Otherwise it returns nil, or ctx's error.
 func Feasible(ctx context.Context, game *games.Game) error {
-	return feasible(ctx, game, problem.Sets(game))
+	return feasible(ctx, game, problem.Sets(ctx, game))
 }
 
 func feasible(ctx context.Context, game *games.Game, p *problem.Problem) error {

@@ -104,7 +104,7 @@ func respondTo(ctx context.Context, game *games.Game, x []float64, tolerance flo
 	if !finite.All(x) {
 		return nil, errors.New("the decision holds a NaN or an infinity")
 	}
-	p := problem.FromGame(game)
+	p := problem.FromGame(ctx, game)
 	if player := undefined(p, x, notFinite); player >= 0 {
 		return nil, domainError(game, player, x, "the given decision")
 	}

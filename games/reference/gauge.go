@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"context"
 	"math"
 
 	"github.com/gnesim/gnesim/games"
@@ -18,7 +19,7 @@ type Gauge struct {
 
 // NewGauge returns a gauge for the game, or for its expected game if it is noisy.
 func NewGauge(game *games.Game) *Gauge {
-	p, units := measured(game)
+	p, units := measured(context.Background(), game)
 	return &Gauge{p, gauge.New(p, units), len(game.Rows)}
 }
 

@@ -25,6 +25,8 @@ type search struct {
 	best  newton.Result
 	// escapes is how many more times the search may follow a player that leaves a KKT point.
 	escapes int
+	// left holds the KKT points that a player has left.
+	left [][]float64
 }
 
 func newSearch(ctx context.Context, game *games.Game, p *problem.Problem) *search {
@@ -164,6 +166,9 @@ func (s *search) accept(result newton.Result) bool {
 		}
 		return false
 	}
+	if slices.ContainsFunc(s.left, func(x []float64) bool { return s.same(x, result.X) }) {
+		return false
+	}
 	x := s.escape(result.X)
 	if x == nil || !s.best.Solved() {
 		s.best = result
@@ -171,10 +176,21 @@ func (s *search) accept(result newton.Result) bool {
 	if x == nil {
 		return true
 	}
+	s.left = append(s.left, result.X)
 	if s.escapes--; s.escapes < 0 {
 		return true
 	}
 	return s.accept(s.settle(problem.Point{X: x, Y: result.Y}))
+}
+
+// same reports whether two solutions differ by no more than their errors may.
+func (s *search) same(x, y []float64) bool {
+	for j, v := range x {
+		if math.Abs(v-y[j]) > 1e-6*max(math.Abs(v), s.units.Plausible(j)) {
+			return false
+		}
+	}
+	return true
 }
 
 // settle seeks a KKT point after an escape. If the start was all but stationary,
@@ -228,7 +244,11 @@ func (s *search) plainlyConvex() bool {
 // if that leaves the residual no worse. Runs divide by the solution's norm, so
 // 1e-30 would not do for 0.
 func (s *search) snap() {
-	const exact = 1e-14
+	exact := 1e-14
+	if s.p.Field != nil {
+		// The terms of a nonlinear F are not known, so less of their rounding is forgiven.
+		exact = 1e-12
+	}
 	before := s.gauge.Residual(s.best.X, s.best.Y)
 	lengths := slices.Clone(s.gauge.Lengths())
 	for _, share := range []float64{1e-8, 1e-13} {

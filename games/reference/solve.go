@@ -39,7 +39,7 @@ type Solution struct {
 // could still gain. Solve moves on from such a point, but returns it if it finds
 // no better one; IsEquilibrium tells the two apart.
 func Solve(ctx context.Context, game *games.Game) (*Solution, error) {
-	p := problem.FromGame(game)
+	p := problem.FromGame(ctx, game)
 	if p.Field != nil {
 		start := p.Start
 		if player := undefined(p, start, math.IsNaN); player >= 0 && !definedBeside(p) {

@@ -43,7 +43,7 @@ func Find(ctx context.Context, original *problem.Problem) []Miss {
 	n := original.Size()
 	p := &problem.Problem{
 		Lower: original.Lower, Upper: original.Upper, Start: original.Start, Blocks: original.Blocks,
-		Rows: original.Rows, Bound: original.Bound, Equality: original.Equality, Shared: original.Shared,
+		Rows: original.Rows, Bound: original.Bound, Equality: original.Equality, Shared: original.Shared, Done: original.Done,
 	}
 	s := &search{p: p, gap: math.Inf(1)}
 	if s.feasible(p.Origin()) {

@@ -96,8 +96,11 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 	g.addPrices(len(y))
 	var squares, moving float64
 	for i, b := range p.Blocks {
+		if p.Halted(i) {
+			return math.NaN()
+		}
 		if len(y) < b.EndRow {
-			g.local.Solve(b)
+			g.local.Solve(i)
 		}
 		if g.kinks != nil {
 			squares += g.kinks.squares(i)
@@ -196,7 +199,7 @@ func (g *Gauge) unitForce(j int, own, prices float64) float64 {
 func (g *Gauge) measureCurvature(x []float64) {
 	const reach = 0.01
 	for i, b := range g.p.Blocks {
-		for j := b.From; j < b.To; j++ {
+		for j := b.From; j < b.To && !g.p.Halted(j); j++ {
 			length := max(math.Abs(x[j]), g.units.Length[j]/drift)
 			slope, _, _ := g.prober.Own(i, j, g.force[j], length)
 			distance := min(reach*length, (g.p.Upper[j]-g.p.Lower[j])/2)

@@ -3,7 +3,6 @@ package gauge
 import (
 	"math"
 
-	"github.com/gnesim/gnesim/games/reference/internal/problem"
 	"github.com/gnesim/gnesim/internal/finite"
 )
 
@@ -64,7 +63,7 @@ func (k *kinks) average(block int, radius float64) float64 {
 	copy(k.mean[b.From:b.To], k.own[b.From:b.To])
 	for round := 0; ; round++ {
 		e := math.Sqrt(g.squares(b) / float64(count))
-		if e <= radius || radius == 0 || round == min(40*count, 400) || !k.sample(block, radius) || !k.mix(b) {
+		if e <= radius || radius == 0 || round == min(40*count, 400) || !k.sample(block, radius) || !k.mix(block) {
 			return e
 		}
 	}
@@ -86,8 +85,8 @@ func (k *kinks) sample(block int, radius float64) bool {
 }
 
 // mix moves the average toward the sample, and reports whether that helped.
-func (k *kinks) mix(b problem.Block) bool {
-	local := k.g.local
+func (k *kinks) mix(block int) bool {
+	local, b := k.g.local, k.g.p.Blocks[block]
 	var rise float64
 	for j := b.From; j < b.To; j++ {
 		local.Direction[j] = k.seen[j] - k.mean[j]
@@ -98,6 +97,6 @@ func (k *kinks) mix(b problem.Block) bool {
 		k.mean[j] += share * local.Direction[j]
 		local.Force[j] += share * local.Direction[j]
 	}
-	local.Solve(b)
+	local.Solve(block)
 	return share > 0
 }

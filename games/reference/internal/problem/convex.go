@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/eigen"
 	"github.com/gnesim/gnesim/internal/lanczos"
 )
 
@@ -44,11 +44,10 @@ func (p *Problem) Concavity(weight []float64) float64 {
 	}
 	data := make([]float64, n*n)
 	p.eachSymmetric(scale, func(j, k int, value float64) { data[j*n+k] += value })
-	var eigen mat.EigenSym
-	if !finite.All(data) || !eigen.Factorize(mat.NewSymDense(n, data), false) {
-		return -least
+	if lowest := eigen.Symmetric(mat.NewSymDense(n, data))[0]; !math.IsNaN(lowest) {
+		least = lowest
 	}
-	return max(0, -eigen.Values(nil)[0])
+	return max(0, -least)
 }
 
 // eachSymmetric visits the terms of the Jacobian's symmetric part, scaled on both sides.

@@ -5,21 +5,21 @@ import (
 	"slices"
 )
 
-// faint is the factor by which other evidence must belie a curvature for it to count as a mere trace.
-const faint = 1e3
+// negligibleCurvature: a curvature this many times below what a variable's other scales imply is treated as 0.
+const negligibleCurvature = 1e3
 
-// rein shortens the lengths that a trace of curvature suggests, where both the
+// shortenImplausible shortens the lengths that a trace of curvature suggests, where both the
 // other variables' energies and the distance to a row or a rival speak against them.
-func (s *survey) rein() {
+func (s *survey) shortenImplausible() {
 	least := s.distances(false)
 	ordinary := s.ordinary(func(j int) float64 {
 		if s.Curvature[j] == 0 && s.Length[j] == 0 {
 			return least[j] * s.Force[j]
 		}
-		return min(s.Length[j], faint*least[j]) * s.Force[j]
+		return min(s.Length[j], negligibleCurvature*least[j]) * s.Force[j]
 	})
 	for j, length := range s.Length {
-		if limit := max(least[j], ordinary/s.Force[j], math.Abs(s.p.Start[j])); s.Curvature[j] > 0 && length > faint*limit {
+		if limit := max(least[j], ordinary/s.Force[j], math.Abs(s.p.Start[j])); s.Curvature[j] > 0 && length > negligibleCurvature*limit {
 			s.Length[j] = limit
 		}
 	}
@@ -110,7 +110,7 @@ func (s *survey) distances(late bool) []float64 {
 	for j := range p.Coupling.Len() {
 		index, value := p.Coupling.Row(j)
 		for e, k := range index {
-			if s.Curvature[k] == 0 || math.Abs(value[e]*p.Coupling.At(int(k), j)) > faint*s.Curvature[j]*s.Curvature[k] {
+			if s.Curvature[k] == 0 || math.Abs(value[e]*p.Coupling.At(int(k), j)) > negligibleCurvature*s.Curvature[j]*s.Curvature[k] {
 				offer(k, s.Force[j], value[e])
 			}
 		}

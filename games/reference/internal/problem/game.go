@@ -1,14 +1,15 @@
 package problem
 
 import (
+	"context"
 	"math"
 
 	"github.com/gnesim/gnesim/games"
 )
 
 // FromGame flattens a game. The problem's first rows are the game's.
-func FromGame(game *games.Game) *Problem {
-	p := Sets(game)
+func FromGame(ctx context.Context, game *games.Game) *Problem {
+	p := Sets(ctx, game)
 	switch {
 	case game.Market != nil:
 		p.Q, p.Diagonal = game.Market.Constant, game.Market.Diagonal
@@ -21,9 +22,9 @@ func FromGame(game *games.Game) *Problem {
 }
 
 // Sets flattens a game's bounds and rows, and leaves F to the caller.
-func Sets(game *games.Game) *Problem {
+func Sets(ctx context.Context, game *games.Game) *Problem {
 	n := game.Size()
-	p := &Problem{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n)}
+	p := &Problem{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n), Done: ctx.Done()}
 	p.addShared(game)
 	p.Blocks = make([]Block, 0, len(game.Players))
 	for i := range game.Players {

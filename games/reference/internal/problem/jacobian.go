@@ -90,7 +90,7 @@ func (d *Prober) Linearise(x, length []float64) *Problem {
 	p.Evaluate(model.Q, nil, x)
 	var columns Matrix
 	for i, b := range p.Blocks {
-		for j := b.From; j < b.To; j++ {
+		for j := b.From; j < b.To && !p.Halted(j); j++ {
 			var from, to float64
 			model.Diagonal[j], from, to = d.Own(i, j, model.Q[j], length[j])
 			if from < to {
@@ -165,7 +165,7 @@ func startModel(p *Problem) *Problem {
 	p.Evaluate(force, nil, p.Start)
 	guessed := false
 	for i, b := range p.Blocks {
-		for j := b.From; j < b.To; j++ {
+		for j := b.From; j < b.To && !p.Halted(j); j++ {
 			if length[j] = prober.horizon(i, j, force[j]); length[j] == 0 {
 				length[j], guessed = min(1, p.Upper[j]-p.Lower[j]), true
 			}

@@ -16,19 +16,27 @@ type Local struct {
 	// Direction is the change of Force that Search follows.
 	Direction    []float64
 	step, breaks []float64
-	// Per local row of the block at hand.
+	groups       *groups
+	// whole lists the variables of the block that Search is given.
+	whole []int32
+	// working lists the rows of the group at hand whose multipliers may move.
+	// The other slices have an entry per working row.
+	working               []int
 	excess, move, hessian []float64
-	working               []bool
 }
 
 // NewLocal returns a solver for any block of p.
 func NewLocal(p *Problem) *Local {
+	l := &Local{p: p, groups: newGroups(p)}
 	var size, rows int
 	for _, b := range p.Blocks {
-		size, rows = max(size, b.To-b.From), max(rows, b.EndRow-b.FirstRow)
+		size = max(size, b.To-b.From)
 	}
-	l := &Local{p: p, breaks: make([]float64, 0, 6*size+1), working: make([]bool, rows)}
-	l.excess, l.move, l.hessian = make([]float64, rows), make([]float64, rows), make([]float64, rows*rows)
+	for k := range l.groups.rowEnds {
+		rows = max(rows, len(l.groups.at(k).rows))
+	}
+	l.breaks, l.whole, l.working = make([]float64, 0, 6*size+1), make([]int32, 0, size), make([]int, 0, rows)
+	l.excess, l.move, l.hessian = make([]float64, 0, rows), make([]float64, rows), make([]float64, rows*rows)
 	if rows > 0 || p.Field != nil {
 		l.Direction, l.step = make([]float64, p.Size()), make([]float64, p.Size())
 	}
@@ -38,72 +46,71 @@ func NewLocal(p *Problem) *Local {
 // Step returns how far back the proximal step takes variable j.
 func (l *Local) Step(j int) float64 { return l.p.Step(j, l.X[j], l.Force[j], l.T[j], 0) }
 
-// Solve updates the block's entries of Y, and Force with them. On entry Force
-// must include the pull of those entries. It reports whether it converged.
-func (l *Local) Solve(b Block) bool {
-	rows := b.EndRow - b.FirstRow
-	if rows == 0 {
-		return true
-	}
-	for range 30 + 10*rows {
-		if l.measure(b) {
-			return true
-		}
-		l.aim(b)
-		if !l.climb(b) {
-			break
-		}
-	}
-	return false
-}
-
-// measure finds each row's excess after the step, and reports whether all rows are content.
-func (l *Local) measure(b Block) (content bool) {
-	for j := b.From; j < b.To; j++ {
-		l.step[j] = l.Step(j)
-	}
-	content = true
-	for k := range b.EndRow - b.FirstRow {
-		r := b.FirstRow + k
-		excess, noise := l.p.Excess(r, Point{l.X, l.Y})
-		back, size := l.p.Rows.Dot(r, l.step)
-		if l.excess[k] = excess - back; math.Abs(l.excess[k]) <= noise+Rounding*size {
-			l.excess[k] = 0
-		}
-		l.working[k] = l.p.Equality[r] || l.Y[r] > 0 || l.excess[k] > 0
-		content = content && (!l.working[k] || l.excess[k] == 0)
-	}
-	return content
-}
-
-// aim sets move to Newton's direction, leaving out multipliers that would turn negative at once.
-func (l *Local) aim(b Block) {
-	rows := b.EndRow - b.FirstRow
-	for again := true; again; {
-		l.assemble(b)
-		Factorise(l.hessian, rows)
-		Substitute(l.hessian, l.move[:rows])
-		again = false
-		for k := range rows {
-			if r := b.FirstRow + k; l.working[k] && l.move[k] < 0 && l.Y[r] == 0 && !l.p.Equality[r] {
-				l.working[k], again = false, true
+// Solve updates a block's entries of Y, and Force with them. On entry Force
+// must include the pull of those entries.
+func (l *Local) Solve(block int) {
+	for k := start(l.groups.blockEnds, block); k < l.groups.blockEnds[block]; k++ {
+		g := l.groups.at(int(k))
+		for range 30 + 10*len(g.rows) {
+			if l.measure(g) {
+				break
+			}
+			if l.aim(g); !l.climb(g) {
 				break
 			}
 		}
 	}
 }
 
-func (l *Local) assemble(b Block) {
-	const damping = 1e-11
-	p, rows := l.p, b.EndRow-b.FirstRow
-	clear(l.hessian[:rows*rows])
-	for k := range rows {
-		l.move[k], l.hessian[k*rows+k] = 0, 1
-		if !l.working[k] {
-			continue
+// measure finds the working rows and their excess after the step, and reports whether all are met.
+func (l *Local) measure(g group) (met bool) {
+	for _, j := range g.variables {
+		l.step[j] = l.Step(int(j))
+	}
+	l.working, l.excess, met = l.working[:0], l.excess[:0], true
+	for _, row := range g.rows {
+		r := int(row)
+		excess, noise := l.p.Excess(r, Point{l.X, l.Y})
+		back, size := l.p.Rows.Dot(r, l.step)
+		if excess -= back; math.Abs(excess) <= noise+Rounding*size {
+			excess = 0
 		}
-		clear(l.Direction[b.From:b.To])
-		index, value := p.Rows.Row(b.FirstRow + k)
+		if l.p.Equality[r] || l.Y[r] > 0 || excess > 0 {
+			l.working, l.excess, met = append(l.working, r), append(l.excess, excess), met && excess == 0
+		}
+	}
+	return met
+}
+
+// aim sets move to Newton's direction, leaving out multipliers that would turn negative at once.
+func (l *Local) aim(g group) {
+	for again := true; again; {
+		l.assemble(g)
+		Factorise(l.hessian, len(l.working))
+		Substitute(l.hessian, l.move)
+		again = false
+		for k, r := range l.working {
+			if l.move[k] < 0 && l.Y[r] == 0 && !l.p.Equality[r] {
+				l.working, l.excess, again = slices.Delete(l.working, k, k+1), slices.Delete(l.excess, k, k+1), true
+				break
+			}
+		}
+	}
+}
+
+func (l *Local) clearDirection(g group) {
+	for _, j := range g.variables {
+		l.Direction[j] = 0
+	}
+}
+
+func (l *Local) assemble(g group) {
+	const damping = 1e-11
+	p, rows := l.p, len(l.working)
+	l.move = append(l.move[:0], l.excess...)
+	for k, r := range l.working {
+		l.clearDirection(g)
+		index, value := p.Rows.Row(r)
 		var whole float64
 		for e, col := range index {
 			j := int(col)
@@ -112,35 +119,31 @@ func (l *Local) assemble(b Block) {
 				l.Direction[j] = value[e] * l.T[j]
 			}
 		}
-		for other := range k + 1 {
-			if l.working[other] {
-				l.hessian[k*rows+other] = p.Rows.Times(b.FirstRow+other, l.Direction)
-			}
+		for e, other := range l.working[:k+1] {
+			l.hessian[k*rows+e] = p.Rows.Times(other, l.Direction)
 		}
 		l.hessian[k*rows+k] += damping * (l.hessian[k*rows+k] + whole*1e-3)
-		l.move[k] = l.excess[k]
 	}
 }
 
 // climb moves the multipliers along move, and reports whether that changed any.
-func (l *Local) climb(b Block) (moved bool) {
+func (l *Local) climb(g group) (moved bool) {
 	p := l.p
-	clear(l.Direction[b.From:b.To])
+	l.clearDirection(g)
 	var rise float64
 	// The limit keeps rounding errors from driving dependent rows' multipliers apart.
 	limit, blocker := 16.0, -1
-	for k, move := range l.move[:b.EndRow-b.FirstRow] {
-		r := b.FirstRow + k
+	for k, r := range l.working {
+		move := l.move[k]
 		p.Rows.Spread(l.Direction, r, move)
 		rise += move * l.excess[k]
 		if move < 0 && !p.Equality[r] && l.Y[r] < -move*limit {
 			limit, blocker = l.Y[r]/-move, r
 		}
 	}
-	length := l.Search(b, rise, limit)
-	for k, move := range l.move[:b.EndRow-b.FirstRow] {
-		r := b.FirstRow + k
-		change := length * move
+	length := l.search(g.variables, rise, limit)
+	for k, r := range l.working {
+		change := length * l.move[k]
 		if r == blocker && length == limit || l.Y[r]+change < 0 && !p.Equality[r] {
 			change = -l.Y[r]
 		}
@@ -153,17 +156,25 @@ func (l *Local) climb(b Block) (moved bool) {
 }
 
 // Search returns the multiple of Direction, up to a finite limit, that must be added to
-// Force for Direction·step to grow by rise. That growth is piecewise linear.
+// Force for Direction·step to grow by rise over a block. That growth is piecewise linear.
 func (l *Local) Search(b Block, rise, limit float64) float64 {
+	l.whole = l.whole[:0]
+	for j := b.From; j < b.To; j++ {
+		l.whole = append(l.whole, int32(j))
+	}
+	return l.search(l.whole, rise, limit)
+}
+
+func (l *Local) search(variables []int32, rise, limit float64) float64 {
 	if !(rise > 0) {
 		return 0
 	}
-	breaks := l.corners(b, limit)
+	breaks := l.corners(variables, limit)
 	shortfall := func(length float64) float64 {
 		left := rise
-		for j := b.From; j < b.To; j++ {
+		for _, j := range variables {
 			if v := l.Direction[j]; v != 0 {
-				left -= v * (l.p.Step(j, l.X[j], l.Force[j]+length*v, l.T[j], 0) - l.step[j])
+				left -= v * (l.p.Step(int(j), l.X[j], l.Force[j]+length*v, l.T[j], 0) - l.step[j])
 			}
 		}
 		return left
@@ -186,9 +197,10 @@ func (l *Local) Search(b Block, rise, limit float64) float64 {
 }
 
 // corners lists in order the lengths at which a variable meets a bound or its l1 kink.
-func (l *Local) corners(b Block, limit float64) []float64 {
+func (l *Local) corners(variables []int32, limit float64) []float64 {
 	p, breaks := l.p, l.breaks[:0]
-	for j := b.From; j < b.To; j++ {
+	for _, variable := range variables {
+		j := int(variable)
 		l.step[j] = l.Step(j)
 		if l.Direction[j] == 0 || p.Fixed(j) {
 			continue

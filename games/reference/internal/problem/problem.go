@@ -36,6 +36,23 @@ type Problem struct {
 	Coupling                   Matrix
 	// Field replaces the affine F if it is set.
 	Field *Field
+
+	// Done may be nil. Once it is closed, long loops end early, and their results mean nothing.
+	Done <-chan struct{}
+}
+
+// Halted reports whether a loop should end before its k-th turn. It looks seldom
+// unless F is nonlinear, when a turn may be long.
+func (p *Problem) Halted(k int) bool {
+	if p.Field == nil && k%1024 != 0 {
+		return false
+	}
+	select {
+	case <-p.Done:
+		return true
+	default:
+		return false
+	}
 }
 
 // Block is one player's variables [From, To) and local rows [FirstRow, EndRow).

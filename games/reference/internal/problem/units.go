@@ -1,6 +1,9 @@
 package problem
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Units are sizes that a problem's data suggest for its unknowns. Each changes
 // with the problem's units as the quantity that it measures does.
@@ -17,6 +20,8 @@ type Units struct {
 	// Ordinary is a generous size for a variable's length times its force, which
 	// a few huge lengths do not sway. It may be infinite.
 	Ordinary float64
+	// arbitrary tells that the data suggest no size, so that the problem's own units serve.
+	arbitrary bool
 }
 
 // Stiffness returns variable j's curvature, or a stand-in if it has none.
@@ -47,24 +52,29 @@ type survey struct {
 
 // NewUnits measures a problem; a nonlinear one, by its linearisation at the start.
 func NewUnits(p *Problem) *Units {
-	kinked := p.Field != nil && p.Field.Kinked
-	if p.Field != nil {
-		p = startModel(p)
+	if p.Field == nil {
+		return measure(p, false, 0)
 	}
+	return remeasureAtRest(p, measure(startModel(p), p.Field.Kinked, 0))
+}
+
+// measure returns the units of an affine problem. If its data suggest no
+// size, each variable gets the given energy, unless that is 0.
+func measure(p *Problem, kinked bool, energy float64) *Units {
 	s := newSurvey(p)
 	atRest := s.ownSteps()
 	s.Floor = s.floor(atRest, kinked)
-	s.rein()
+	s.shortenImplausible()
 	const passes = 4
 	for pass := range passes {
 		s.sizeFlatVariables(pass > 0, pass == passes-1)
 		s.shareViolations()
 		done := s.propagate()
-		if s.rein(); done {
+		if s.shortenImplausible(); done {
 			break
 		}
 	}
-	s.fillUnknown()
+	s.fillUnknown(energy)
 	s.Pull = s.pull
 	for j, pull := range s.pull {
 		s.Pull[j] = math.Abs(pull) + p.Weight(j)
@@ -235,16 +245,17 @@ func (s *survey) propagate() (done bool) {
 	return done
 }
 
-// fillUnknown sizes what nothing acts on by the others' mean energy. If there
-// is none, the problem has no scale, and its own units serve.
-func (s *survey) fillUnknown() {
+// fillUnknown sizes what nothing acts on by the others' mean energy, or else by
+// the fallback. If that is 0 too, the problem has no scale, and its own units serve.
+func (s *survey) fillUnknown(fallback float64) {
 	var energy, count float64
 	for j, length := range s.Length {
 		if e := length * s.Force[j]; e > 0 && !s.p.Fixed(j) {
 			energy, count = energy+e, count+1
 		}
 	}
-	energy /= max(count, 1)
+	energy = cmp.Or(energy/max(count, 1), fallback)
+	s.arbitrary = energy == 0
 	for j, curvature := range s.Curvature {
 		if s.Length[j] == 0 {
 			length := 1.0

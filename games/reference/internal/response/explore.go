@@ -49,7 +49,7 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 		}
 	}
 	for _, z := range starts {
-		if o.consider(best, z); o.extend(best) {
+		if o.consider(best, z); o.extend(best) || o.ctx.Err() != nil {
 			return
 		}
 		end := o.descend(z, newton.Careful)
@@ -81,6 +81,14 @@ func (o *player) downhill(start, z []float64, gain float64) bool {
 	return true
 }
 
+// distance returns the largest relative move of a variable from the present decision to z.
+func (o *player) distance(z []float64) (largest float64) {
+	for j, x := range o.at {
+		largest = max(largest, math.Abs(z[j]-x)/o.lengths[j])
+	}
+	return largest
+}
+
 // near reports whether z is close to a start. On a line, ridges alone tell basins apart.
 func (o *player) near(start, z []float64, _ float64) bool {
 	for j, length := range o.lengths {
@@ -95,10 +103,13 @@ func (o *player) near(start, z []float64, _ float64) bool {
 func (o *player) samples() (points [][]float64) {
 	const draws, axes = 96, 100
 	add := func(z []float64) {
+		if o.ctx.Err() != nil {
+			return
+		}
 		if o.p.Confine(z); len(o.p.Bound) > 0 {
 			z = o.project(z)
 		}
-		if z != nil && !slices.Equal(z, o.at) && (points == nil || !slices.Equal(z, points[len(points)-1])) {
+		if z != nil && o.distance(z) > 1e-6 && (points == nil || !slices.Equal(z, points[len(points)-1])) {
 			points = append(points, z)
 		}
 	}
@@ -154,7 +165,7 @@ func (o *player) looksConvex(samples [][]float64) bool {
 			fromHere += (gradient[j] - o.gradient[j]) * (z[j] - x)
 			fromLast += (gradient[j]-lastGradient[j])*(z[j]-last[j]) + force*math.Abs(z[j]-last[j])
 		}
-		if fromLast < 0 || fromHere < -size || o.value != nil && o.l1Saving(z)-o.gain(z) < tangent-size {
+		if fromLast < 0 || fromHere < -size || o.value != nil && o.l1Saving(z)-o.gain(z) < tangent-size-100*o.noise {
 			return false
 		}
 		last, lastGradient, gradient = z, gradient, lastGradient
@@ -177,7 +188,7 @@ func (o *player) curvesUp(best []float64, samples [][]float64, weight []float64)
 		if o.p.Evaluate(gradient, nil, z); !finite.All(gradient) {
 			return false
 		}
-		model, scale := prober.Linearise(z, o.lengths), slices.Clone(weight)
+		model, scale := prober.Linearise(z, o.probeLengths()), slices.Clone(weight)
 		for j, d := range model.Diagonal {
 			scale[j] += math.Abs(d) + math.Abs(gradient[j])/o.lengths[j]
 		}

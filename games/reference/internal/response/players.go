@@ -26,6 +26,8 @@ type Players struct {
 	Feasible bool
 	columns  problem.Matrix
 	smoothed map[float64]*problem.Field
+	// doubts is nil until slopeDoubts has measured it.
+	doubts []float64
 }
 
 // New prepares the responses to x, where F must be finite. A shared row within
@@ -63,13 +65,15 @@ type player struct {
 	// value is the cost without l1, up to a constant, or nil; here is its present value.
 	value func(z []float64) float64
 	here  float64
+	// noise is the rounding error of a value near the present decision.
+	noise float64
 }
 
 func (s *Players) player(i int) *player {
 	b, whole := s.whole.Blocks[i], s.whole
 	part := func(list []float64) []float64 { return list[b.From:b.To] }
 	o := &player{Players: s, index: i, at: part(s.x), gradient: part(s.force), lengths: part(s.length), forces: part(s.unit)}
-	o.p = &problem.Problem{Lower: slices.Clone(part(whole.Lower)), Upper: slices.Clone(part(whole.Upper)), Start: o.at}
+	o.p = &problem.Problem{Lower: slices.Clone(part(whole.Lower)), Upper: slices.Clone(part(whole.Upper)), Start: o.at, Done: whole.Done}
 	if whole.L1 != nil {
 		o.p.L1 = part(whole.L1)
 	}
@@ -78,6 +82,12 @@ func (s *Players) player(i int) *player {
 	}
 	shared := s.sharedTerms(b)
 	o.addRows(b, shared)
+	for j, x := range o.at {
+		// A range that is left only by rounding is too short to take differences over.
+		if o.p.Upper[j]-o.p.Lower[j] <= 1e-12*o.lengths[j] {
+			o.p.Lower[j], o.p.Upper[j] = x, x
+		}
+	}
 	o.p.Blocks = []problem.Block{{To: len(o.at), EndRow: len(o.p.Bound)}}
 	if whole.Field != nil {
 		o.setField()
@@ -197,6 +207,14 @@ func (o *player) setField() {
 		}
 		o.value = func(z []float64) float64 { return valued.Value(z, rivals) }
 		o.here = o.value(o.at)
+		// Terms of the size that the data suggest may cancel in the value.
+		terms, b := math.Abs(o.here), o.whole.Blocks[o.index]
+		for j := b.From; j < b.To; j++ {
+			if !o.whole.Fixed(j) {
+				terms += min(o.units.Force[j]*o.units.Length[j], o.units.Ordinary)
+			}
+		}
+		o.noise = 4 * problem.Rounding * terms
 	}
 }
 

@@ -27,6 +27,14 @@ type Response struct {
 // Best returns player i's best response.
 func (s *Players) Best(i int) Response {
 	o := s.player(i)
+	best := o.best()
+	if o.confineFlatMove(best.X) {
+		return o.best()
+	}
+	return best
+}
+
+func (o *player) best() Response {
 	best := o.stay()
 	model := o.model()
 	switch {
@@ -80,9 +88,9 @@ func (s *Players) Unrest(i int) float64 {
 
 func (o *player) stay() Response {
 	r := Response{X: o.at}
-	for j, x := range o.at {
+	for j := range o.at {
 		if !o.whole.Fixed(o.whole.Blocks[o.index].From + j) {
-			r.Scale += (math.Abs(o.gradient[j])+o.p.Weight(j))*math.Abs(x) + o.forces[j]*o.lengths[j]
+			r.Scale += (math.Abs(o.gradient[j]) + o.p.Weight(j) + o.forces[j]) * o.lengths[j]
 		}
 	}
 	return r
@@ -93,7 +101,16 @@ func (o *player) model() *problem.Problem {
 	if o.p.Field == nil {
 		return o.p
 	}
-	return problem.NewProber(o.p).Linearise(o.at, o.lengths)
+	return problem.NewProber(o.p).Linearise(o.at, o.probeLengths())
+}
+
+// probeLengths returns lengths for finite differences, which those of a decision near 0 are too short for.
+func (o *player) probeLengths() []float64 {
+	lengths := slices.Clone(o.lengths)
+	for j, data := range o.units.Length[o.whole.Blocks[o.index].From:][:len(lengths)] {
+		lengths[j] = max(lengths[j], data/1e6)
+	}
+	return lengths
 }
 
 // hasCost reports whether the player's field is a gradient, which takes a symmetric Jacobian.
@@ -131,7 +148,7 @@ func (o *player) proxWithSteps(x, force []float64) (z []float64, ok bool) {
 	clear(o.local.Force)
 	copy(o.local.Force, force)
 	clear(o.local.Y)
-	o.local.Solve(o.p.Blocks[0])
+	o.local.Solve(0)
 	z = make([]float64, len(x))
 	for j := range z {
 		z[j] = x[j] - o.local.Step(j)
@@ -194,7 +211,7 @@ func (o *player) l1Saving(z []float64) (sum float64) {
 // gain returns how much lower the cost is at z, beyond rounding, or NaN.
 func (o *player) gain(z []float64) float64 {
 	if o.value != nil {
-		return problem.Shrink(o.here-o.value(z), 4*problem.Rounding*math.Abs(o.here)) + o.l1Saving(z)
+		return problem.Shrink(o.here-o.value(z), o.noise) + o.l1Saving(z)
 	}
 	// Without a cost function, the gradient is integrated along the way, on panels that shrink toward both ends.
 	point, gradient := make([]float64, len(z)), make([]float64, len(z))

@@ -41,7 +41,7 @@ func (o *player) scan(near, far []float64, random *rand.Rand) (points [][]float6
 // dips returns the cost's local minima as variable j moves through count places.
 func (o *player) dips(j, count int, place func(share float64) float64) (points [][]float64) {
 	z, last, falling := slices.Clone(o.at), 0.0, false
-	for k := 1; k <= count; k++ {
+	for k := 1; k <= count && !o.p.Halted(k); k++ {
 		before := z[j]
 		z[j] = place(float64(k) / float64(count))
 		gain := o.gain(z)
@@ -60,7 +60,7 @@ func (o *player) dips(j, count int, place func(share float64) float64) (points [
 // or projected if an equality leaves no volume to draw from.
 func (o *player) records(count int, near, far []float64, random *rand.Rand) (points [][]float64) {
 	z, best, flat := make([]float64, len(o.at)), 0.0, slices.Contains(o.p.Equality, true)
-	for range count {
+	for k := 0; k < count && !o.p.Halted(k); k++ {
 		for j, x := range o.at {
 			if z[j] = o.p.Lower[j] + random.Float64()*far[j]; math.IsInf(o.p.Upper[j]-o.p.Lower[j], 1) {
 				z[j] = x + math.Copysign(near[j]*math.Pow(far[j]/near[j], random.Float64()), random.NormFloat64())

@@ -7,8 +7,8 @@ import (
 )
 
 // restrict returns the problem in the kept variables, with the others frozen at x.
-func (s *sieve) restrict() *problem.Problem {
-	p, part := s.p, &problem.Problem{Shared: s.p.Shared}
+func (s *sifter) restrict() *problem.Problem {
+	p, part := s.p, &problem.Problem{Shared: s.p.Shared, Done: s.p.Done}
 	place, frozen := make([]int, p.Size()), make([]float64, p.Size())
 	for j, kept := range s.kept {
 		if place[j] = part.Size(); !kept {

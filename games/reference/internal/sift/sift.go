@@ -21,12 +21,12 @@ import (
 const (
 	// playersPerGood is the size of the sample, and leastRatio how many times larger the game must be.
 	playersPerGood, leastRatio = 200, 3
-	// doubtful is the share of variables to keep at first, and crowded the share at which sifting no longer pays.
-	doubtful, crowded = 0.08, 0.5
+	// doubtful is the share of variables to keep at first, and tooMany the share at which sifting no longer pays.
+	doubtful, tooMany = 0.08, 0.5
 	rounds            = 5
 )
 
-type sieve struct {
+type sifter struct {
 	ctx   context.Context
 	p     *problem.Problem
 	units *problem.Units
@@ -46,7 +46,7 @@ func Solve(ctx context.Context, p *problem.Problem, units *problem.Units, judge 
 	if p.Slope == nil || len(p.Blocks) < leastRatio*playersPerGood*max(p.Shared, 5) || slices.Min(p.Diagonal) < 0 {
 		return result
 	}
-	s := &sieve{ctx: ctx, p: p, units: units, price: make([]float64, p.Shared), x: make([]float64, p.Size()), kept: make([]bool, p.Size())}
+	s := &sifter{ctx: ctx, p: p, units: units, price: make([]float64, p.Shared), x: make([]float64, p.Size()), kept: make([]bool, p.Size())}
 	if !s.sample() {
 		return result
 	}
@@ -79,7 +79,7 @@ func Solve(ctx context.Context, p *problem.Problem, units *problem.Units, judge 
 	return result
 }
 
-func (s *sieve) solve(part *problem.Problem) (problem.Point, bool) {
+func (s *sifter) solve(part *problem.Problem) (problem.Point, bool) {
 	if part.Size() == 0 {
 		return part.Origin(), true
 	}
@@ -90,7 +90,7 @@ func (s *sieve) solve(part *problem.Problem) (problem.Point, bool) {
 	return solver.Best.Point, solver.Best.Solved()
 }
 
-func (s *sieve) setPrices(p *problem.Problem, v problem.Point) {
+func (s *sifter) setPrices(p *problem.Problem, v problem.Point) {
 	for r, slope := range p.Slope {
 		s.price[r] = v.Y[r] + slope*p.Rows.Times(r, v.X)
 	}
@@ -98,7 +98,7 @@ func (s *sieve) setPrices(p *problem.Problem, v problem.Point) {
 
 // sample solves the game of a few players, each standing for many, and sets the
 // prices and the margin. It fails if too many variables are free or tied.
-func (s *sieve) sample() bool {
+func (s *sifter) sample() bool {
 	p, key := s.p, stream.NewKey(0, stream.Probe)
 	chance, count := float64(playersPerGood*max(p.Shared, 5))/float64(len(p.Blocks)), 0.0
 	var scales []float64
@@ -131,7 +131,7 @@ func (s *sieve) sample() bool {
 	}
 	slices.Sort(pressures)
 	free, _ := slices.BinarySearch(pressures, 1e-9)
-	if float64(free) >= (crowded-doubtful)*float64(len(pressures)) {
+	if float64(free) >= (tooMany-doubtful)*float64(len(pressures)) {
 		return false
 	}
 	s.margin = pressures[free+int(doubtful*float64(len(pressures)))]
@@ -139,7 +139,7 @@ func (s *sieve) sample() bool {
 }
 
 // scale returns one size for all forces on a player, so that blurring keeps its variables' order of preference.
-func (s *sieve) scale(b problem.Block) (mean float64) {
+func (s *sifter) scale(b problem.Block) (mean float64) {
 	var count float64
 	for j := b.From; j < b.To; j++ {
 		if !s.p.Fixed(j) {
@@ -153,7 +153,7 @@ func (s *sieve) scale(b problem.Block) (mean float64) {
 // leaves off their bounds or moves to another, and reports whether the kept are
 // still few. A blurred step starts from the middle of the box, so that only a
 // force beyond the margin reaches a bound; the other starts from x.
-func (s *sieve) release(blurred bool) bool {
+func (s *sifter) release(blurred bool) bool {
 	p, local := s.p, s.local
 	copy(local.Force, p.Q)
 	clear(local.Y)
@@ -162,9 +162,12 @@ func (s *sieve) release(blurred bool) bool {
 	}
 	first := !slices.Contains(s.kept, true)
 	var kept, moving float64
-	for _, b := range p.Blocks {
+	for i, b := range p.Blocks {
+		if p.Halted(i) {
+			return false
+		}
 		s.aim(b, blurred)
-		local.Solve(b)
+		local.Solve(i)
 		for j := b.From; j < b.To; j++ {
 			x := s.snap(j, local.X[j]-local.Step(j))
 			if s.kept[j] = s.kept[j] || x != p.Lower[j] && x != p.Upper[j] || !first && x != s.x[j]; s.kept[j] {
@@ -175,11 +178,11 @@ func (s *sieve) release(blurred bool) bool {
 			}
 		}
 	}
-	return kept < crowded*moving
+	return kept < tooMany*moving
 }
 
 // aim sets a block's starting point and step sizes.
-func (s *sieve) aim(b problem.Block, blurred bool) {
+func (s *sifter) aim(b problem.Block, blurred bool) {
 	p, local, margin := s.p, s.local, s.margin*s.scale(b)
 	for j := b.From; j < b.To; j++ {
 		length := min(s.units.Length[j], (p.Upper[j]-p.Lower[j])/2)
@@ -194,7 +197,7 @@ func (s *sieve) aim(b problem.Block, blurred bool) {
 }
 
 // snap puts x on a bound that it misses only by rounding.
-func (s *sieve) snap(j int, x float64) float64 {
+func (s *sifter) snap(j int, x float64) float64 {
 	for _, bound := range [...]float64{s.p.Lower[j], s.p.Upper[j]} {
 		if math.Abs(x-bound) <= 1e-13*s.units.Length[j] {
 			return bound
