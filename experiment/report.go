@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -97,4 +98,9 @@ func runReport(r *Result, graph *topology.Graph) *metrics.RunReport {
 		report.PlayerNames = convert(r.Players, func(p PlayerOutcome) string { return p.Name })
 	}
 	return report
+}
+
+// drawRun writes the report of a run that has just been stored. log may be nil.
+func drawRun(dir string, r *Result, graph *topology.Graph, formats []string, _ io.Writer) error {
+	return runReport(r, graph).Write(dir, formats)
 }

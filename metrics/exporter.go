@@ -5,7 +5,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/gnesim/gnesim/metrics/internal/measure"
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/series"
 )
 
@@ -28,14 +28,10 @@ func NewExporter(registerer prometheus.Registerer) (*Exporter, error) {
 }
 
 // Start implements [Observer].
-func (e *Exporter) Start(info RunInfo) { e.run.Start(runOf(&info)) }
+func (e *Exporter) Start(info RunInfo) { e.run.Start(measure.Run(info)) }
 
 // Observe implements [Observer].
-func (e *Exporter) Observe(frame *Frame) {
-	var converted measure.Frame
-	lend(&converted, frame)
-	e.run.Observe(&converted)
-}
+func (e *Exporter) Observe(frame *Frame) { e.run.Observe(frame.borrow()) }
 
 // End implements [Observer].
 func (e *Exporter) End(status Status) { e.run.End(string(status)) }

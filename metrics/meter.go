@@ -14,10 +14,15 @@ import (
 // Meter turns an engine's snapshots into frames. It only reads them, so
 // measuring never changes a trajectory.
 type Meter struct {
-	game  *games.Game
-	gauge *reference.Gauge
-	// solution is x*, and estimated what the players' estimates should reach. Both may be nil.
+	method *solvers.Method
+
+	// These belong to the game in force. solution is x*, and estimated what the
+	// players' estimates should reach; both may be nil.
+	game                *games.Game
+	gauge               *reference.Gauge
 	solution, estimated []float64
+	// present lists the players who are not away.
+	present []int
 
 	frame Frame
 	// prices is the mean multiplier, and meanEstimate the mean estimate.
@@ -30,19 +35,40 @@ type Meter struct {
 // NewMeter returns the meter of one run. solution is the reference x, or nil if there is none.
 func NewMeter(game *games.Game, method *solvers.Method, solution []float64) *Meter {
 	n, rows := len(game.Players), len(game.Rows)
-	m := &Meter{game: game, gauge: reference.NewGauge(game), solution: solution, estimated: solution, prices: make([]float64, rows)}
+	m := &Meter{method: method, prices: make([]float64, rows), present: make([]int, 0, n)}
 	m.frame.X, m.frame.Multipliers = make([]float64, game.Size()), make([][]float64, n)
 	all := make([]float64, n*rows)
 	for i := range n {
 		m.frame.Multipliers[i] = all[i*rows : (i+1)*rows : (i+1)*rows]
 	}
-	if size := game.Players[0].Size(); solution != nil && method.Averages() {
-		m.estimated = make([]float64, size)
-		for from := 0; from < len(solution); from += size {
-			floats.AddScaled(m.estimated, 1/float64(n), solution[from:from+size])
+	m.follow(game, solution, nil)
+	return m
+}
+
+// Change makes later frames refer to the game that is in force from a step on. It
+// has the sizes of the first, and holds the decisions of the players who are away
+// at 0. Those players count toward no mean; away is nil if there are none.
+func (m *Meter) Change(step int64, game *games.Game, solution []float64, away []bool) {
+	m.frame.Changes = append(m.frame.Changes, step)
+	m.follow(game, solution, away)
+}
+
+func (m *Meter) follow(game *games.Game, solution []float64, away []bool) {
+	if game != m.game {
+		m.game, m.gauge = game, reference.NewGauge(game)
+	}
+	m.solution, m.estimated, m.present = solution, solution, m.present[:0]
+	for i := range game.Players {
+		if away == nil || !away[i] {
+			m.present = append(m.present, i)
 		}
 	}
-	return m
+	if size := game.Players[0].Size(); solution != nil && m.method.Averages() {
+		m.estimated = make([]float64, size)
+		for from := 0; from < len(solution); from += size {
+			floats.AddScaled(m.estimated, 1/float64(len(m.present)), solution[from:from+size])
+		}
+	}
 }
 
 // Prices returns the mean of the players' multipliers in the latest frame.
@@ -59,7 +85,7 @@ func (m *Meter) Measure(snapshot *actors.Snapshot, recorded bool) *Frame {
 		copy(f.X[m.game.Players[i].Offset:], report.X)
 		copy(f.Multipliers[i], report.Multiplier)
 	}
-	f.Disagreement = spread(m.prices, len(f.Multipliers), func(i int) []float64 { return f.Multipliers[i] })
+	f.Disagreement = m.spread(m.prices, func(i int) []float64 { return f.Multipliers[i] })
 	f.Residual, f.Violation = m.gauge.Residual(f.X, m.prices), m.gauge.Violation(f.X)
 	f.Distance = relativeDistance(f.X, m.solution, norm(m.solution))
 	m.measureEstimates(snapshot.Players)
@@ -82,9 +108,9 @@ func (m *Meter) count(snapshot *actors.Snapshot) {
 }
 
 func (m *Meter) measureEstimates(players []solvers.Report) {
-	f, size := &m.frame, len(players[0].Estimate)
+	f, size := &m.frame, len(players[m.present[0]].Estimate)
 	f.EstimateDistance, f.EstimateSpread = math.NaN(), math.NaN()
-	for i := range players {
+	for _, i := range m.present {
 		if size == 0 || len(players[i].Estimate) != size {
 			return
 		}
@@ -92,13 +118,13 @@ func (m *Meter) measureEstimates(players []solvers.Report) {
 	if len(m.meanEstimate) != size {
 		m.meanEstimate = make([]float64, size)
 	}
-	f.EstimateSpread = spread(m.meanEstimate, len(players), func(i int) []float64 { return players[i].Estimate })
+	f.EstimateSpread = m.spread(m.meanEstimate, func(i int) []float64 { return players[i].Estimate })
 	if len(m.estimated) == size {
 		sum, scale := 0.0, norm(m.estimated)
-		for i := range players {
+		for _, i := range m.present {
 			sum += relativeDistance(players[i].Estimate, m.estimated, scale)
 		}
-		f.EstimateDistance = sum / float64(len(players))
+		f.EstimateDistance = sum / float64(len(m.present))
 	}
 }
 
@@ -114,15 +140,15 @@ func (m *Meter) measureStepLength() {
 	}
 }
 
-// spread sets mean to that of n vectors, and returns √Σ‖v_i − mean‖².
-func spread(mean []float64, n int, vector func(int) []float64) float64 {
+// spread sets mean to that of the present players' vectors, and returns √Σ‖v_i − mean‖².
+func (m *Meter) spread(mean []float64, vector func(int) []float64) float64 {
 	clear(mean)
-	for i := range n {
+	for _, i := range m.present {
 		floats.Add(mean, vector(i))
 	}
-	floats.Scale(1/float64(n), mean)
+	floats.Scale(1/float64(len(m.present)), mean)
 	sum := 0.0
-	for i := range n {
+	for _, i := range m.present {
 		sum += squaredDistance(vector(i), mean)
 	}
 	return math.Sqrt(sum)

@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
 	"github.com/gnesim/gnesim/metrics/internal/report"
 	"github.com/gnesim/gnesim/topology"
@@ -87,8 +88,7 @@ func (r *SweepReport) Write(dir string, formats []string) error {
 	for _, cell := range r.Cells {
 		runs := make([]figure.Outcome, len(cell.Runs))
 		for k, run := range cell.Runs {
-			runs[k] = figure.Outcome{Status: string(run.Status), Trace: traceOf(run.Trace)}
-			fillRow(&runs[k].Final, &run.Final)
+			runs[k] = figure.Outcome{Status: string(run.Status), Final: measure.Sample(run.Final), Trace: traceOf(run.Trace)}
 		}
 		sweep.Cells = append(sweep.Cells, figure.Cell{Case: cell.Case, Values: cell.Values, Runs: runs})
 	}

@@ -4,39 +4,16 @@ package metrics
 
 import (
 	"github.com/gnesim/gnesim/delays"
-	"github.com/gnesim/gnesim/games"
-	"github.com/gnesim/gnesim/topology"
+	"github.com/gnesim/gnesim/internal/measure"
 )
 
-// Sample is one measurement of a run. A measure that does not apply, such as
-// Distance without a reference solution, is NaN. In a diverged run any measure
-// may be infinite or NaN.
-type Sample struct {
-	// Steps counts activations, or rounds under a barrier. Activations counts
-	// players' updates, so N per round.
-	Steps, Activations int64
-	// Messages counts writes per reader, Numbers the floats in them, Drops the
-	// messages lost, and Samples the gradient samples.
-	Messages, Numbers, Drops, Samples int64
-	// MaxStaleness is the largest staleness so far. MaxFaultAge is the greatest
-	// age, in steps, of a dropped write that a reader still lacked at a read.
-	MaxStaleness, MaxFaultAge int64
+// Sample is one measurement of a run. It has a field for each column of a trace,
+// such as Steps, Messages, Distance and Residual, which [measure.Sample] explains.
+// A measure that does not apply is NaN.
+type Sample measure.Sample
 
-	// Seconds is wall time without set-up.
-	Seconds float64
-	// SimulatedSeconds and IdleShare are NaN without a clock.
-	SimulatedSeconds, IdleShare float64
-	// WaitSeconds sums the time that players waited at barriers or for the
-	// staleness bound: simulated under a clock, real on the live engine, else 0.
-	WaitSeconds float64
-
-	Residual, Distance, Disagreement, Violation float64
-	// EstimateDistance is the mean relative distance of the players' estimates
-	// from the reference, and EstimateSpread their distance from their own mean.
-	EstimateDistance, EstimateSpread float64
-	// StepLength is how far x moved per step since the last sample, relative to ‖x‖.
-	StepLength float64
-}
+// OwnMeasures holds the measures that a solver defines itself, each summed over the players.
+type OwnMeasures = measure.Own
 
 // Frame is a Sample with the state that it measures. Its slices are valid only
 // during the call that receives it.
@@ -57,38 +34,37 @@ type Frame struct {
 	StaleLinks []StaleLink
 	// MailboxDepth is the most posts that any one player has waiting unread.
 	MailboxDepth int
+	// Changes lists the steps at which the game or the graph has changed so far.
+	Changes []int64
+}
+
+// borrow returns a view of the frame for the packages behind this one.
+func (f *Frame) borrow() measure.Frame {
+	return measure.Frame{
+		Sample: (*measure.Sample)(&f.Sample), X: f.X, Multipliers: f.Multipliers,
+		PlayerActivations: f.PlayerActivations, Staleness: f.Staleness, MailboxDepth: f.MailboxDepth,
+	}
 }
 
 // StaleLink is a link whose reader, To, lacked a write by From that was Age steps old.
 type StaleLink = delays.StaleLink
 
-// RunInfo describes a run to those who watch it.
-type RunInfo struct {
-	// Name is the user's text.
-	Name, Solver, Engine string
-	Seed                 uint64
-	// Synchronous tells that a step is a round.
-	Synchronous bool
-	MaxDelay    int
-	// MaxSteps is the step limit; the targets are 0 where not set.
-	MaxSteps                       int64
-	TargetDistance, TargetResidual float64
-	Game                           *games.Game
-	Graph                          *topology.Graph
-}
+// RunInfo describes a run to those who watch it: its name, solver, targets, game
+// and graph. [measure.Run] lists the fields.
+type RunInfo measure.Run
 
 // Status says how a run ended.
 type Status string
 
 // The statuses of a run.
 const (
-	Running     Status = "running"
-	Converged   Status = "converged"
-	Completed   Status = "completed"
-	Limit       Status = "limit"
-	Diverged    Status = "diverged"
-	Interrupted Status = "interrupted"
-	Failed      Status = "failed"
+	Running     Status = measure.Running
+	Converged   Status = measure.Converged
+	Completed   Status = measure.Completed
+	Limit       Status = measure.Limit
+	Diverged    Status = measure.Diverged
+	Interrupted Status = measure.Interrupted
+	Failed      Status = measure.Failed
 )
 
 // Observer watches one run. Its methods are called in order, from one

@@ -9,8 +9,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/live"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/series"
 	"github.com/gnesim/gnesim/metrics/internal/serve"
 )
@@ -27,8 +27,6 @@ type Server struct {
 
 	board live.Board
 	page  *live.Page
-	// staleLinks is Observe's scratch space.
-	staleLinks []measure.Link
 }
 
 // Listen binds address and serves until [Server.Close]. Without a host, as in
@@ -73,7 +71,7 @@ func (s *Server) Scraped() bool { return s.scraped.Load() }
 
 // Start implements [Observer].
 func (s *Server) Start(info RunInfo) {
-	run := runOf(&info)
+	run := measure.Run(info)
 	s.run.Start(run)
 	s.board.Start(run)
 	s.scraped.Store(false)
@@ -81,14 +79,8 @@ func (s *Server) Start(info RunInfo) {
 
 // Observe implements [Observer].
 func (s *Server) Observe(frame *Frame) {
-	var converted measure.Frame
-	lend(&converted, frame)
-	s.run.Observe(&converted)
-	s.staleLinks = s.staleLinks[:0]
-	for _, link := range frame.StaleLinks {
-		s.staleLinks = append(s.staleLinks, measure.Link(link))
-	}
-	s.board.Observe(&converted, s.staleLinks)
+	s.run.Observe(frame.borrow())
+	s.board.Observe(frame.borrow(), frame.StaleLinks)
 }
 
 // End implements [Observer].

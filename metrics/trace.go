@@ -1,12 +1,12 @@
 package metrics
 
 import (
-	"fmt"
 	"io"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
-	"github.com/gnesim/gnesim/metrics/internal/columns"
+	"github.com/gnesim/gnesim/metrics/internal/tracefile"
 )
 
 const maxTraceSamples = 500
@@ -44,38 +44,23 @@ func (t *Trace) Samples() []Sample { return slices.Clone(t.samples.Items()) }
 // WriteCSV writes a header and a line per sample, with every digit that
 // [ReadTrace] needs to give the same samples back. NaN is an empty cell.
 func (t *Trace) WriteCSV(w io.Writer) error {
-	return columns.Write(w, traceColumns, t.samples.Items())
+	samples := t.samples.Items()
+	return tracefile.Write(w, len(samples), sampleAt(samples))
 }
 
 // ReadTrace reads what [Trace.WriteCSV] wrote. An error names the line and
 // column at fault; the caller adds the file.
 func ReadTrace(r io.Reader) ([]Sample, error) {
-	return columns.Read(r, traceColumns, func(before, next *Sample) error {
-		if next.Steps <= before.Steps {
-			return fmt.Errorf("step %d follows step %d, but the steps must rise", next.Steps, before.Steps)
-		}
-		return nil
-	})
+	read, err := tracefile.Read(r)
+	var samples []Sample
+	for _, sample := range read {
+		samples = append(samples, Sample(sample))
+	}
+	return samples, err
 }
 
-var traceColumns = []columns.Column[Sample]{
-	{Name: "step", Count: func(s *Sample) *int64 { return &s.Steps }},
-	{Name: "distance", Real: func(s *Sample) *float64 { return &s.Distance }},
-	{Name: "residual", Real: func(s *Sample) *float64 { return &s.Residual }},
-	{Name: "disagreement", Real: func(s *Sample) *float64 { return &s.Disagreement }},
-	{Name: "violation", Real: func(s *Sample) *float64 { return &s.Violation }},
-	{Name: "estimate_distance", Real: func(s *Sample) *float64 { return &s.EstimateDistance }},
-	{Name: "estimate_spread", Real: func(s *Sample) *float64 { return &s.EstimateSpread }},
-	{Name: "step_length", Real: func(s *Sample) *float64 { return &s.StepLength }},
-	{Name: "activations", Count: func(s *Sample) *int64 { return &s.Activations }},
-	{Name: "messages", Count: func(s *Sample) *int64 { return &s.Messages }},
-	{Name: "numbers", Count: func(s *Sample) *int64 { return &s.Numbers }},
-	{Name: "drops", Count: func(s *Sample) *int64 { return &s.Drops }},
-	{Name: "samples", Count: func(s *Sample) *int64 { return &s.Samples }},
-	{Name: "max_staleness", Count: func(s *Sample) *int64 { return &s.MaxStaleness }},
-	{Name: "max_fault_age", Count: func(s *Sample) *int64 { return &s.MaxFaultAge }},
-	{Name: "simulated_seconds", Real: func(s *Sample) *float64 { return &s.SimulatedSeconds }},
-	{Name: "idle_share", Real: func(s *Sample) *float64 { return &s.IdleShare }},
-	{Name: "wait_seconds", Real: func(s *Sample) *float64 { return &s.WaitSeconds }},
-	{Name: "seconds", Real: func(s *Sample) *float64 { return &s.Seconds }},
+func sampleAt(samples []Sample) func(int) *measure.Sample {
+	return func(k int) *measure.Sample { return (*measure.Sample)(&samples[k]) }
 }
+
+func traceOf(samples []Sample) measure.Trace { return measure.TraceOf(len(samples), sampleAt(samples)) }

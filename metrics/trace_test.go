@@ -69,7 +69,7 @@ func TestTraceRoundTripsEveryField(t *testing.T) {
 			for _, field := range reflect.ValueOf(&samples[k]).Elem().Fields() {
 				if field.CanInt() {
 					field.SetInt(rapid.Int64Min(0).Draw(r, "count"))
-				} else {
+				} else if field.CanFloat() {
 					field.SetFloat(reals.Draw(r, "real"))
 				}
 			}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // course is one run's y against its x, which never falls.
@@ -37,7 +37,7 @@ func (c *course) at(x float64) float64 {
 	return (1-share)*from + share*to
 }
 
-func newCourse(run *Outcome, x, y measure.Kind) (course, bool) {
+func newCourse(run *Outcome, x, y *measure.Field) (course, bool) {
 	c := course{x: run.Trace(x), y: run.Trace(y), diverged: run.Status == measure.Diverged}
 	if len(c.x) == 0 || !(c.end() >= 0) || !slices.ContainsFunc(c.y, func(v float64) bool { return !math.IsNaN(v) }) {
 		return c, false
@@ -51,7 +51,7 @@ func newCourse(run *Outcome, x, y measure.Kind) (course, bool) {
 // band returns the median of y over the runs, with its quartiles. It stops where
 // half of the runs have ended, past which it would say more of where they stopped
 // than of how they converge. A diverged run does not count as ended.
-func band(runs []Outcome, x, y measure.Kind) (chart.Series, bool) {
+func band(runs []Outcome, x, y *measure.Field) (chart.Series, bool) {
 	var courses []course
 	for r := range runs {
 		if c, ok := newCourse(&runs[r], x, y); ok {

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // maxMaps bounds the heat maps of a sweep over more than two keys.
@@ -44,7 +44,7 @@ func (s *Sweep) costs() []cost {
 		} else {
 			c.title, c.counted, c.failure, c.mapped = capital(q.name), []string{measure.Completed}, "complete", false
 		}
-		if s.some(func(run *Outcome) bool { return slices.Contains(c.counted, run.Status) && run.Final[q.kind] > 0 }) {
+		if s.some(func(run *Outcome) bool { return slices.Contains(c.counted, run.Status) && q.field.Of(&run.Final) > 0 }) {
 			costs = append(costs, c)
 		}
 	}
@@ -67,7 +67,7 @@ func (c *cost) tally(runs []Outcome) (tally, bool) {
 	for _, run := range runs {
 		switch {
 		case slices.Contains(c.counted, run.Status):
-			values = append(values, run.Final[c.kind])
+			values = append(values, c.field.Of(&run.Final))
 		case run.Status != measure.Completed:
 			values, failed = append(values, math.Inf(1)), failed+1
 			if run.Status == measure.Diverged {

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // Figure is a chart with its words. One without a Chart says in its Caption why.
@@ -19,8 +19,8 @@ type Figure struct {
 
 // quantity is a measure as a reader knows it.
 type quantity struct {
-	kind measure.Kind
-	id   string
+	field *measure.Field
+	id    string
 	// name goes in a sentence, and label on an axis.
 	name, label string
 }
@@ -44,19 +44,19 @@ var (
 )
 
 func (q quantity) axis() chart.Axis {
-	return chart.Axis{Label: q.label, FromZero: true, Whole: q.kind <= measure.Samples}
+	return chart.Axis{Label: q.label, FromZero: true, Whole: q.field.Whole()}
 }
 
 func (q quantity) logAxis() chart.Axis { return chart.Axis{Label: q.label, Log: true} }
 
 // measured tells whether the quantity applies to a run.
 func (q quantity) measured(trace measure.Trace) bool {
-	return slices.ContainsFunc(trace(q.kind), func(v float64) bool { return !math.IsNaN(v) })
+	return slices.ContainsFunc(trace(q.field), func(v float64) bool { return !math.IsNaN(v) })
 }
 
 // positive tells whether the quantity ever rises above 0.
 func (q quantity) positive(trace measure.Trace) bool {
-	return slices.ContainsFunc(trace(q.kind), func(v float64) bool { return v > 0 })
+	return slices.ContainsFunc(trace(q.field), func(v float64) bool { return v > 0 })
 }
 
 // logX puts curves on a log x axis, without their points at 0. It always suits

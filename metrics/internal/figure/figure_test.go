@@ -7,17 +7,17 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // outcome has the given distances at the given activations, of which a step has perStep.
 func outcome(status string, perStep float64, activations, distances []float64) Outcome {
 	run := Outcome{Status: status, Final: measure.Unmeasured()}
 	last := len(activations) - 1
-	run.Final[measure.Activations], run.Final[measure.Steps] = activations[last], activations[last]/perStep
-	run.Final[measure.Distance] = distances[last]
-	run.Trace = func(kind measure.Kind) []float64 {
+	run.Final.Activations, run.Final.Steps = int64(activations[last]), int64(activations[last]/perStep)
+	run.Final.Distance = distances[last]
+	run.Trace = func(kind *measure.Field) []float64 {
 		switch kind {
 		case measure.Activations:
 			return slices.Clone(activations)
@@ -141,7 +141,7 @@ func TestASweepOfNoStepsClaimsNoRounds(t *testing.T) {
 func TestAMeasureThatStaysAtZeroGetsNoChart(t *testing.T) {
 	run := ended(measure.Diverged, 10)
 	others := run.Trace
-	run.Trace = func(kind measure.Kind) []float64 {
+	run.Trace = func(kind *measure.Field) []float64 {
 		if kind == measure.Violation {
 			return []float64{0, 0}
 		}

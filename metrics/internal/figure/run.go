@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/internal/limits"
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -95,7 +96,7 @@ func (r Run) curves(x quantity, label string, ys ...quantity) *chart.Lines {
 	for k, y := range ys {
 		if y.measured(r.Trace) {
 			lines.Series = append(lines.Series, chart.Series{
-				Label: y.label, Style: chart.Style{Hue: k, Dash: k}, X: r.Trace(x.kind), Y: r.Trace(y.kind), Diverged: r.Diverged,
+				Label: y.label, Style: chart.Style{Hue: k, Dash: k}, X: r.Trace(x.field), Y: r.Trace(y.field), Diverged: r.Diverged,
 			})
 		}
 	}
@@ -148,7 +149,7 @@ func (g *Graph) Figure() Figure { return g.figure(&chart.Network{}) }
 
 // Activity shows the graph with each player's activations and, if a link can be
 // stale, the ones that are.
-func (g *Graph) Activity(activations []int64, delayed bool, stale []measure.Link) Figure {
+func (g *Graph) Activity(activations []int64, delayed bool, stale []delays.StaleLink) Figure {
 	network := &chart.Network{ShadeLabel: "activations"}
 	for _, n := range activations {
 		network.Shades = append(network.Shades, float64(n))

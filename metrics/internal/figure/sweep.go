@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // Sweep is a grid of cells over some keys.
@@ -25,7 +25,7 @@ type Cell struct {
 // Outcome is one run.
 type Outcome struct {
 	Status string
-	Final  measure.Row
+	Final  measure.Sample
 	Trace  measure.Trace
 }
 
@@ -44,7 +44,7 @@ func (s *Sweep) Figures() []Figure {
 		parts = append(parts, part)
 	}
 	for _, x := range []quantity{steps, messages, samples, simulated, wall} {
-		if x == steps || s.some(func(run *Outcome) bool { return run.Final[x.kind] > 0 }) {
+		if x == steps || s.some(func(run *Outcome) bool { return x.field.Of(&run.Final) > 0 }) {
 			curves("convergence-"+x.id, "Convergence against "+x.name, x, main)
 		}
 	}
@@ -77,18 +77,18 @@ func (s *Sweep) some(holds func(*Outcome) bool) bool {
 
 // steps counts in rounds only if every run does, since a round is N activations.
 func (s *Sweep) steps() quantity {
-	if s.some(inRounds) && !s.some(func(run *Outcome) bool { return run.Final[measure.Steps] > 0 && !inRounds(run) }) {
+	if s.some(inRounds) && !s.some(func(run *Outcome) bool { return run.Final.Steps > 0 && !inRounds(run) }) {
 		return rounds
 	}
 	return activations
 }
 
-func inRounds(run *Outcome) bool { return run.Final[measure.Steps] != run.Final[measure.Activations] }
+func inRounds(run *Outcome) bool { return run.Final.Steps != run.Final.Activations }
 
 // mainError is the distance, unless some run had no reference solution.
 func (s *Sweep) mainError() quantity {
 	if s.some(func(run *Outcome) bool {
-		return math.IsNaN(run.Final[measure.Distance]) && run.Status != measure.Diverged && !math.IsNaN(run.Final[measure.Residual])
+		return math.IsNaN(run.Final.Distance) && run.Status != measure.Diverged && !math.IsNaN(run.Final.Residual)
 	}) {
 		return residual
 	}
@@ -109,7 +109,7 @@ func (s *Sweep) curves(id, title string, groups []group, note string, x, y quant
 	var ends []float64
 	caption := ""
 	for _, g := range groups {
-		series, ok := band(s.runs(g.cells...), x.kind, y.kind)
+		series, ok := band(s.runs(g.cells...), x.field, y.field)
 		if !ok || x.id != rounds.id && series.X[len(series.X)-1] == 0 {
 			continue
 		}

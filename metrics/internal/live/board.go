@@ -6,10 +6,11 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // The page follows this much of a run.
@@ -36,11 +37,11 @@ type state struct {
 	excerpt       measure.Excerpt
 
 	activations, staleness []int64
-	staleLinks             []measure.Link
+	staleLinks             []delays.StaleLink
 }
 
 type moment struct {
-	row measure.Row
+	row measure.Sample
 	// values holds the excerpt's values.
 	values []float64
 }
@@ -58,13 +59,13 @@ func (b *Board) Start(info measure.Run) {
 }
 
 // Observe copies a part of the frame whose size is bounded for any number of players.
-func (b *Board) Observe(frame *measure.Frame, staleLinks []measure.Link) {
+func (b *Board) Observe(frame measure.Frame, staleLinks []delays.StaleLink) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s := &b.state
 	s.changes++
 	now := b.history.Add(maxMoments)
-	now.row = frame.Row
+	now.row = *frame.Sample
 	now.values = s.excerpt.Values(now.values, frame)
 	s.staleness = append(s.staleness[:0], frame.Staleness...)
 	if len(frame.PlayerActivations) <= figure.MaxPlayers {

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // rateWindows is about how many stretches of a run have their throughput drawn.
@@ -55,10 +55,10 @@ func (s *snapshot) figures(graph *figure.Graph) []figure.Figure {
 	return append(figures, run.Estimates()...)
 }
 
-func (s *snapshot) column(kind measure.Kind) []float64 {
+func (s *snapshot) column(kind *measure.Field) []float64 {
 	values := make([]float64, len(s.moments))
 	for k := range s.moments {
-		values[k] = s.moments[k].row[kind]
+		values[k] = kind.Of(&s.moments[k].row)
 	}
 	return values
 }
@@ -129,12 +129,12 @@ func part(shown, all int, things string) string {
 // each. A stretch spans several frames, as a paced run moves in bursts.
 func (s *snapshot) rates() (seconds, rates []float64) {
 	end := &s.moments[len(s.moments)-1].row
-	window := max(end[measure.Seconds]/rateWindows, min(end[measure.Seconds]/10, 0.5))
+	window := max(end.Seconds/rateWindows, min(end.Seconds/10, 0.5))
 	for k := len(s.moments) - 2; k >= 0; k-- {
 		start := &s.moments[k].row
-		if span := end[measure.Seconds] - start[measure.Seconds]; span > window {
-			seconds = append(seconds, start[measure.Seconds]+span/2)
-			rates = append(rates, (end[measure.Steps]-start[measure.Steps])/span)
+		if span := end.Seconds - start.Seconds; span > window {
+			seconds = append(seconds, start.Seconds+span/2)
+			rates = append(rates, float64(end.Steps-start.Steps)/span)
 			end = start
 		}
 	}

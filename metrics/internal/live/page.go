@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/report"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gnesim/gnesim/metrics/internal/measure"
+	"github.com/gnesim/gnesim/internal/measure"
 )
 
 func TestCloseOutwaitsASlowLastDrawing(t *testing.T) {

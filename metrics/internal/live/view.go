@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
-	"github.com/gnesim/gnesim/metrics/internal/measure"
 )
 
 // view is all that the page's script shows. Only a figure's SVG is markup.
@@ -93,22 +93,22 @@ func (v *view) showRun(s *snapshot, graph *figure.Graph) error {
 
 func (v *view) showMeasures(s *snapshot) {
 	row := &s.moments[len(s.moments)-1].row
-	v.add("steps", whole(row[measure.Steps]))
-	v.measured("distance", row[measure.Distance], "")
-	v.measured("residual", row[measure.Residual], "")
-	v.measured("disagreement", row[measure.Disagreement], "")
-	v.measured("violation", row[measure.Violation], "")
-	v.add("messages", whole(row[measure.Messages]))
-	if row[measure.Drops] > 0 {
-		v.add("dropped", whole(row[measure.Drops]))
+	v.add("steps", whole(float64(row.Steps)))
+	v.measured("distance", row.Distance, "")
+	v.measured("residual", row.Residual, "")
+	v.measured("disagreement", row.Disagreement, "")
+	v.measured("violation", row.Violation, "")
+	v.add("messages", whole(float64(row.Messages)))
+	if row.Drops > 0 {
+		v.add("dropped", whole(float64(row.Drops)))
 	}
-	if row[measure.Samples] > 0 {
-		v.add("samples", whole(row[measure.Samples]))
+	if row.Samples > 0 {
+		v.add("samples", whole(float64(row.Samples)))
 	}
-	v.add("largest staleness", whole(row[measure.MaxStaleness]))
+	v.add("largest staleness", whole(float64(row.MaxStaleness)))
 	v.measured("steps per second", s.rate(), "")
-	v.measured("simulated time", row[measure.SimulatedSeconds], " s")
-	v.measured("wall time", row[measure.Seconds], " s")
+	v.measured("simulated time", row.SimulatedSeconds, " s")
+	v.measured("wall time", row.Seconds, " s")
 }
 
 // showSweep heads the page with the sweep, unless a run does.

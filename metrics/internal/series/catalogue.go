@@ -7,7 +7,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/gnesim/gnesim/metrics/internal/measure"
+	"github.com/gnesim/gnesim/internal/measure"
 )
 
 // The per-player series cover this much of a game.
@@ -27,12 +27,12 @@ func describe(name, help string, labels ...string) *prometheus.Desc {
 }
 
 type measured struct {
-	kind measure.Kind
-	desc *prometheus.Desc
+	field *measure.Field
+	desc  *prometheus.Desc
 }
 
 // counters sum over all runs, since a counter may not fall.
-var counters = []measured{
+var counters = [...]measured{
 	{measure.Steps, describe("steps_total", "Steps taken: activations, or rounds under a barrier.")},
 	{measure.Activations, describe("activations_total", "Updates by players; a round has one per player.")},
 	{measure.Messages, describe("messages_total", "Messages sent, one per write and reader.")},
@@ -61,6 +61,7 @@ var gauges = []measured{
 
 var (
 	stalenessDesc = describe("staleness_steps", "Staleness of each read of a link.")
+	ownDesc       = describe("rule_measure", "One of the solver's own measures, summed over the players.", "name")
 	mailboxDesc   = describe("mailbox_depth", "Most posts that any one player has waiting unread.")
 	infoDesc      = describe("run_info", "Always 1; the labels describe the run.", "name", "solver", "engine", "seed")
 	statusDesc    = describe("run_status", "1 for the status of the run, and 0 for the others.", "status")

@@ -8,7 +8,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/gnesim/gnesim/metrics/internal/measure"
+	"github.com/gnesim/gnesim/internal/measure"
 )
 
 // Run collects the series of one run after another.
@@ -22,7 +22,7 @@ type runState struct {
 	info measure.Run
 	// status is empty before the first run.
 	status       string
-	row          measure.Row
+	sample       measure.Sample
 	staleness    histogram
 	mailboxDepth int
 
@@ -31,14 +31,14 @@ type runState struct {
 	activations []int64
 
 	// These sum over the runs before this one.
-	earlier          measure.Row
+	earlier          [len(counters)]float64
 	earlierStaleness histogram
 	ended            map[string]int
 }
 
 // NewRun returns a collector that has seen no run.
 func NewRun() *Run {
-	return &Run{state: runState{row: measure.Unmeasured(), ended: map[string]int{}}}
+	return &Run{state: runState{sample: measure.Unmeasured(), ended: map[string]int{}}}
 }
 
 // Start begins a run. The counters go on from where the last one left them.
@@ -47,21 +47,21 @@ func (r *Run) Start(info measure.Run) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := &r.state
-	for _, series := range counters {
-		s.earlier[series.kind] += s.row[series.kind]
+	for k, series := range counters {
+		s.earlier[k] += series.field.Of(&s.sample)
 	}
 	s.earlierStaleness.add(&s.staleness)
 	s.info, s.status, s.excerpt = info, measure.Running, excerpt
-	s.row, s.staleness, s.mailboxDepth = measure.Unmeasured(), histogram{}, 0
+	s.sample, s.staleness, s.mailboxDepth = measure.Unmeasured(), histogram{}, 0
 	s.values, s.activations = s.values[:0], s.activations[:0]
 }
 
 // Observe copies a part of the frame whose size does not depend on the game's.
-func (r *Run) Observe(frame *measure.Frame) {
+func (r *Run) Observe(frame measure.Frame) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s := &r.state
-	s.row = frame.Row
+	s.sample = *frame.Sample
 	s.mailboxDepth = frame.MailboxDepth
 	s.staleness.set(frame.Staleness)
 	s.values = s.excerpt.Values(s.values, frame)
@@ -78,11 +78,11 @@ func (r *Run) End(status string) {
 
 // Describe implements prometheus.Collector.
 func (r *Run) Describe(out chan<- *prometheus.Desc) {
-	for _, series := range slices.Concat(counters, gauges) {
+	for _, series := range slices.Concat(counters[:], gauges) {
 		out <- series.desc
 	}
 	for _, desc := range []*prometheus.Desc{
-		stalenessDesc, mailboxDesc, infoDesc, statusDesc, runsDesc, playersDesc, limitDesc, targetDesc,
+		ownDesc, stalenessDesc, mailboxDesc, infoDesc, statusDesc, runsDesc, playersDesc, limitDesc, targetDesc,
 		activationsDesc, decisionDesc, multiplierDesc,
 	} {
 		out <- desc
@@ -96,11 +96,14 @@ func (r *Run) Collect(out chan<- prometheus.Metric) {
 	s.values, s.activations, s.ended = slices.Clone(s.values), slices.Clone(s.activations), maps.Clone(s.ended)
 	r.mu.Unlock()
 
-	for _, series := range counters {
-		out <- counter(series.desc, s.earlier[series.kind]+s.row[series.kind])
+	for k, series := range counters {
+		out <- counter(series.desc, s.earlier[k]+series.field.Of(&s.sample))
 	}
 	for _, series := range gauges {
-		out <- gauge(series.desc, s.row[series.kind])
+		out <- gauge(series.desc, series.field.Of(&s.sample))
+	}
+	for k, name := range s.sample.OwnNames() {
+		out <- gauge(ownDesc, s.sample.Own.Values[k], label(name))
 	}
 	s.staleness.add(&s.earlierStaleness)
 	out <- s.staleness.metric()

@@ -7,7 +7,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/gnesim/gnesim/metrics/internal/measure"
+	"github.com/gnesim/gnesim/internal/measure"
 )
 
 var (

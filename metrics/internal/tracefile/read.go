@@ -1,4 +1,4 @@
-package columns
+package tracefile
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/measure"
 )
 
 // maxBytes is about a hundred times the largest trace.
@@ -20,9 +21,8 @@ const maxBytes = 16 << 20
 
 // Read reads what Write wrote, also once a spreadsheet has saved it: with a
 // byte-order mark, in UTF-16, with CRLF or empty rows, with tabs, or with
-// semicolons and decimal commas. It ignores other columns, and passes each
-// record but the first to follows, with the one before it.
-func Read[T any](r io.Reader, columns []Column[T], follows func(before, next *T) error) ([]T, error) {
+// semicolons and decimal commas. It ignores other columns.
+func Read(r io.Reader) ([]measure.Sample, error) {
 	table, err := open(r)
 	if err != nil {
 		return nil, err
@@ -33,33 +33,37 @@ func Read[T any](r io.Reader, columns []Column[T], follows func(before, next *T)
 	} else if err != nil {
 		return nil, err
 	}
-	places, err := locate(header, columns)
+	fields := slices.Clip(measure.Fields)
+	for _, heading := range header {
+		if name, own := strings.CutPrefix(heading, measure.OwnPrefix); own {
+			fields = append(fields, measure.OwnField(name))
+		}
+	}
+	places, err := locate(header, fields)
 	if err != nil {
 		return nil, &input.Error{Line: line, Cause: err}
 	}
-	var records []T
+	var samples []measure.Sample
 	for {
 		cells, line, err := table.next()
 		if errors.Is(err, io.EOF) {
-			return records, nil
+			return samples, nil
 		} else if err != nil {
 			return nil, err
 		}
 		if len(cells) != len(header) {
 			return nil, blame(line, fmt.Errorf("%d cells under a header of %d; the file may be cut short", len(cells), len(header)))
 		}
-		var record T
-		for c, column := range columns {
-			if err := column.parse(&record, cells[places[c]]); err != nil {
-				return nil, blame(line, fmt.Errorf("column %s: %w", column.Name, err))
+		var sample measure.Sample
+		for c, field := range fields {
+			if err := field.Parse(&sample, cells[places[c]]); err != nil {
+				return nil, blame(line, fmt.Errorf("column %s: %w", field.Name, err))
 			}
 		}
-		if len(records) > 0 {
-			if err := follows(&records[len(records)-1], &record); err != nil {
-				return nil, blame(line, err)
-			}
+		if last := len(samples) - 1; last >= 0 && sample.Steps <= samples[last].Steps {
+			return nil, blame(line, fmt.Errorf("step %d follows step %d, but the steps must rise", sample.Steps, samples[last].Steps))
 		}
-		records = append(records, record)
+		samples = append(samples, sample)
 	}
 }
 
@@ -68,7 +72,7 @@ func blame(line int, cause error) error {
 	return &input.Error{Cause: fmt.Errorf("line %d: %w", line, cause)}
 }
 
-func locate[T any](header []string, columns []Column[T]) ([]int, error) {
+func locate(header []string, columns []*measure.Field) ([]int, error) {
 	places := make([]int, len(columns))
 	for c, column := range columns {
 		named := func(cell string) bool { return strings.EqualFold(cell, column.Name) }

@@ -44,7 +44,7 @@ func NewExcerpt(game *games.Game, players, variables, rows int) Excerpt {
 
 // Values returns the frame's values of Decisions and then of Multipliers, in dst
 // if it has room. They are NaN if the frame lacks them.
-func (e *Excerpt) Values(dst []float64, frame *Frame) []float64 {
+func (e *Excerpt) Values(dst []float64, frame Frame) []float64 {
 	size := len(e.Decisions) + len(e.Multipliers)
 	dst = slices.Grow(dst[:0], size)[:size]
 	for k := range e.Decisions {
