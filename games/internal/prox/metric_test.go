@@ -40,9 +40,12 @@ func TestAMetricUndoesAChangeOfUnits(t *testing.T) {
 }
 
 // Here the rows add variables of very different sizes, as a budget does, so that
-// no change of units evens out both the rows and the metric.
+// no change of units evens out both the rows and the metric. Rows that differ only
+// in their small variables are then parallel to within roundoff, which costs digits.
 func TestRowsOverVariablesOfVeryDifferentSizes(t *testing.T) {
-	for seed := range uint64(12000) {
+	const sets = 12000
+	rough := 0
+	for seed := range uint64(sets) {
 		random := rand.New(rand.NewPCG(seed, 10))
 		size, rows := 2+random.IntN(7), 1+random.IntN(4)
 		set := Set{Lower: make([]float64, size)}
@@ -81,14 +84,20 @@ func TestRowsOverVariablesOfVeryDifferentSizes(t *testing.T) {
 		for call := range 2 {
 			got := slices.Clone(v)
 			m.Prox(got, 0)
+			worst := 0.0
 			for a, x := range got {
 				// A row's level is known only to the rounding of its terms.
-				if !(math.Abs(x-want[a]) <= 1e-9*units[a]+2e-14*floats.Sum(want)) {
-					t.Errorf("seed %d, call %d, %d rows: variable %d is %v, want %v, in units of %.1e out of %.1e", seed, call, rows, a, x, want[a], units[a], slices.Max(want))
-					break
-				}
+				worst = max(worst, (math.Abs(x-want[a])-2e-14*floats.Sum(want))/units[a])
+			}
+			if !(worst <= 1e-6) {
+				t.Errorf("seed %d, call %d: a variable is off by %g of its size", seed, call, worst)
+			} else if worst > 1e-9 {
+				rough++
 			}
 		}
+	}
+	if rough > 2*sets/500 {
+		t.Errorf("%d of %d answers are off by more than 1e-9", rough, 2*sets)
 	}
 }
 
