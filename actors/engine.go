@@ -5,6 +5,7 @@ package actors
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/gnesim/gnesim/delays"
@@ -23,6 +24,19 @@ type Engine interface {
 	Close()
 }
 
+// Adjustable is an engine whose step sizes can change during a run, as all the
+// engines of this module are.
+type Adjustable interface {
+	Engine
+	// HoldAt keeps the players from taking a step and all after it, until the
+	// next call. It must come before they could have taken that step, and Advance
+	// must not go past it. Only live players run ahead of Advance, and need it.
+	HoldAt(step int64)
+	// SetSteps gives the players new step sizes, between two calls of Advance and
+	// at the step given to HoldAt.
+	SetSteps(solvers.Steps) error
+}
+
 // Snapshot is the state of a run between two steps. It may point into the
 // players' own memory, and holds until the engine advances.
 type Snapshot struct {
@@ -31,6 +45,8 @@ type Snapshot struct {
 	Tally   delays.Tally
 	// MailboxDepth is the most posts that one player has waiting unread.
 	MailboxDepth int
+	// WithLinks is set by the caller, to ask for Tally.Links. That costs a pass over all links.
+	WithLinks bool
 }
 
 // Run is what an engine is to drive. A team serves one engine.
@@ -50,6 +66,10 @@ type schedule struct {
 	barrier *delays.Barrier
 	plan    delays.Plan
 	steps   int64
+	// tracked tells that steps go through trackedStep.
+	tracked bool
+	// hosted marks the players of this process, unless it has all.
+	hosted []bool
 }
 
 func newSchedule(run Run) schedule {
@@ -66,16 +86,66 @@ func newSchedule(run Run) schedule {
 	default:
 		s.planner = delays.NewPlanner(run.Model, links[0], run.Seed)
 	}
+	if s.tracked = run.Team.Wirings[0].Tracked(); s.tracked && s.barrier != nil {
+		s.barrier.AllowWithholding()
+	} else if s.tracked {
+		s.planner.AllowWithholding()
+	}
 	return s
+}
+
+// trackedStep takes a step of a team that follows step numbers, or may withhold
+// writes. Under a barrier, number counts the exchanges since the start.
+func (s *schedule) trackedStep(player int32, number int64, lost []int32) {
+	if s.barrier == nil {
+		s.planner.Withhold(player, trackedStep(s.team, player, number, lost), lost)
+	} else {
+		s.barrier.Withhold(number, player, trackedStep(s.team, player, number, nil))
+	}
+}
+
+func trackedStep(team *solvers.Team, player int32, number int64, lost []int32) []delays.Withheld {
+	exchanges := int64(len(team.Wirings))
+	wiring := team.Wirings[number%exchanges]
+	wiring.BeginStep(player, number/exchanges)
+	team.Players[player].Step(int(number % exchanges))
+	return wiring.EndStep(player, lost)
+}
+
+// HoldAt implements Adjustable. On a schedule, no player runs ahead.
+func (s *schedule) HoldAt(int64) {}
+
+// SetSteps implements Adjustable.
+func (s *schedule) SetSteps(steps solvers.Steps) error { return setSteps(s.team, steps) }
+
+func setSteps(team *solvers.Team, steps solvers.Steps) error {
+	if t, ok := any(team).(interface{ SetSteps(solvers.Steps) error }); ok {
+		return t.SetSteps(steps)
+	}
+	return errors.ErrUnsupported
+}
+
+// counts is a planner, a barrier or the counter of a live run.
+type counts interface {
+	Tally() delays.Tally
+	LinkTallies(list []delays.LinkTally, writers []bool) []delays.LinkTally
+}
+
+// setTally fills in a snapshot's tally, with the links of the marked writers, or of all if that is nil.
+func (s *Snapshot) setTally(from counts, writers []bool) {
+	links := s.Tally.Links[:0]
+	if s.Tally = from.Tally(); s.WithLinks {
+		s.Tally.Links = from.LinkTallies(links, writers)
+	}
 }
 
 // Snapshot implements Engine for the players of this process.
 func (s *schedule) Snapshot(snapshot *Snapshot) error {
 	snapshot.Steps, snapshot.MailboxDepth = s.steps, 0
 	if s.barrier != nil {
-		snapshot.Tally = s.barrier.Tally()
+		snapshot.setTally(s.barrier, s.hosted)
 	} else {
-		snapshot.Tally = s.planner.Tally()
+		snapshot.setTally(s.planner, s.hosted)
 	}
 	if len(snapshot.Players) != len(s.team.Players) {
 		snapshot.Players = make([]solvers.Report, len(s.team.Players))

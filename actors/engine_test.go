@@ -39,13 +39,6 @@ func TestEnginesAgreeAtAnyGOMAXPROCS(t *testing.T) {
 		if fingerprint(got) != fingerprint(want) {
 			t.Fatalf("actors:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
 		}
-		if f.config.Method.Exchanges > 0 {
-			crowd := newCrowd(f.cast(t))
-			crowd.governor.parallel = !stage.governor.parallel
-			if got := finish(t, crowd, 1, 60, 9, 130); fingerprint(got) != fingerprint(want) {
-				t.Fatalf("crowd:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
-			}
-		}
 	})
 }
 

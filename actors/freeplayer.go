@@ -136,14 +136,16 @@ func (p *freePlayer) read() {
 	p.public.Await(k, len(released), e.offices[0], released)
 	p.public.Collect()
 	entry.depth = p.public.Depth()
-	e.waited.Add(int64(now - p.since))
+	entry.waited = now - p.since
 	p.phase, p.until = computing, now+duration(e.timing.Compute(p.index, p.turns))
 }
 
 func (p *freePlayer) step(ctx actor.Context) {
 	e, k := p.engine, p.ticket.step
-	e.team.Players[p.index].Step(0)
-	post, entry, now := p.sender.Pack(), e.entry(k), e.now()
+	entry := e.entry(k)
+	entry.lost, entry.withheld = p.ticket.lost, append(entry.withheld[:0], e.step(p.index, k, p.ticket.lost)...)
+	post, now := p.sender.Pack(), e.now()
+	entry.busy = now - p.since - entry.waited
 	post.Stamp(k, nil, p.ticket.lost)
 	post.Seal(len(post.Letters) - len(p.ticket.lost))
 	for n := range post.Letters {

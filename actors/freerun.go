@@ -2,6 +2,8 @@ package actors
 
 import (
 	"context"
+	"errors"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,6 +26,9 @@ type freeRun struct {
 	mutex sync.Mutex
 	// next is the next step number, and numbers below limit have room in the log.
 	next, limit int64
+	// held is the first step that HoldAt forbids, and started tells that the clock runs.
+	held    int64
+	started bool
 	// announced holds, for each reader, the writes numbered since its last step.
 	announced [][]announcement
 	// parked lists the players who wait for a number.
@@ -54,6 +59,10 @@ type logEntry struct {
 	faultAge int64
 	depth    int
 	report   solvers.Report
+	// lost lists the links of event.Lost.
+	lost         []int32
+	withheld     []delays.Withheld
+	waited, busy time.Duration
 }
 
 // ticket is the right to take a step.
@@ -71,10 +80,11 @@ func newFreeRun(run Run, record func(delays.Event) error) *freeRun {
 	const shortestLog = 1024
 	e := &freeRun{
 		liveCast: newLiveCast(run, run.Model), links: links, maxDelay: int64(run.Model.MaxDelay()),
-		timed: run.Model.Clock != nil, record: record,
+		timed: run.Model.Clock != nil, record: record, held: math.MaxInt64,
 		announced: make([][]announcement, n), log: make([]logEntry, shortestLog+2*n+run.Model.MaxDelay()), logged: make(chan struct{}, 1),
 		reports: startReports(run.Team), depths: make([]int, n), counter: delays.NewCounter(links),
 	}
+	e.counter.AllowWithholding()
 	for i := range int32(n) {
 		e.parked = append(e.parked, i)
 		e.spawn(newFreePlayer(e, i).receive)
@@ -167,6 +177,8 @@ func (e *freeRun) Advance(ctx context.Context, steps int64) error {
 			}
 		}
 		e.counter.Count(entry.event, entry.faultAge)
+		e.counter.Withhold(entry.event.Player, entry.withheld, entry.lost)
+		e.counter.Spend(entry.event.Player, entry.waited.Seconds(), entry.busy.Seconds())
 		keep(&e.reports[entry.event.Player], &entry.report)
 		e.depths[entry.event.Player] = entry.depth
 	}
@@ -178,16 +190,32 @@ func (e *freeRun) Advance(ctx context.Context, steps int64) error {
 func (e *freeRun) makeRoom() {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	if e.limit == 0 {
-		e.epoch = time.Now()
+	if !e.started {
+		e.started, e.epoch = true, time.Now()
 	}
-	e.limit = e.steps + int64(len(e.log))
+	e.limit = min(e.steps+int64(len(e.log)), e.held)
 	e.unpark()
 }
 
+// HoldAt implements Adjustable.
+func (e *freeRun) HoldAt(step int64) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.held, e.limit = step, min(e.limit, step)
+}
+
+// SetSteps implements Adjustable.
+func (e *freeRun) SetSteps(steps solvers.Steps) error {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.next != e.steps || e.limit > e.steps {
+		return errors.New("the live players were not held at the step where their step sizes change")
+	}
+	return setSteps(e.team, steps)
+}
+
 func (e *freeRun) Snapshot(snapshot *Snapshot) error {
-	*snapshot = Snapshot{Steps: e.steps, Players: e.reports, Tally: e.counter.Tally()}
-	snapshot.Tally.WaitSeconds = time.Duration(e.waited.Load()).Seconds()
+	snapshot.setLive(e.steps, e.reports, e.counter)
 	for _, depth := range e.depths {
 		snapshot.MailboxDepth = max(snapshot.MailboxDepth, depth)
 	}

@@ -55,31 +55,40 @@ func (e *inline) Advance(_ context.Context, steps int64) (err error) {
 }
 
 func (e *inline) rounds(rounds int64) {
+	number := e.steps * int64(len(e.bulletins))
 	for range rounds {
+		e.barrier.Advance(1)
 		for exchange, bulletin := range e.bulletins {
 			for i, player := range e.team.Players {
-				e.active = int32(i)
-				player.Step(exchange)
+				if e.active = int32(i); e.tracked {
+					e.trackedStep(e.active, number, nil)
+				} else {
+					player.Step(exchange)
+				}
 			}
 			bulletin.Publish(0, len(e.team.Players))
+			number++
 		}
 	}
-	e.barrier.Advance(rounds)
 }
 
 func (e *inline) activations(steps int) {
 	plan, board, players := &e.plan, e.board, e.team.Players
 	e.planner.Next(plan, steps)
 	var late, lost, released int32
-	for _, step := range plan.Steps {
+	for k, step := range plan.Steps {
 		for ; late < step.Late; late++ {
 			board.Hold(plan.Late[late], false)
 		}
 		for ; lost < step.Lost; lost++ {
 			board.Hold(plan.Lost[lost], true)
 		}
-		e.active = step.Player
-		players[step.Player].Step(0)
+		if e.active = step.Player; e.tracked {
+			_, dropped, _ := plan.Links(k)
+			e.trackedStep(step.Player, plan.First+int64(k), dropped)
+		} else {
+			players[step.Player].Step(0)
+		}
 		for ; released < step.Released; released++ {
 			board.Release(plan.Released[released])
 		}

@@ -2,8 +2,8 @@ package actors
 
 import (
 	"context"
+	"math"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
@@ -33,8 +33,6 @@ type liveCast struct {
 	offices []*mailbox.Office
 	epoch   time.Time
 	failed  chan error
-	// waited sums the players' waits for messages, in nanoseconds.
-	waited atomic.Int64
 	// gate is held for reading by whoever may send, so that none sends after Close.
 	gate   sync.RWMutex
 	closed bool
@@ -89,6 +87,25 @@ func (c *liveCast) spawn(receive func(actor.Context)) {
 	})
 	timer.Stop()
 	c.pids, c.timers = append(c.pids, pid), append(c.timers, timer)
+}
+
+// step takes a player's step, and returns what it withheld.
+func (c *liveCast) step(player int32, number int64, lost []int32) []delays.Withheld {
+	if c.team.Wirings[0].Tracked() {
+		return trackedStep(c.team, player, number, lost)
+	}
+	c.team.Players[player].Step(int(number % int64(len(c.team.Wirings))))
+	return nil
+}
+
+// setLive overwrites a snapshot with the state of a live run, whose only clock is the real one.
+func (s *Snapshot) setLive(steps int64, reports []solvers.Report, from counts) {
+	s.Steps, s.Players, s.MailboxDepth = steps, reports, 0
+	s.setTally(from, nil)
+	s.Tally.Seconds, s.Tally.IdleShare, s.Tally.WaitSeconds = math.NaN(), math.NaN(), 0
+	for i := range s.Tally.Players {
+		s.Tally.WaitSeconds += s.Tally.Players[i].WaitSeconds
+	}
 }
 
 func (c *liveCast) now() time.Duration { return time.Since(c.epoch) }

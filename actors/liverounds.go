@@ -2,12 +2,12 @@ package actors
 
 import (
 	"context"
-	"math"
 	"sync/atomic"
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/mailbox"
 	"github.com/gnesim/gnesim/solvers"
 )
@@ -21,8 +21,9 @@ type liveRounds struct {
 	reports []solvers.Report
 	absent  atomic.Int32
 	barrier chan struct{}
-	// finishes sums the times into an exchange at which the players finished computing.
-	finishes atomic.Int64
+	players []*roundPlayer
+	// spent holds each player's real times, in place of those that the schedule simulates.
+	spent []delays.PlayerTally
 }
 
 // exchangeStart opens an exchange, numbered from the start of the run.
@@ -31,14 +32,15 @@ type exchangeStart struct{ number int64 }
 func newLiveRounds(run Run) *liveRounds {
 	e := &liveRounds{
 		liveCast: newLiveCast(run, run.Model.UnderBarrier()), schedule: newSchedule(run),
-		reports: startReports(run.Team), barrier: make(chan struct{}, 1),
+		reports: startReports(run.Team), barrier: make(chan struct{}, 1), spent: make([]delays.PlayerTally, len(run.Team.Players)),
 	}
 	incoming := incomingCounts(run.Team)
 	for i := range run.Team.Players {
-		p := &roundPlayer{engine: e, index: int32(i), senders: senders(e.offices, i)}
+		p := &roundPlayer{engine: e, index: int32(i), senders: senders(e.offices, i), withheld: make([][]delays.Withheld, len(incoming))}
 		for _, counts := range incoming {
 			p.incoming = append(p.incoming, int(counts[i]))
 		}
+		e.players = append(e.players, p)
 		e.spawn(p.receive)
 	}
 	return e
@@ -56,6 +58,11 @@ func (e *liveRounds) Advance(ctx context.Context, rounds int64) error {
 			}
 		}
 		e.schedule.barrier.Advance(1)
+		for _, p := range e.players {
+			for exchange, withheld := range p.withheld {
+				e.schedule.barrier.Withhold(e.schedule.steps*int64(e.team.Exchanges)+int64(exchange), p.index, withheld)
+			}
+		}
 		e.schedule.steps++
 		for i := range e.reports {
 			e.team.Report(i, &report)
@@ -66,24 +73,44 @@ func (e *liveRounds) Advance(ctx context.Context, rounds int64) error {
 }
 
 func (e *liveRounds) exchange(ctx context.Context, number int64) error {
-	start := e.now()
 	e.absent.Store(int32(len(e.pids)))
-	e.finishes.Store(-int64(len(e.pids)) * int64(start))
 	for _, pid := range e.pids {
 		e.system.Root.Send(pid, exchangeStart{number})
 	}
 	if err := e.await(ctx, e.barrier); err != nil {
 		return err
 	}
-	e.waited.Add(int64(len(e.pids))*int64(e.now()-start) - e.finishes.Load())
+	end := e.now()
+	for i, p := range e.players {
+		e.spent[i].WaitSeconds += (end - p.sent).Seconds()
+		e.spent[i].BusySeconds += (p.sent - p.resumed).Seconds()
+	}
 	return nil
 }
 
 func (e *liveRounds) Snapshot(snapshot *Snapshot) error {
-	*snapshot = Snapshot{Steps: e.schedule.steps, Players: e.reports, Tally: e.schedule.barrier.Tally()}
-	snapshot.Tally.Seconds, snapshot.Tally.IdleShare = math.NaN(), math.NaN()
-	snapshot.Tally.WaitSeconds = time.Duration(e.waited.Load()).Seconds()
+	snapshot.setLive(e.schedule.steps, e.reports, realTimes{e.schedule.barrier, e.spent})
 	return nil
+}
+
+// HoldAt implements Adjustable. No player passes a barrier on its own.
+func (e *liveRounds) HoldAt(int64) {}
+
+// SetSteps implements Adjustable.
+func (e *liveRounds) SetSteps(steps solvers.Steps) error { return setSteps(e.team, steps) }
+
+// realTimes is a barrier's counts with the times that were measured.
+type realTimes struct {
+	*delays.Barrier
+	spent []delays.PlayerTally
+}
+
+func (r realTimes) Tally() delays.Tally {
+	tally := r.Barrier.Tally()
+	for i, spent := range r.spent {
+		tally.Players[i].WaitSeconds, tally.Players[i].BusySeconds = spent.WaitSeconds, spent.BusySeconds
+	}
+	return tally
 }
 
 // roundPlayer computes, sends, and is at the barrier once its letters have arrived.
@@ -98,6 +125,10 @@ type roundPlayer struct {
 	computing, waiting bool
 	// computed is when the step is done, and arrival when the letters so far are in.
 	computed, arrival time.Duration
+	// The player began to compute when it resumed, and was done when it sent.
+	resumed, sent time.Duration
+	// withheld has an entry for each exchange of the round.
+	withheld [][]delays.Withheld
 }
 
 func (p *roundPlayer) receive(ctx actor.Context) {
@@ -106,7 +137,8 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 	case exchangeStart:
 		exchanges := int64(e.team.Exchanges)
 		p.number, p.computing = message.number, true
-		p.computed = duration(e.timing.Resume(p.index, e.now().Seconds()) + e.timing.Compute(p.index, p.number/exchanges)/float64(exchanges))
+		p.resumed = duration(e.timing.Resume(p.index, e.now().Seconds()))
+		p.computed = p.resumed + duration(e.timing.Compute(p.index, p.number/exchanges)/float64(exchanges))
 	case timedLetter:
 		p.public.Deliver(message.letter)
 		p.arrival = max(p.arrival, message.arrival)
@@ -128,10 +160,10 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 
 func (p *roundPlayer) step(ctx actor.Context, exchange int) {
 	e := p.engine
-	e.team.Players[p.index].Step(exchange)
+	p.withheld[exchange] = e.step(p.index, p.number, nil)
 	post, sent := p.senders[exchange].Pack(), e.now()
 	post.Stamp(p.number, nil, nil)
-	e.finishes.Add(int64(sent))
+	p.sent = sent
 	post.Seal(len(post.Letters))
 	for k := range post.Letters {
 		reader := e.team.Wirings[exchange].Links.Readers[post.Letters[k].Link]

@@ -75,7 +75,11 @@ func (p *playerActor) takeTurn() {
 	} else {
 		exchange = int(now.planned)
 	}
-	p.rule.Step(exchange)
+	if s.tracked {
+		s.trackedStep(p.index, now.step, lost)
+	} else {
+		p.rule.Step(exchange)
+	}
 	post := p.senders[exchange].Pack()
 	post.Stamp(now.step, late, lost)
 	if s.share.Export != nil {

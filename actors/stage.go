@@ -33,6 +33,9 @@ type Stage struct {
 	failure    atomic.Pointer[error]
 }
 
+// NewActors returns the engine with one Proto.Actor actor per player.
+func NewActors(run Run) Engine { return NewStage(run, Share{}) }
+
 // NewStage spawns the actors of a share of the players. The zero Share is all of them.
 func NewStage(run Run, share Share) *Stage {
 	n := len(run.Team.Players)
@@ -43,6 +46,7 @@ func NewStage(run Run, share Share) *Stage {
 		schedule: newSchedule(run), share: share, conductor: newConductor(run.Team),
 		inboxes: make([]inbox, n), addresses: make([]address, n), imports: make([][]mailbox.Sender, n),
 	}
+	s.schedule.hosted = share.Hosted
 	for _, wiring := range run.Team.Wirings {
 		s.offices = append(s.offices, mailbox.NewOffice(wiring))
 	}

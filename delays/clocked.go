@@ -18,8 +18,9 @@ type clocked struct {
 }
 
 type timedStep struct {
-	player        int32
-	start, finish float64
+	player int32
+	// The player had waited for messages before its start.
+	waited, start, finish float64
 	// totals count up to and including this step.
 	totals times
 }
@@ -52,7 +53,7 @@ func (c *clocked) next(step int64) int32 {
 	start := max(first.at, c.obliged[player])
 	finish := start + c.timing.Compute(player, c.turns[player])
 	totals := c.at(step - 1).totals
-	*c.at(step) = timedStep{player: player, start: start, finish: finish, totals: times{
+	*c.at(step) = timedStep{player: player, waited: start - first.at, start: start, finish: finish, totals: times{
 		elapsed: max(totals.elapsed, finish), busy: totals.busy + (finish - start), waited: totals.waited + (start - first.at),
 	}}
 	c.turns[player]++

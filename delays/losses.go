@@ -1,23 +1,10 @@
 package delays
 
-import "slices"
-
-// losses follows the dropped writes that no later write has made up for.
-type losses struct {
-	incoming [][]int32
-	// since is the oldest write dropped on a link after the last that got through, or never.
-	since []int64
-}
-
-func newLosses(links *Links) *losses {
-	return &losses{incoming: links.incoming(), since: slices.Repeat([]int64{never}, len(links.Readers))}
-}
-
 // readLossy is read, and also finds the age of what the reader lacks through faults.
 func (p *Planner) readLossy(plan *Plan, k int64, reader int32) {
 	oldest := int64(never)
-	for _, link := range p.losses.incoming[reader] {
-		oldest = min(oldest, p.losses.since[link])
+	for _, link := range p.incoming[reader] {
+		oldest = min(oldest, p.lackedSince[link])
 		for write := p.queues.oldest(link); write != nil; write = p.queues.node(write.next) {
 			oldest = min(oldest, write.mends)
 		}
@@ -29,11 +16,11 @@ func (p *Planner) readLossy(plan *Plan, k int64, reader int32) {
 // writeLossy is write on links that can drop it.
 func (p *Planner) writeLossy(plan *Plan, k int64, writer int32) {
 	for link := p.links.Start[writer]; link < p.links.Start[writer+1]; link++ {
-		since := &p.losses.since[link]
+		since := &p.lackedSince[link]
 		switch {
 		case p.source.lost(k, writer, p.links.Readers[link]):
 			plan.Lost = append(plan.Lost, link)
-			p.tally.Drops++
+			p.countDrops(0, writer, link, 1)
 			*since = min(*since, k)
 			continue
 		case p.holdIfMissed(plan, k, writer, link):

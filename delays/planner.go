@@ -50,10 +50,13 @@ type Planner struct {
 	uniform       *drawn
 	table, missed []int32
 
-	queues  queues
-	losses  *losses
-	traffic traffic
-	tally   Tally
+	// clock is the source, if it keeps time.
+	clock *clocked
+
+	queues queues
+	// incoming lists each reader's links, if writes can be dropped.
+	incoming [][]int32
+	counts
 }
 
 // NewPlanner returns the planner of a validated model.
@@ -69,13 +72,18 @@ func newPlanner(source source, links *Links, maxDelay int, lossy bool) *Planner 
 	n := links.players()
 	p := &Planner{
 		source: source, links: links, maxDelay: int64(maxDelay), window: newWindow(n, maxDelay),
-		queues: newQueues(links, maxDelay > 0), traffic: newTraffic(links), tally: newTally(n),
+		queues: newQueues(links), counts: newCounts(links),
+	}
+	p.clock, _ = source.(*clocked)
+	if maxDelay > 0 {
+		p.allowStaleness()
 	}
 	if d, ok := source.(*drawn); ok && d.delay.Type == Uniform {
 		p.uniform, p.table, p.missed = d, links.table(), make([]int32, min(maxDelay, n))
 	}
 	if lossy {
-		p.losses = newLosses(links)
+		p.incoming = links.incoming()
+		p.allowLosses()
 	}
 	for step := range p.maxDelay {
 		p.window.push(step, source.next(step))
@@ -91,7 +99,11 @@ func (p *Planner) Next(plan *Plan, steps int) {
 		p.window.push(k+p.maxDelay, p.source.next(k+p.maxDelay))
 		player := p.window.pop(k)
 		p.tally.Activations[player]++
-		if p.losses != nil {
+		if p.clock != nil {
+			step := p.clock.at(k)
+			p.Spend(player, step.waited, step.finish-step.start)
+		}
+		if p.incoming != nil {
 			p.readLossy(plan, k, player)
 			p.writeLossy(plan, k, player)
 		} else if p.maxDelay > 0 {
@@ -109,8 +121,7 @@ func (p *Planner) read(plan *Plan, k int64, reader int32) {
 	stillHeld := q.held[reader][:0]
 	for _, link := range q.held[reader] {
 		oldest := q.oldest(link)
-		p.tally.countStale(k - oldest.step)
-		q.noteStale(link, p.tally.Activations[reader], k-oldest.step)
+		p.countStale(link, reader, k-oldest.step)
 		for oldest != nil && (next > oldest.step+p.maxDelay || !p.source.hidden(oldest.step, next, oldest.writer, reader)) {
 			plan.Released = append(plan.Released, link)
 			oldest = q.pop(link)
@@ -188,10 +199,16 @@ func (p *Planner) hold(plan *Plan, k int64, writer, link int32) {
 // Tally returns the counts of the steps planned so far. Its slices hold until
 // the next call of Next.
 func (p *Planner) Tally() Tally {
-	p.traffic.fill(&p.tally)
-	p.tally.StaleLinks = p.queues.staleLinks(p.tally.StaleLinks[:0], p.links, p.tally.Activations)
-	if clock, ok := p.source.(*clocked); ok {
-		p.tally.setTimes(clock.at(p.step - 1).totals)
+	if p.clock != nil {
+		p.tally.setTimes(p.clock.at(p.step - 1).totals)
 	}
-	return p.tally
+	return p.total()
+}
+
+// Seconds returns the time on the clock after the steps planned so far, or 0 without a clock.
+func (p *Planner) Seconds() float64 {
+	if p.clock == nil {
+		return 0
+	}
+	return p.clock.at(p.step - 1).totals.elapsed
 }

@@ -83,7 +83,7 @@ func TestPlansFollowTheDefinition(t *testing.T) {
 		}
 		planner, raw := NewPlanner(model, links, 7), NewPlanner(model, links, 7).source
 		h := history{writes: make([][]int64, len(links.Readers)), held: make([][]int64, len(links.Readers)), lost: map[[2]int64]bool{}}
-		want := newTally(n)
+		want := Tally{Staleness: []int64{0}}
 		var plan Plan
 		for k := int64(0); k < steps; {
 			planner.Next(&plan, rapid.IntRange(1, 40).Draw(t, "batch"))
@@ -129,7 +129,10 @@ func (h *history) checkRead(t *rapid.T, raw source, model *Model, links *Links, 
 	if len(unreadable) > 0 {
 		age = k - unreadable[0]
 	}
-	tally.countStale(age)
+	for age >= int64(len(tally.Staleness)) {
+		tally.Staleness = append(tally.Staleness, 0)
+	}
+	tally.Staleness[age]++
 	tally.MaxFaultAge = max(tally.MaxFaultAge, k-lacking)
 }
 

@@ -1,7 +1,5 @@
 package delays
 
-import "github.com/gnesim/gnesim/internal/limits"
-
 // queues holds the late writes of each link, oldest first.
 type queues struct {
 	// held lists each reader's links that have late writes.
@@ -10,8 +8,6 @@ type queues struct {
 	// writes is a pool of list nodes. Index 0 stands for none.
 	writes []lateWrite
 	spare  int32
-	// stale holds the latest stale read of each link, in a game small enough to draw.
-	stale []staleRead
 }
 
 type queueEnds struct{ oldest, newest int32 }
@@ -23,14 +19,8 @@ type lateWrite struct {
 	writer, next int32
 }
 
-type staleRead struct{ turn, age int64 }
-
-func newQueues(links *Links, delayed bool) queues {
-	q := queues{held: make([][]int32, links.players()), ends: make([]queueEnds, len(links.Readers)), writes: make([]lateWrite, 1)}
-	if delayed && links.players() <= limits.DrawnPlayers {
-		q.stale = make([]staleRead, len(links.Readers))
-	}
-	return q
+func newQueues(links *Links) queues {
+	return queues{held: make([][]int32, links.players()), ends: make([]queueEnds, len(links.Readers)), writes: make([]lateWrite, 1)}
 }
 
 func (q *queues) node(index int32) *lateWrite {
@@ -67,20 +57,4 @@ func (q *queues) pop(link int32) *lateWrite {
 	ends.oldest = q.writes[index].next
 	q.writes[index].next, q.spare = q.spare, index
 	return q.node(ends.oldest)
-}
-
-func (q *queues) noteStale(link int32, turn, age int64) {
-	if q.stale != nil {
-		q.stale[link] = staleRead{turn: turn, age: age}
-	}
-}
-
-// staleLinks appends the links that were stale in their reader's latest turn.
-func (q *queues) staleLinks(list []StaleLink, links *Links, turns []int64) []StaleLink {
-	for link, read := range q.stale {
-		if reader := links.Readers[link]; read.age > 0 && read.turn == turns[reader] {
-			list = append(list, StaleLink{From: int(links.writer(int32(link))), To: int(reader), Age: read.age})
-		}
-	}
-	return list
 }

@@ -41,7 +41,13 @@ func (e Engine) check() error {
 
 // startEngine builds the players and hands them to the engine of the options.
 // store is nil if nothing is stored.
-func (t *trial) startEngine(ctx context.Context, options *Options, store *runStore) (actors.Engine, error) {
+func (t *trial) startEngine(ctx context.Context, options *Options, store *runStore) (actors.Adjustable, error) {
+	engine, err := t.chooseEngine(ctx, options, store)
+	adjustable, _ := engine.(actors.Adjustable)
+	return adjustable, err
+}
+
+func (t *trial) chooseEngine(ctx context.Context, options *Options, store *runStore) (actors.Engine, error) {
 	if options.cluster != nil {
 		return t.startSplit(ctx, options.cluster)
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/metrics"
-	"github.com/gnesim/gnesim/solvers"
 )
 
 // partDisplay shows what a worker's own players do in a split run. The measures
@@ -14,13 +13,12 @@ import (
 // partDisplay shows nothing.
 type partDisplay struct {
 	host   *workerHost
-	team   *solvers.Team
 	hosted []bool
 	began  time.Time
 }
 
 // display returns nil if the worker serves no metrics, or they show another run.
-func (h *workerHost) display(t *trial, team *solvers.Team, hosted []bool) *partDisplay {
+func (h *workerHost) display(t *trial, hosted []bool) *partDisplay {
 	if h.server == nil || !h.shown.TryLock() {
 		return nil
 	}
@@ -32,7 +30,7 @@ func (h *workerHost) display(t *trial, team *solvers.Team, hosted []bool) *partD
 		info.MaxDelay = t.Schedule.MaxDelay()
 	}
 	h.server.Start(info)
-	return &partDisplay{host: h, team: team, hosted: hosted, began: time.Now()}
+	return &partDisplay{host: h, hosted: hosted, began: time.Now()}
 }
 
 func (d *partDisplay) observe(snapshot *actors.Snapshot) {
@@ -51,13 +49,8 @@ func (d *partDisplay) observe(snapshot *actors.Snapshot) {
 		}
 		frame.Activations += count
 		frame.Samples += min(snapshot.Players[i].Samples, math.MaxInt64-frame.Samples)
-		for _, wiring := range d.team.Wirings {
-			links := &wiring.Links
-			for _, size := range links.Sizes[links.Start[i]:links.Start[i+1]] {
-				frame.Messages += count
-				frame.Numbers += count * int64(size)
-			}
-		}
+		sent := &snapshot.Tally.Players[i]
+		frame.Messages, frame.Numbers, frame.Drops = frame.Messages+sent.Messages, frame.Numbers+sent.Numbers, frame.Drops+sent.Drops
 	}
 	d.host.server.Observe(&frame)
 }

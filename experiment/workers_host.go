@@ -82,7 +82,7 @@ func (h *workerHost) Cast(resolved []byte, hosted []bool) (*remote.Part, error) 
 		}
 	}
 	h.logf("run %d: hosting %d of the %d players of %q", number, count, len(hosted), t.Name)
-	display := h.display(t, run.Team, hosted)
+	display := h.display(t, hosted)
 	return &remote.Part{Run: run, Notices: t.notices, Halt: &t.halt, Observe: display.observe, End: func(err error) {
 		status, how := metrics.Completed, "it has ended"
 		if errors.Is(err, context.Canceled) {

@@ -15,16 +15,16 @@ type Board struct {
 
 // backlog holds the versions that a reader is to see before the writer's own.
 type backlog struct {
-	plugs []plug
+	bindings []binding
 	// oldest is the one that the reader sees now.
 	oldest, newest *version
 	// lost tells that the writer's own version was dropped, and is never to be seen.
 	lost bool
 }
 
-// plug is a tap as a Board switches it. Of a value, view is the reader's and home
-// the writer's slice. Of an addition, view is the writer's and home the accumulator.
-type plug struct {
+// binding is a subscription as a Board redirects it. Of a value, view is the reader's and
+// home the writer's slice. Of an addition, view is the writer's and home the accumulator.
+type binding struct {
 	view     *[]float64
 	home     []float64
 	additive bool
@@ -38,19 +38,20 @@ type version struct {
 
 // NewBoard takes over the private memories of a wiring.
 func NewBoard(w *Wiring) *Board {
-	b, plugs := &Board{links: make([]backlog, len(w.Links.Readers))}, make([]plug, len(w.taps))
-	for k, t := range w.taps {
-		plugs[k] = plug{view: t.view, home: t.live()}
-		if t.source.additive {
-			plugs[k] = plug{view: &t.source.views[t.part], home: *t.view, additive: true}
+	b, bindings := &Board{links: make([]backlog, len(w.Links.Readers))}, make([]binding, 0, len(w.subscriptions))
+	for link := range int32(len(b.links)) {
+		first, width := len(bindings), 0
+		for _, s := range w.subscriptionsOf(link, link+1) {
+			bound := binding{view: s.view, home: s.source.part(s.part)}
+			if s.additive() {
+				bound = binding{view: &s.source.views[s.part], home: *s.view, additive: true}
+			}
+			*bound.view = bound.home
+			bindings, width = append(bindings, bound), width+s.source.size
 		}
-		*plugs[k].view = plugs[k].home
+		b.links[link].bindings, b.widest = bindings[first:], max(b.widest, width)
 	}
-	for link, size := range w.Links.Sizes {
-		b.links[link].plugs = plugs[w.tapStart[link]:w.tapStart[link+1]]
-		b.widest = max(b.widest, int(size))
-	}
-	w.taps, w.tapStart = nil, nil
+	w.forgetSubscriptions()
 	return b
 }
 
@@ -64,8 +65,8 @@ func (b *Board) Hold(link int32, lost bool) {
 	}
 	l.lost = lost
 	data, at := l.newest.data, 0
-	for k := range l.plugs {
-		p := &l.plugs[k]
+	for k := range l.bindings {
+		p := &l.bindings[k]
 		to := at + len(p.home)
 		part := data[at:to:to]
 		if p.additive || first {
@@ -100,8 +101,8 @@ func (b *Board) Release(link int32) {
 	seen := l.oldest
 	l.oldest = seen.next
 	at := 0
-	for k := range l.plugs {
-		p := &l.plugs[k]
+	for k := range l.bindings {
+		p := &l.bindings[k]
 		to := at + len(p.home)
 		if p.additive {
 			vector.Add(p.home, seen.data[at:to])

@@ -7,6 +7,8 @@
 // behind a barrier, or by letters to each player's Public memory.
 package mailbox
 
+import "slices"
+
 // Topic names one thing that players tell each other, such as a multiplier.
 type Topic struct {
 	// ID tells the topics of one solver apart.
@@ -21,7 +23,22 @@ type Topic struct {
 type Box struct {
 	outputs []output
 	inputs  []input
+	// step and outlets are nil unless the player asks for them.
+	step    *StepNumber
+	outlets []*Outlet
 }
+
+// kind says what a reader does with a topic.
+type kind uint8
+
+const (
+	// A value replaces the one before.
+	valueKind kind = iota
+	// An addition goes to the reader's accumulator.
+	additionKind
+	// A stamp is the step in which its topic was written.
+	stampKind
+)
 
 // output is a topic as its writer holds it: one part, or one for each label.
 type output struct {
@@ -30,11 +47,26 @@ type output struct {
 	// labels rise; they are nil for a topic in one part.
 	labels []int
 	data   []float64
-	// additive parts are added to their reader's accumulator; the writer adds to them through views.
-	additive bool
-	views    [][]float64
+	// views are the parts of an addition, as the writer adds to them.
+	views [][]float64
+	// copies is posted in place of an optional topic.
+	copies *copies
 	// offset is where data starts within a post.
-	offset int
+	offset int32
+	kind   kind
+}
+
+func (o *output) part(k int32) []float64 {
+	from := int(k) * o.size
+	return o.data[from : from+o.size : from+o.size]
+}
+
+// numbers returns what one part adds to the count of numbers sent.
+func (o *output) numbers() int32 {
+	if o.kind == stampKind {
+		return 0
+	}
+	return int32(o.size)
 }
 
 // input is a topic as one reader sees it.
@@ -43,9 +75,18 @@ type input struct {
 	writers []int
 	// labels pick a part of each writer's topic. If nil, a topic in parts
 	// yields the part labelled with the reader.
-	labels   []int
-	views    [][]float64
-	additive bool
+	labels []int
+	views  [][]float64
+	kind   kind
+}
+
+func (b *Box) output(topic Topic, kind kind) *output {
+	for k := range b.outputs {
+		if out := &b.outputs[k]; out.topic == topic && out.kind == kind {
+			return out
+		}
+	}
+	return nil
 }
 
 // Publish returns the slice that the player sends under a topic after each step.
@@ -70,7 +111,7 @@ func (b *Box) PublishEach(topic Topic, players []int, size int) [][]float64 {
 // may use it, and a dropped write loses its additions.
 func (b *Box) AddTo(topic Topic, readers []int, size int) [][]float64 {
 	out := outputInParts(topic, readers, size)
-	out.additive, out.views = true, split(out.data, len(readers), size)
+	out.kind, out.views = additionKind, split(out.data, len(readers), size)
 	b.outputs = append(b.outputs, out)
 	return out.views
 }
@@ -98,8 +139,19 @@ func (b *Box) Accumulate(topic Topic, writers []int, size int) [][]float64 {
 	for k := range views {
 		views[k] = views[k][:size:size]
 	}
-	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, additive: true})
+	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, kind: additionKind})
 	return views
+}
+
+// Published returns the topics that the player has so far declared that it writes.
+func (b *Box) Published() []Topic {
+	var topics []Topic
+	for k := range b.outputs {
+		if topic := b.outputs[k].topic; !slices.Contains(topics, topic) {
+			topics = append(topics, topic)
+		}
+	}
+	return topics
 }
 
 func outputInParts(topic Topic, labels []int, size int) output {

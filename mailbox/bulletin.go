@@ -8,7 +8,10 @@ type Bulletin struct {
 }
 
 // NewBulletin takes over the private memories of a wiring.
-func NewBulletin(w *Wiring) *Bulletin { return &Bulletin{wiring: w, posts: w.showStart()} }
+func NewBulletin(w *Wiring) *Bulletin {
+	defer w.forgetSubscriptions()
+	return &Bulletin{wiring: w, posts: w.showStart()}
+}
 
 // Publish makes readable what the players from one up to another have written.
 // No player may be taking a step.

@@ -18,7 +18,7 @@ type linkEnd struct {
 	released int32
 }
 
-// part is a tap, without the writer's side.
+// part is a subscription, without the writer's side.
 type part struct {
 	view     *[]float64
 	from, to int32
@@ -29,28 +29,29 @@ type part struct {
 func NewOffice(w *Wiring) *Office {
 	w.showStart()
 	readers := w.Links.Readers
-	nextEnd, nextPart := make([]int32, len(w.outputs)+1), make([]int32, len(w.outputs)+1)
+	nextEnd, nextPart := make([]int32, w.players()+1), make([]int32, w.players()+1)
 	for link, reader := range readers {
 		nextEnd[reader+1]++
-		nextPart[reader+1] += int32(len(w.tapsOf(int32(link))))
+		nextPart[reader+1] += int32(len(w.subscriptionsOf(int32(link), int32(link)+1)))
 	}
-	for reader := range w.outputs {
+	for reader := range w.players() {
 		nextEnd[reader+1] += nextEnd[reader]
 		nextPart[reader+1] += nextPart[reader]
 	}
 	o := &Office{wiring: w, ends: make([]*linkEnd, len(readers))}
-	ends, parts := make([]linkEnd, len(readers)), make([]part, len(w.taps))
+	ends, parts := make([]linkEnd, len(readers)), make([]part, len(w.subscriptions))
 	for link, reader := range readers {
 		end := &ends[nextEnd[reader]]
 		end.parts = parts[nextPart[reader]:nextPart[reader]]
-		for _, t := range w.tapsOf(int32(link)) {
-			end.parts = append(end.parts, part{view: t.view, from: t.offset, to: t.offset + int32(t.source.size), additive: t.source.additive})
+		for _, s := range w.subscriptionsOf(int32(link), int32(link)+1) {
+			from, to := s.span()
+			end.parts = append(end.parts, part{view: s.view, from: from, to: to, additive: s.additive()})
 		}
 		o.ends[link] = end
 		nextEnd[reader]++
 		nextPart[reader] += int32(len(end.parts))
 	}
-	w.taps, w.tapStart = nil, nil
+	w.forgetSubscriptions()
 	return o
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/gnesim/gnesim/actors/remote/internal/channel"
 	"github.com/gnesim/gnesim/actors/remote/internal/wire"
+	"github.com/gnesim/gnesim/internal/arithmetic"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -108,6 +109,9 @@ func (c Cluster) Notices() []string {
 	for _, m := range c {
 		if own := build(); m.greeting.Build != own {
 			notices = append(notices, fmt.Sprintf("worker %s is %q and this is %q, so the result may differ from a local run's", m.address, m.greeting.Build, own))
+		}
+		if difference := arithmetic.Difference(m.greeting.Arithmetic); difference != "" {
+			notices = append(notices, fmt.Sprintf("worker %s rounds differently, so the result may differ from a local run's: %s", m.address, difference))
 		}
 	}
 	return notices

@@ -11,17 +11,17 @@ import (
 
 // diagnose finds whom to blame for a failure. A worker that dies breaks its
 // peers' links, and their complaint may be the first to arrive.
-func (e *engine) diagnose(witness *seat, failure *wire.Failure) error {
-	if failure.Peer == nil || *failure.Peer >= uint32(len(e.seats)) {
+func (e *engine) diagnose(witness *workerPart, failure *wire.Failure) error {
+	if failure.Peer == nil || *failure.Peer >= uint32(len(e.parts)) {
 		return witness.failed(failure)
 	}
 	// With the silence that broke the link, this stays within 20 s.
 	const patience = 3 * time.Second
 	ctx, cancel := context.WithTimeout(e.ctx, patience)
 	defer cancel()
-	suspect := e.seats[*failure.Peer]
+	suspect := e.parts[*failure.Peer]
 	// A witness that is shutting down may have cut the link itself.
-	for _, s := range []*seat{suspect, witness} {
+	for _, s := range []*workerPart{suspect, witness} {
 		greeting := new(wire.Greeting)
 		switch err := s.conn.Invoke(ctx, wire.Greet, new(wire.Empty), greeting); {
 		case e.ctx.Err() != nil:

@@ -15,6 +15,7 @@ import (
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/actors/remote/internal/channel"
 	"github.com/gnesim/gnesim/actors/remote/internal/wire"
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/solvers"
 	"github.com/gnesim/gnesim/topology"
@@ -38,7 +39,7 @@ type engine struct {
 	game  *games.Game
 	halt  *atomic.Bool
 	poll  *time.Ticker
-	seats []*seat
+	parts []*workerPart
 	steps int64
 	// linked tells that the workers have reached each other.
 	linked atomic.Bool
@@ -50,8 +51,8 @@ type engine struct {
 	listeners sync.WaitGroup
 }
 
-// seat is one worker's place in a split run.
-type seat struct {
+// workerPart is one worker's part of a split run.
+type workerPart struct {
 	*Member
 	players []int
 	stream  grpc.BidiStreamingClient[wire.Command, wire.Reply]
@@ -71,7 +72,7 @@ func (c Cluster) Start(ctx context.Context, split Split) (actors.Engine, []strin
 		if err := m.CheckSolver(split.Solver); err != nil {
 			return nil, nil, err
 		}
-		e.seats = append(e.seats, &seat{Member: m, replies: make(chan *wire.Reply, 1)})
+		e.parts = append(e.parts, &workerPart{Member: m, replies: make(chan *wire.Reply, 1)})
 	}
 	e.poll = time.NewTicker(haltPoll)
 	e.ctx, e.fail = context.WithCancelCause(context.Background())
@@ -90,10 +91,10 @@ func (c Cluster) Start(ctx context.Context, split Split) (actors.Engine, []strin
 
 func (e *engine) setUp(split Split) (notices []string, err error) {
 	parts := make([]uint32, len(e.game.Players))
-	for i, part := range split.Graph.Split(len(e.seats)) {
-		parts[i], e.seats[part].players = uint32(part), append(e.seats[part].players, i)
+	for i, part := range split.Graph.Split(len(e.parts)) {
+		parts[i], e.parts[part].players = uint32(part), append(e.parts[part].players, i)
 	}
-	for part, s := range e.seats {
+	for part, s := range e.parts {
 		stream, err := s.conn.NewStream(e.ctx, &grpc.StreamDesc{ClientStreams: true, ServerStreams: true}, wire.Host)
 		if err != nil {
 			e.fail(s.lost(channel.ExplainBreak(err)))
@@ -104,7 +105,7 @@ func (e *engine) setUp(split Split) (notices []string, err error) {
 		s.send(&wire.Command{Kind: &wire.Command_Setup{Setup: &wire.Setup{Scenario: split.Scenario, Parts: parts, Part: uint32(part)}}})
 	}
 	connect := new(wire.Connect)
-	for _, s := range e.seats {
+	for _, s := range e.parts {
 		ready, err := await(e, s, (*wire.Reply).GetReady)
 		if err != nil {
 			return nil, err
@@ -118,13 +119,13 @@ func (e *engine) setUp(split Split) (notices []string, err error) {
 }
 
 // peerAddress is where the other workers dial this one.
-func (s *seat) peerAddress() string { return cmp.Or(s.greeting.Advertise, s.address) }
+func (s *workerPart) peerAddress() string { return cmp.Or(s.greeting.Advertise, s.address) }
 
 // send leaves it to the listener to learn why a stream has ended.
-func (s *seat) send(command *wire.Command) { _ = s.stream.Send(command) }
+func (s *workerPart) send(command *wire.Command) { _ = s.stream.Send(command) }
 
 // listen watches one worker all the time, so that its loss shows while another is awaited.
-func (e *engine) listen(s *seat) {
+func (e *engine) listen(s *workerPart) {
 	for e.ctx.Err() == nil {
 		reply, err := s.stream.Recv()
 		switch {
@@ -144,7 +145,7 @@ func (e *engine) listen(s *seat) {
 }
 
 // await returns a worker's next reply, which must be of the kind that pick takes out.
-func await[T any](e *engine, s *seat, pick func(*wire.Reply) *T) (*T, error) {
+func await[T any](e *engine, s *workerPart, pick func(*wire.Reply) *T) (*T, error) {
 	for {
 		select {
 		case reply := <-s.replies:
@@ -164,10 +165,10 @@ func await[T any](e *engine, s *seat, pick func(*wire.Reply) *T) (*T, error) {
 
 // command has all workers carry out a command.
 func (e *engine) command(command *wire.Command) error {
-	for _, s := range e.seats {
+	for _, s := range e.parts {
 		s.send(command)
 	}
-	for _, s := range e.seats {
+	for _, s := range e.parts {
 		if _, err := await(e, s, (*wire.Reply).GetDone); err != nil {
 			return err
 		}
@@ -184,30 +185,39 @@ func (e *engine) Advance(_ context.Context, steps int64) error {
 	return e.command(&wire.Command{Kind: &wire.Command_Advance{Advance: steps}})
 }
 
+// HoldAt implements actors.Adjustable. Workers take only the steps that they are told.
+func (e *engine) HoldAt(int64) {}
+
+// SetSteps implements actors.Adjustable.
+func (e *engine) SetSteps(steps solvers.Steps) error {
+	return e.command(&wire.Command{Kind: &wire.Command_Steps{Steps: wire.PackSteps(steps)}})
+}
+
 // Snapshot implements actors.Engine.
 func (e *engine) Snapshot(snapshot *actors.Snapshot) error {
-	for _, s := range e.seats {
-		s.send(&wire.Command{Kind: &wire.Command_Snapshot{Snapshot: new(wire.Empty)}})
+	for _, s := range e.parts {
+		s.send(&wire.Command{Kind: &wire.Command_Snapshot{Snapshot: &wire.Snapshot{WithLinks: snapshot.WithLinks}}})
+	}
+	n, tally := len(e.game.Players), &snapshot.Tally
+	if len(snapshot.Players) != n || len(tally.Players) != n {
+		snapshot.Players, tally.Players, tally.Activations = make([]solvers.Report, n), make([]delays.PlayerTally, n), make([]int64, n)
 	}
 	snapshot.Steps, snapshot.MailboxDepth = e.steps, 0
-	if len(snapshot.Players) != len(e.game.Players) {
-		snapshot.Players = make([]solvers.Report, len(e.game.Players))
-	}
-	for part, s := range e.seats {
+	tally.Staleness, tally.StaleLinks, tally.Links = nil, tally.StaleLinks[:0], tally.Links[:0]
+	for _, s := range e.parts {
 		for players := s.players; len(players) > 0; {
 			reports, err := await(e, s, (*wire.Reply).GetReports)
 			if err != nil {
 				return err
 			}
-			if part == 0 && len(players) == len(s.players) {
-				snapshot.Tally, err = reports.Tally.Unpack(len(e.game.Players))
-			}
-			if err = cmp.Or(err, e.file(snapshot, reports, players)); err != nil {
+			if err := e.file(snapshot, reports, players); err != nil {
 				return fmt.Errorf("worker %s: %w", s.address, err)
 			}
 			players = players[len(reports.Players):]
 		}
 	}
+	tally.Total()
+	tally.Links = delays.SelectLinks(tally.Links, n)
 	return nil
 }
 
@@ -222,10 +232,13 @@ func (e *engine) file(snapshot *actors.Snapshot, reports *wire.Reports, players 
 		if len(report.X) != e.game.Players[players[k]].Size() || len(report.Multiplier) != len(e.game.Rows) {
 			return errMisfit
 		}
-		snapshot.Players[players[k]] = report.Unpack()
+		report.File(snapshot, players[k])
 	}
 	snapshot.MailboxDepth = max(snapshot.MailboxDepth, int(reports.MailboxDepth))
-	return nil
+	if err := reports.FileTally(&snapshot.Tally); err != nil || len(snapshot.Tally.Staleness) > 0 {
+		return err
+	}
+	return errMisfit
 }
 
 // Close implements actors.Engine. It gives the workers a moment to confirm the end.
@@ -234,7 +247,7 @@ func (e *engine) Close() {
 	e.poll.Stop()
 	e.closing.Store(true)
 	if e.ctx.Err() == nil {
-		for _, s := range e.seats {
+		for _, s := range e.parts {
 			_ = s.stream.CloseSend() // It never fails.
 		}
 	}

@@ -9,7 +9,6 @@ package remote
 
 import (
 	"errors"
-	"runtime"
 	"runtime/debug"
 	"strings"
 
@@ -32,7 +31,7 @@ func (t TLS) load() (credentials.TransportCredentials, error) {
 // ErrLost is wrapped by the error about a worker that died, froze or was cut off.
 var ErrLost = errors.New("is lost")
 
-// build names what decides the last bits of a result.
+// build names the version of gnesim.
 func build() string {
 	version := "(unknown)"
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -42,7 +41,7 @@ func build() string {
 			}
 		}
 	}
-	return "gnesim " + version + " on " + runtime.GOARCH
+	return "gnesim " + version
 }
 
 // packFailure keeps nil as nil.

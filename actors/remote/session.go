@@ -67,7 +67,10 @@ func (s *session) obey() error {
 		case s.links != nil && command.GetAdvance() > 0:
 			err = s.acknowledge(s.stage.Advance(s.stream.Context(), command.GetAdvance()))
 		case s.links != nil && command.GetSnapshot() != nil:
+			s.snapshot.WithLinks = command.GetSnapshot().WithLinks
 			err = s.report()
+		case s.links != nil && command.GetSteps() != nil:
+			err = s.acknowledge(s.stage.SetSteps(command.GetSteps().Unpack()))
 		default:
 			err = errOutOfTurn
 		}

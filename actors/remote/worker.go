@@ -17,6 +17,7 @@ import (
 	"github.com/gnesim/gnesim/actors/remote/internal/channel"
 	"github.com/gnesim/gnesim/actors/remote/internal/relay"
 	"github.com/gnesim/gnesim/actors/remote/internal/wire"
+	"github.com/gnesim/gnesim/internal/arithmetic"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/solvers"
 )
@@ -122,7 +123,7 @@ func (w *Worker) serve(_ any, stream grpc.ServerStream) error {
 	case wire.Greet:
 		return stream.SendMsg(&wire.Greeting{
 			Protocol: wire.Protocol, Id: w.id, Advertise: w.advertise,
-			Cores: uint32(runtime.GOMAXPROCS(0)), Solvers: solvers.Names(), Build: build(),
+			Cores: uint32(runtime.GOMAXPROCS(0)), Solvers: solvers.Names(), Build: build(), Arithmetic: arithmetic.Describe(),
 		})
 	case wire.Host:
 		return w.hostPart(&grpc.GenericServerStream[wire.Command, wire.Reply]{ServerStream: stream})

@@ -6,7 +6,6 @@ import (
 
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/delays"
-	"github.com/gnesim/gnesim/solvers"
 )
 
 // SplitSnapshot yields the reports of the hosted players, in messages of bounded
@@ -18,6 +17,12 @@ func SplitSnapshot(s *actors.Snapshot, hosted []bool, withTally bool) iter.Seq[*
 		if withTally {
 			reports.Tally = packTally(&s.Tally)
 		}
+		for _, l := range s.Tally.Links {
+			reports.Links = append(reports.Links, &LinkTally{
+				From: uint32(l.From), To: uint32(l.To), Messages: l.Messages, Drops: l.Drops,
+				Staleness: l.Staleness, MeanStaleness: l.MeanStaleness, FaultAge: l.FaultAge,
+			})
+		}
 		for i := range s.Players {
 			if !hosted[i] {
 				continue
@@ -28,27 +33,29 @@ func SplitSnapshot(s *actors.Snapshot, hosted []bool, withTally bool) iter.Seq[*
 				}
 				reports, bytes = blank(), 0
 			}
-			p := &s.Players[i]
+			p, t := &s.Players[i], &s.Tally.Players[i]
 			reports.Players = append(reports.Players, &Report{
 				X: p.X, Multiplier: p.Multiplier, Estimate: p.Estimate, Stored: int64(p.Stored), Samples: p.Samples,
+				Activations: s.Tally.Activations[i], Messages: t.Messages, Numbers: t.Numbers, Drops: t.Drops,
+				WaitSeconds: t.WaitSeconds, BusySeconds: t.BusySeconds,
 			})
-			bytes += 8 * (len(p.X) + len(p.Multiplier) + len(p.Estimate) + 2)
+			bytes += 8 * (len(p.X) + len(p.Multiplier) + len(p.Estimate) + 8)
 		}
 		yield(reports)
 	}
 }
 
-// Unpack returns the report, with the message's own slices.
-func (r *Report) Unpack() solvers.Report {
-	state := solvers.State{X: r.X, Multiplier: r.Multiplier, Estimate: r.Estimate, Stored: int(r.Stored)}
-	return solvers.Report{State: state, Samples: r.Samples}
+// File copies the report of a player into a snapshot, whose slices it reuses.
+func (r *Report) File(s *actors.Snapshot, player int) {
+	p := &s.Players[player]
+	p.X, p.Multiplier, p.Estimate = append(p.X[:0], r.X...), append(p.Multiplier[:0], r.Multiplier...), append(p.Estimate[:0], r.Estimate...)
+	p.Stored, p.Samples = int(r.Stored), r.Samples
+	s.Tally.Activations[player] = r.Activations
+	s.Tally.Players[player] = delays.PlayerTally{Messages: r.Messages, Numbers: r.Numbers, Drops: r.Drops, WaitSeconds: r.WaitSeconds, BusySeconds: r.BusySeconds}
 }
 
 func packTally(t *delays.Tally) *Tally {
-	packed := &Tally{
-		Activations: t.Activations, Messages: t.Messages, Numbers: t.Numbers, Drops: t.Drops, Staleness: t.Staleness,
-		MaxFaultAge: t.MaxFaultAge, Seconds: t.Seconds, IdleShare: t.IdleShare, WaitSeconds: t.WaitSeconds,
-	}
+	packed := &Tally{Staleness: t.Staleness, MaxFaultAge: t.MaxFaultAge, Seconds: t.Seconds, IdleShare: t.IdleShare, WaitSeconds: t.WaitSeconds}
 	for _, link := range t.StaleLinks {
 		packed.StaleLinks = append(packed.StaleLinks, &StaleLink{From: uint32(link.From), To: uint32(link.To), Age: link.Age})
 	}
@@ -57,20 +64,29 @@ func packTally(t *delays.Tally) *Tally {
 
 var errTally = errors.New("its tally does not fit the game")
 
-// Unpack returns the tally of a game with so many players.
-func (t *Tally) Unpack(players int) (delays.Tally, error) {
-	if len(t.GetActivations()) != players || len(t.GetStaleness()) == 0 {
-		return delays.Tally{}, errTally
+// FileTally adds to a tally what the message holds of it, apart from the players' own counts.
+func (r *Reports) FileTally(tally *delays.Tally) error {
+	players := uint32(len(tally.Players))
+	for _, l := range r.Links {
+		if max(l.From, l.To) >= players {
+			return errTally
+		}
+		tally.Links = append(tally.Links, delays.LinkTally{
+			From: int(l.From), To: int(l.To), Messages: l.Messages, Drops: l.Drops,
+			Staleness: l.Staleness, MeanStaleness: l.MeanStaleness, FaultAge: l.FaultAge,
+		})
 	}
-	tally := delays.Tally{
-		Activations: t.Activations, Messages: t.Messages, Numbers: t.Numbers, Drops: t.Drops, Staleness: t.Staleness,
-		MaxFaultAge: t.MaxFaultAge, Seconds: t.Seconds, IdleShare: t.IdleShare, WaitSeconds: t.WaitSeconds,
+	t := r.Tally
+	if t == nil {
+		return nil
 	}
+	tally.Staleness, tally.MaxFaultAge = t.Staleness, t.MaxFaultAge
+	tally.Seconds, tally.IdleShare, tally.WaitSeconds = t.Seconds, t.IdleShare, t.WaitSeconds
 	for _, link := range t.StaleLinks {
-		if max(link.From, link.To) >= uint32(players) {
-			return delays.Tally{}, errTally
+		if max(link.From, link.To) >= players {
+			return errTally
 		}
 		tally.StaleLinks = append(tally.StaleLinks, delays.StaleLink{From: int(link.From), To: int(link.To), Age: link.Age})
 	}
-	return tally, nil
+	return nil
 }

@@ -11,7 +11,7 @@ package wire
 
 // Protocol is the version of the messages and of their meaning, which includes
 // the schedule that a seed gives and the layout of posts.
-const Protocol = 1
+const Protocol = 2
 
 // The methods of the Worker service.
 const (

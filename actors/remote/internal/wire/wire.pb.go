@@ -69,8 +69,9 @@ type Greeting struct {
 	Advertise string   `protobuf:"bytes,3,opt,name=advertise,proto3" json:"advertise,omitempty"`
 	Cores     uint32   `protobuf:"varint,4,opt,name=cores,proto3" json:"cores,omitempty"`
 	Solvers   []string `protobuf:"bytes,5,rep,name=solvers,proto3" json:"solvers,omitempty"`
-	// build is the version of gnesim and the processor architecture.
+	// build is the version of gnesim, and arithmetic says how the worker rounds.
 	Build         string `protobuf:"bytes,6,opt,name=build,proto3" json:"build,omitempty"`
+	Arithmetic    string `protobuf:"bytes,7,opt,name=arithmetic,proto3" json:"arithmetic,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -147,6 +148,13 @@ func (x *Greeting) GetBuild() string {
 	return ""
 }
 
+func (x *Greeting) GetArithmetic() string {
+	if x != nil {
+		return x.Arithmetic
+	}
+	return ""
+}
+
 type Command struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
@@ -155,6 +163,8 @@ type Command struct {
 	//	*Command_Connect
 	//	*Command_Advance
 	//	*Command_Snapshot
+	//	*Command_Steps
+	//	*Command_Declarations
 	Kind          isCommand_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -224,10 +234,28 @@ func (x *Command) GetAdvance() int64 {
 	return 0
 }
 
-func (x *Command) GetSnapshot() *Empty {
+func (x *Command) GetSnapshot() *Snapshot {
 	if x != nil {
 		if x, ok := x.Kind.(*Command_Snapshot); ok {
 			return x.Snapshot
+		}
+	}
+	return nil
+}
+
+func (x *Command) GetSteps() *Steps {
+	if x != nil {
+		if x, ok := x.Kind.(*Command_Steps); ok {
+			return x.Steps
+		}
+	}
+	return nil
+}
+
+func (x *Command) GetDeclarations() *Declarations {
+	if x != nil {
+		if x, ok := x.Kind.(*Command_Declarations); ok {
+			return x.Declarations
 		}
 	}
 	return nil
@@ -250,7 +278,15 @@ type Command_Advance struct {
 }
 
 type Command_Snapshot struct {
-	Snapshot *Empty `protobuf:"bytes,4,opt,name=snapshot,proto3,oneof"`
+	Snapshot *Snapshot `protobuf:"bytes,4,opt,name=snapshot,proto3,oneof"`
+}
+
+type Command_Steps struct {
+	Steps *Steps `protobuf:"bytes,5,opt,name=steps,proto3,oneof"`
+}
+
+type Command_Declarations struct {
+	Declarations *Declarations `protobuf:"bytes,6,opt,name=declarations,proto3,oneof"`
 }
 
 func (*Command_Setup) isCommand_Kind() {}
@@ -260,6 +296,189 @@ func (*Command_Connect) isCommand_Kind() {}
 func (*Command_Advance) isCommand_Kind() {}
 
 func (*Command_Snapshot) isCommand_Kind() {}
+
+func (*Command_Steps) isCommand_Kind() {}
+
+func (*Command_Declarations) isCommand_Kind() {}
+
+type Snapshot struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	WithLinks     bool                   `protobuf:"varint,1,opt,name=with_links,json=withLinks,proto3" json:"with_links,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Snapshot) Reset() {
+	*x = Snapshot{}
+	mi := &file_wire_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Snapshot) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Snapshot) ProtoMessage() {}
+
+func (x *Snapshot) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Snapshot.ProtoReflect.Descriptor instead.
+func (*Snapshot) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Snapshot) GetWithLinks() bool {
+	if x != nil {
+		return x.WithLinks
+	}
+	return false
+}
+
+// Steps holds new step sizes, by key.
+type Steps struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Keys          map[string]*Numbers    `protobuf:"bytes,1,rep,name=keys,proto3" json:"keys,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Steps) Reset() {
+	*x = Steps{}
+	mi := &file_wire_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Steps) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Steps) ProtoMessage() {}
+
+func (x *Steps) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Steps.ProtoReflect.Descriptor instead.
+func (*Steps) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Steps) GetKeys() map[string]*Numbers {
+	if x != nil {
+		return x.Keys
+	}
+	return nil
+}
+
+type Numbers struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Values        []float64              `protobuf:"fixed64,1,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Numbers) Reset() {
+	*x = Numbers{}
+	mi := &file_wire_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Numbers) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Numbers) ProtoMessage() {}
+
+func (x *Numbers) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Numbers.ProtoReflect.Descriptor instead.
+func (*Numbers) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Numbers) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+// Declarations says what the players of some parts publish and subscribe to,
+// in the encoding of package mailbox. A worker sends its own, and gets the others'.
+type Declarations struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Parts         [][]byte               `protobuf:"bytes,1,rep,name=parts,proto3" json:"parts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Declarations) Reset() {
+	*x = Declarations{}
+	mi := &file_wire_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Declarations) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Declarations) ProtoMessage() {}
+
+func (x *Declarations) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Declarations.ProtoReflect.Descriptor instead.
+func (*Declarations) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Declarations) GetParts() [][]byte {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
 
 type Setup struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
@@ -273,7 +492,7 @@ type Setup struct {
 
 func (x *Setup) Reset() {
 	*x = Setup{}
-	mi := &file_wire_proto_msgTypes[3]
+	mi := &file_wire_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -285,7 +504,7 @@ func (x *Setup) String() string {
 func (*Setup) ProtoMessage() {}
 
 func (x *Setup) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[3]
+	mi := &file_wire_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -298,7 +517,7 @@ func (x *Setup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Setup.ProtoReflect.Descriptor instead.
 func (*Setup) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{3}
+	return file_wire_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Setup) GetScenario() []byte {
@@ -332,7 +551,7 @@ type Connect struct {
 
 func (x *Connect) Reset() {
 	*x = Connect{}
-	mi := &file_wire_proto_msgTypes[4]
+	mi := &file_wire_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -344,7 +563,7 @@ func (x *Connect) String() string {
 func (*Connect) ProtoMessage() {}
 
 func (x *Connect) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[4]
+	mi := &file_wire_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -357,7 +576,7 @@ func (x *Connect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Connect.ProtoReflect.Descriptor instead.
 func (*Connect) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{4}
+	return file_wire_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Connect) GetPeers() []*Peer {
@@ -378,7 +597,7 @@ type Peer struct {
 
 func (x *Peer) Reset() {
 	*x = Peer{}
-	mi := &file_wire_proto_msgTypes[5]
+	mi := &file_wire_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -390,7 +609,7 @@ func (x *Peer) String() string {
 func (*Peer) ProtoMessage() {}
 
 func (x *Peer) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[5]
+	mi := &file_wire_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -403,7 +622,7 @@ func (x *Peer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Peer.ProtoReflect.Descriptor instead.
 func (*Peer) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{5}
+	return file_wire_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Peer) GetAddress() string {
@@ -428,6 +647,7 @@ type Reply struct {
 	//	*Reply_Done
 	//	*Reply_Reports
 	//	*Reply_Failure
+	//	*Reply_Declarations
 	Kind          isReply_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -435,7 +655,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_wire_proto_msgTypes[6]
+	mi := &file_wire_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -447,7 +667,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[6]
+	mi := &file_wire_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -460,7 +680,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{6}
+	return file_wire_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Reply) GetKind() isReply_Kind {
@@ -506,12 +726,21 @@ func (x *Reply) GetFailure() *Failure {
 	return nil
 }
 
+func (x *Reply) GetDeclarations() *Declarations {
+	if x != nil {
+		if x, ok := x.Kind.(*Reply_Declarations); ok {
+			return x.Declarations
+		}
+	}
+	return nil
+}
+
 type isReply_Kind interface {
 	isReply_Kind()
 }
 
 type Reply_Ready struct {
-	// ready answers setup, done answers connect and advance.
+	// ready ends the set-up, and done answers connect, advance and steps.
 	Ready *Ready `protobuf:"bytes,1,opt,name=ready,proto3,oneof"`
 }
 
@@ -528,6 +757,10 @@ type Reply_Failure struct {
 	Failure *Failure `protobuf:"bytes,4,opt,name=failure,proto3,oneof"`
 }
 
+type Reply_Declarations struct {
+	Declarations *Declarations `protobuf:"bytes,5,opt,name=declarations,proto3,oneof"`
+}
+
 func (*Reply_Ready) isReply_Kind() {}
 
 func (*Reply_Done) isReply_Kind() {}
@@ -535,6 +768,8 @@ func (*Reply_Done) isReply_Kind() {}
 func (*Reply_Reports) isReply_Kind() {}
 
 func (*Reply_Failure) isReply_Kind() {}
+
+func (*Reply_Declarations) isReply_Kind() {}
 
 type Ready struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -546,7 +781,7 @@ type Ready struct {
 
 func (x *Ready) Reset() {
 	*x = Ready{}
-	mi := &file_wire_proto_msgTypes[7]
+	mi := &file_wire_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -558,7 +793,7 @@ func (x *Ready) String() string {
 func (*Ready) ProtoMessage() {}
 
 func (x *Ready) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[7]
+	mi := &file_wire_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -571,7 +806,7 @@ func (x *Ready) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ready.ProtoReflect.Descriptor instead.
 func (*Ready) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{7}
+	return file_wire_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Ready) GetGate() string {
@@ -595,14 +830,16 @@ type Reports struct {
 	Steps        int64                  `protobuf:"varint,2,opt,name=steps,proto3" json:"steps,omitempty"`
 	MailboxDepth uint32                 `protobuf:"varint,3,opt,name=mailbox_depth,json=mailboxDepth,proto3" json:"mailbox_depth,omitempty"`
 	// Every worker plans the whole schedule, so only part 0 sends the tally, once.
-	Tally         *Tally `protobuf:"bytes,4,opt,name=tally,proto3" json:"tally,omitempty"`
+	Tally *Tally `protobuf:"bytes,4,opt,name=tally,proto3" json:"tally,omitempty"`
+	// links are those that the part's players write on.
+	Links         []*LinkTally `protobuf:"bytes,5,rep,name=links,proto3" json:"links,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Reports) Reset() {
 	*x = Reports{}
-	mi := &file_wire_proto_msgTypes[8]
+	mi := &file_wire_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -614,7 +851,7 @@ func (x *Reports) String() string {
 func (*Reports) ProtoMessage() {}
 
 func (x *Reports) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[8]
+	mi := &file_wire_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -627,7 +864,7 @@ func (x *Reports) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reports.ProtoReflect.Descriptor instead.
 func (*Reports) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{8}
+	return file_wire_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Reports) GetPlayers() []*Report {
@@ -658,20 +895,37 @@ func (x *Reports) GetTally() *Tally {
 	return nil
 }
 
+func (x *Reports) GetLinks() []*LinkTally {
+	if x != nil {
+		return x.Links
+	}
+	return nil
+}
+
 type Report struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	X             []float64              `protobuf:"fixed64,1,rep,packed,name=x,proto3" json:"x,omitempty"`
-	Multiplier    []float64              `protobuf:"fixed64,2,rep,packed,name=multiplier,proto3" json:"multiplier,omitempty"`
-	Estimate      []float64              `protobuf:"fixed64,3,rep,packed,name=estimate,proto3" json:"estimate,omitempty"`
-	Stored        int64                  `protobuf:"varint,4,opt,name=stored,proto3" json:"stored,omitempty"`
-	Samples       int64                  `protobuf:"varint,5,opt,name=samples,proto3" json:"samples,omitempty"`
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	X          []float64              `protobuf:"fixed64,1,rep,packed,name=x,proto3" json:"x,omitempty"`
+	Multiplier []float64              `protobuf:"fixed64,2,rep,packed,name=multiplier,proto3" json:"multiplier,omitempty"`
+	Estimate   []float64              `protobuf:"fixed64,3,rep,packed,name=estimate,proto3" json:"estimate,omitempty"`
+	Stored     int64                  `protobuf:"varint,4,opt,name=stored,proto3" json:"stored,omitempty"`
+	Samples    int64                  `protobuf:"varint,5,opt,name=samples,proto3" json:"samples,omitempty"`
+	Own        []float64              `protobuf:"fixed64,6,rep,packed,name=own,proto3" json:"own,omitempty"`
+	Measures   []float64              `protobuf:"fixed64,7,rep,packed,name=measures,proto3" json:"measures,omitempty"`
+	Away       bool                   `protobuf:"varint,8,opt,name=away,proto3" json:"away,omitempty"`
+	// Only a player's own worker knows what it has withheld.
+	Activations   int64   `protobuf:"varint,9,opt,name=activations,proto3" json:"activations,omitempty"`
+	Messages      int64   `protobuf:"varint,10,opt,name=messages,proto3" json:"messages,omitempty"`
+	Numbers       int64   `protobuf:"varint,11,opt,name=numbers,proto3" json:"numbers,omitempty"`
+	Drops         int64   `protobuf:"varint,12,opt,name=drops,proto3" json:"drops,omitempty"`
+	WaitSeconds   float64 `protobuf:"fixed64,13,opt,name=wait_seconds,json=waitSeconds,proto3" json:"wait_seconds,omitempty"`
+	BusySeconds   float64 `protobuf:"fixed64,14,opt,name=busy_seconds,json=busySeconds,proto3" json:"busy_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_wire_proto_msgTypes[9]
+	mi := &file_wire_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -683,7 +937,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[9]
+	mi := &file_wire_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -696,7 +950,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{9}
+	return file_wire_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Report) GetX() []float64 {
@@ -734,12 +988,163 @@ func (x *Report) GetSamples() int64 {
 	return 0
 }
 
+func (x *Report) GetOwn() []float64 {
+	if x != nil {
+		return x.Own
+	}
+	return nil
+}
+
+func (x *Report) GetMeasures() []float64 {
+	if x != nil {
+		return x.Measures
+	}
+	return nil
+}
+
+func (x *Report) GetAway() bool {
+	if x != nil {
+		return x.Away
+	}
+	return false
+}
+
+func (x *Report) GetActivations() int64 {
+	if x != nil {
+		return x.Activations
+	}
+	return 0
+}
+
+func (x *Report) GetMessages() int64 {
+	if x != nil {
+		return x.Messages
+	}
+	return 0
+}
+
+func (x *Report) GetNumbers() int64 {
+	if x != nil {
+		return x.Numbers
+	}
+	return 0
+}
+
+func (x *Report) GetDrops() int64 {
+	if x != nil {
+		return x.Drops
+	}
+	return 0
+}
+
+func (x *Report) GetWaitSeconds() float64 {
+	if x != nil {
+		return x.WaitSeconds
+	}
+	return 0
+}
+
+func (x *Report) GetBusySeconds() float64 {
+	if x != nil {
+		return x.BusySeconds
+	}
+	return 0
+}
+
+type LinkTally struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	From          uint32                 `protobuf:"varint,1,opt,name=from,proto3" json:"from,omitempty"`
+	To            uint32                 `protobuf:"varint,2,opt,name=to,proto3" json:"to,omitempty"`
+	Messages      int64                  `protobuf:"varint,3,opt,name=messages,proto3" json:"messages,omitempty"`
+	Drops         int64                  `protobuf:"varint,4,opt,name=drops,proto3" json:"drops,omitempty"`
+	Staleness     int64                  `protobuf:"varint,5,opt,name=staleness,proto3" json:"staleness,omitempty"`
+	MeanStaleness float64                `protobuf:"fixed64,6,opt,name=mean_staleness,json=meanStaleness,proto3" json:"mean_staleness,omitempty"`
+	FaultAge      int64                  `protobuf:"varint,7,opt,name=fault_age,json=faultAge,proto3" json:"fault_age,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LinkTally) Reset() {
+	*x = LinkTally{}
+	mi := &file_wire_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LinkTally) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LinkTally) ProtoMessage() {}
+
+func (x *LinkTally) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LinkTally.ProtoReflect.Descriptor instead.
+func (*LinkTally) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *LinkTally) GetFrom() uint32 {
+	if x != nil {
+		return x.From
+	}
+	return 0
+}
+
+func (x *LinkTally) GetTo() uint32 {
+	if x != nil {
+		return x.To
+	}
+	return 0
+}
+
+func (x *LinkTally) GetMessages() int64 {
+	if x != nil {
+		return x.Messages
+	}
+	return 0
+}
+
+func (x *LinkTally) GetDrops() int64 {
+	if x != nil {
+		return x.Drops
+	}
+	return 0
+}
+
+func (x *LinkTally) GetStaleness() int64 {
+	if x != nil {
+		return x.Staleness
+	}
+	return 0
+}
+
+func (x *LinkTally) GetMeanStaleness() float64 {
+	if x != nil {
+		return x.MeanStaleness
+	}
+	return 0
+}
+
+func (x *LinkTally) GetFaultAge() int64 {
+	if x != nil {
+		return x.FaultAge
+	}
+	return 0
+}
+
 type Tally struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Activations   []int64                `protobuf:"varint,1,rep,packed,name=activations,proto3" json:"activations,omitempty"`
-	Messages      int64                  `protobuf:"varint,2,opt,name=messages,proto3" json:"messages,omitempty"`
-	Numbers       int64                  `protobuf:"varint,3,opt,name=numbers,proto3" json:"numbers,omitempty"`
-	Drops         int64                  `protobuf:"varint,4,opt,name=drops,proto3" json:"drops,omitempty"`
 	Staleness     []int64                `protobuf:"varint,5,rep,packed,name=staleness,proto3" json:"staleness,omitempty"`
 	MaxFaultAge   int64                  `protobuf:"varint,6,opt,name=max_fault_age,json=maxFaultAge,proto3" json:"max_fault_age,omitempty"`
 	StaleLinks    []*StaleLink           `protobuf:"bytes,7,rep,name=stale_links,json=staleLinks,proto3" json:"stale_links,omitempty"`
@@ -752,7 +1157,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_wire_proto_msgTypes[10]
+	mi := &file_wire_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -764,7 +1169,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[10]
+	mi := &file_wire_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -777,35 +1182,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{10}
-}
-
-func (x *Tally) GetActivations() []int64 {
-	if x != nil {
-		return x.Activations
-	}
-	return nil
-}
-
-func (x *Tally) GetMessages() int64 {
-	if x != nil {
-		return x.Messages
-	}
-	return 0
-}
-
-func (x *Tally) GetNumbers() int64 {
-	if x != nil {
-		return x.Numbers
-	}
-	return 0
-}
-
-func (x *Tally) GetDrops() int64 {
-	if x != nil {
-		return x.Drops
-	}
-	return 0
+	return file_wire_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Tally) GetStaleness() []int64 {
@@ -861,7 +1238,7 @@ type StaleLink struct {
 
 func (x *StaleLink) Reset() {
 	*x = StaleLink{}
-	mi := &file_wire_proto_msgTypes[11]
+	mi := &file_wire_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -873,7 +1250,7 @@ func (x *StaleLink) String() string {
 func (*StaleLink) ProtoMessage() {}
 
 func (x *StaleLink) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[11]
+	mi := &file_wire_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -886,7 +1263,7 @@ func (x *StaleLink) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StaleLink.ProtoReflect.Descriptor instead.
 func (*StaleLink) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{11}
+	return file_wire_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *StaleLink) GetFrom() uint32 {
@@ -922,7 +1299,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_wire_proto_msgTypes[12]
+	mi := &file_wire_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -934,7 +1311,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[12]
+	mi := &file_wire_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -947,7 +1324,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{12}
+	return file_wire_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Failure) GetCause() string {
@@ -980,7 +1357,7 @@ type Job struct {
 
 func (x *Job) Reset() {
 	*x = Job{}
-	mi := &file_wire_proto_msgTypes[13]
+	mi := &file_wire_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -992,7 +1369,7 @@ func (x *Job) String() string {
 func (*Job) ProtoMessage() {}
 
 func (x *Job) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[13]
+	mi := &file_wire_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1005,7 +1382,7 @@ func (x *Job) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Job.ProtoReflect.Descriptor instead.
 func (*Job) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{13}
+	return file_wire_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Job) GetPayload() []byte {
@@ -1026,7 +1403,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_wire_proto_msgTypes[14]
+	mi := &file_wire_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1038,7 +1415,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[14]
+	mi := &file_wire_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1051,7 +1428,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{14}
+	return file_wire_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Outcome) GetPayload() []byte {
@@ -1088,7 +1465,7 @@ type Bundle struct {
 
 func (x *Bundle) Reset() {
 	*x = Bundle{}
-	mi := &file_wire_proto_msgTypes[15]
+	mi := &file_wire_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1100,7 +1477,7 @@ func (x *Bundle) String() string {
 func (*Bundle) ProtoMessage() {}
 
 func (x *Bundle) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[15]
+	mi := &file_wire_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1113,7 +1490,7 @@ func (x *Bundle) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bundle.ProtoReflect.Descriptor instead.
 func (*Bundle) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{15}
+	return file_wire_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Bundle) GetExchanges() []uint32 {
@@ -1178,20 +1555,37 @@ const file_wire_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
 	"wire.proto\x12\x06gnesim\"\a\n" +
-	"\x05Empty\"\x9a\x01\n" +
+	"\x05Empty\"\xba\x01\n" +
 	"\bGreeting\x12\x1a\n" +
 	"\bprotocol\x18\x01 \x01(\rR\bprotocol\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\x1c\n" +
 	"\tadvertise\x18\x03 \x01(\tR\tadvertise\x12\x14\n" +
 	"\x05cores\x18\x04 \x01(\rR\x05cores\x12\x18\n" +
 	"\asolvers\x18\x05 \x03(\tR\asolvers\x12\x14\n" +
-	"\x05build\x18\x06 \x01(\tR\x05build\"\xae\x01\n" +
+	"\x05build\x18\x06 \x01(\tR\x05build\x12\x1e\n" +
+	"\n" +
+	"arithmetic\x18\a \x01(\tR\n" +
+	"arithmetic\"\x94\x02\n" +
 	"\aCommand\x12%\n" +
 	"\x05setup\x18\x01 \x01(\v2\r.gnesim.SetupH\x00R\x05setup\x12+\n" +
 	"\aconnect\x18\x02 \x01(\v2\x0f.gnesim.ConnectH\x00R\aconnect\x12\x1a\n" +
-	"\aadvance\x18\x03 \x01(\x03H\x00R\aadvance\x12+\n" +
-	"\bsnapshot\x18\x04 \x01(\v2\r.gnesim.EmptyH\x00R\bsnapshotB\x06\n" +
-	"\x04kind\"M\n" +
+	"\aadvance\x18\x03 \x01(\x03H\x00R\aadvance\x12.\n" +
+	"\bsnapshot\x18\x04 \x01(\v2\x10.gnesim.SnapshotH\x00R\bsnapshot\x12%\n" +
+	"\x05steps\x18\x05 \x01(\v2\r.gnesim.StepsH\x00R\x05steps\x12:\n" +
+	"\fdeclarations\x18\x06 \x01(\v2\x14.gnesim.DeclarationsH\x00R\fdeclarationsB\x06\n" +
+	"\x04kind\")\n" +
+	"\bSnapshot\x12\x1d\n" +
+	"\n" +
+	"with_links\x18\x01 \x01(\bR\twithLinks\"~\n" +
+	"\x05Steps\x12+\n" +
+	"\x04keys\x18\x01 \x03(\v2\x17.gnesim.Steps.KeysEntryR\x04keys\x1aH\n" +
+	"\tKeysEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12%\n" +
+	"\x05value\x18\x02 \x01(\v2\x0f.gnesim.NumbersR\x05value:\x028\x01\"!\n" +
+	"\aNumbers\x12\x16\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\"$\n" +
+	"\fDeclarations\x12\x14\n" +
+	"\x05parts\x18\x01 \x03(\fR\x05parts\"M\n" +
 	"\x05Setup\x12\x1a\n" +
 	"\bscenario\x18\x01 \x01(\fR\bscenario\x12\x14\n" +
 	"\x05parts\x18\x02 \x03(\rR\x05parts\x12\x12\n" +
@@ -1200,21 +1594,23 @@ const file_wire_proto_rawDesc = "" +
 	"\x05peers\x18\x01 \x03(\v2\f.gnesim.PeerR\x05peers\"4\n" +
 	"\x04Peer\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x12\x12\n" +
-	"\x04gate\x18\x02 \x01(\tR\x04gate\"\xb5\x01\n" +
+	"\x04gate\x18\x02 \x01(\tR\x04gate\"\xf1\x01\n" +
 	"\x05Reply\x12%\n" +
 	"\x05ready\x18\x01 \x01(\v2\r.gnesim.ReadyH\x00R\x05ready\x12#\n" +
 	"\x04done\x18\x02 \x01(\v2\r.gnesim.EmptyH\x00R\x04done\x12+\n" +
 	"\areports\x18\x03 \x01(\v2\x0f.gnesim.ReportsH\x00R\areports\x12+\n" +
-	"\afailure\x18\x04 \x01(\v2\x0f.gnesim.FailureH\x00R\afailureB\x06\n" +
+	"\afailure\x18\x04 \x01(\v2\x0f.gnesim.FailureH\x00R\afailure\x12:\n" +
+	"\fdeclarations\x18\x05 \x01(\v2\x14.gnesim.DeclarationsH\x00R\fdeclarationsB\x06\n" +
 	"\x04kind\"5\n" +
 	"\x05Ready\x12\x12\n" +
 	"\x04gate\x18\x01 \x01(\tR\x04gate\x12\x18\n" +
-	"\anotices\x18\x02 \x03(\tR\anotices\"\x93\x01\n" +
+	"\anotices\x18\x02 \x03(\tR\anotices\"\xbc\x01\n" +
 	"\aReports\x12(\n" +
 	"\aplayers\x18\x01 \x03(\v2\x0e.gnesim.ReportR\aplayers\x12\x14\n" +
 	"\x05steps\x18\x02 \x01(\x03R\x05steps\x12#\n" +
 	"\rmailbox_depth\x18\x03 \x01(\rR\fmailboxDepth\x12#\n" +
-	"\x05tally\x18\x04 \x01(\v2\r.gnesim.TallyR\x05tally\"\x84\x01\n" +
+	"\x05tally\x18\x04 \x01(\v2\r.gnesim.TallyR\x05tally\x12'\n" +
+	"\x05links\x18\x05 \x03(\v2\x11.gnesim.LinkTallyR\x05links\"\xfa\x02\n" +
 	"\x06Report\x12\f\n" +
 	"\x01x\x18\x01 \x03(\x01R\x01x\x12\x1e\n" +
 	"\n" +
@@ -1222,12 +1618,26 @@ const file_wire_proto_rawDesc = "" +
 	"multiplier\x12\x1a\n" +
 	"\bestimate\x18\x03 \x03(\x01R\bestimate\x12\x16\n" +
 	"\x06stored\x18\x04 \x01(\x03R\x06stored\x12\x18\n" +
-	"\asamples\x18\x05 \x01(\x03R\asamples\"\xc7\x02\n" +
-	"\x05Tally\x12 \n" +
-	"\vactivations\x18\x01 \x03(\x03R\vactivations\x12\x1a\n" +
-	"\bmessages\x18\x02 \x01(\x03R\bmessages\x12\x18\n" +
-	"\anumbers\x18\x03 \x01(\x03R\anumbers\x12\x14\n" +
+	"\asamples\x18\x05 \x01(\x03R\asamples\x12\x10\n" +
+	"\x03own\x18\x06 \x03(\x01R\x03own\x12\x1a\n" +
+	"\bmeasures\x18\a \x03(\x01R\bmeasures\x12\x12\n" +
+	"\x04away\x18\b \x01(\bR\x04away\x12 \n" +
+	"\vactivations\x18\t \x01(\x03R\vactivations\x12\x1a\n" +
+	"\bmessages\x18\n" +
+	" \x01(\x03R\bmessages\x12\x18\n" +
+	"\anumbers\x18\v \x01(\x03R\anumbers\x12\x14\n" +
+	"\x05drops\x18\f \x01(\x03R\x05drops\x12!\n" +
+	"\fwait_seconds\x18\r \x01(\x01R\vwaitSeconds\x12!\n" +
+	"\fbusy_seconds\x18\x0e \x01(\x01R\vbusySeconds\"\xc3\x01\n" +
+	"\tLinkTally\x12\x12\n" +
+	"\x04from\x18\x01 \x01(\rR\x04from\x12\x0e\n" +
+	"\x02to\x18\x02 \x01(\rR\x02to\x12\x1a\n" +
+	"\bmessages\x18\x03 \x01(\x03R\bmessages\x12\x14\n" +
 	"\x05drops\x18\x04 \x01(\x03R\x05drops\x12\x1c\n" +
+	"\tstaleness\x18\x05 \x01(\x03R\tstaleness\x12%\n" +
+	"\x0emean_staleness\x18\x06 \x01(\x01R\rmeanStaleness\x12\x1b\n" +
+	"\tfault_age\x18\a \x01(\x03R\bfaultAge\"\xdf\x01\n" +
+	"\x05Tally\x12\x1c\n" +
 	"\tstaleness\x18\x05 \x03(\x03R\tstaleness\x12\"\n" +
 	"\rmax_fault_age\x18\x06 \x01(\x03R\vmaxFaultAge\x122\n" +
 	"\vstale_links\x18\a \x03(\v2\x11.gnesim.StaleLinkR\n" +
@@ -1236,7 +1646,7 @@ const file_wire_proto_rawDesc = "" +
 	"\n" +
 	"idle_share\x18\t \x01(\x01R\tidleShare\x12!\n" +
 	"\fwait_seconds\x18\n" +
-	" \x01(\x01R\vwaitSeconds\"A\n" +
+	" \x01(\x01R\vwaitSecondsJ\x04\b\x01\x10\x05\"A\n" +
 	"\tStaleLink\x12\x12\n" +
 	"\x04from\x18\x01 \x01(\rR\x04from\x12\x0e\n" +
 	"\x02to\x18\x02 \x01(\rR\x02to\x12\x10\n" +
@@ -1279,49 +1689,61 @@ func file_wire_proto_rawDescGZIP() []byte {
 	return file_wire_proto_rawDescData
 }
 
-var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
 var file_wire_proto_goTypes = []any{
-	(*Empty)(nil),     // 0: gnesim.Empty
-	(*Greeting)(nil),  // 1: gnesim.Greeting
-	(*Command)(nil),   // 2: gnesim.Command
-	(*Setup)(nil),     // 3: gnesim.Setup
-	(*Connect)(nil),   // 4: gnesim.Connect
-	(*Peer)(nil),      // 5: gnesim.Peer
-	(*Reply)(nil),     // 6: gnesim.Reply
-	(*Ready)(nil),     // 7: gnesim.Ready
-	(*Reports)(nil),   // 8: gnesim.Reports
-	(*Report)(nil),    // 9: gnesim.Report
-	(*Tally)(nil),     // 10: gnesim.Tally
-	(*StaleLink)(nil), // 11: gnesim.StaleLink
-	(*Failure)(nil),   // 12: gnesim.Failure
-	(*Job)(nil),       // 13: gnesim.Job
-	(*Outcome)(nil),   // 14: gnesim.Outcome
-	(*Bundle)(nil),    // 15: gnesim.Bundle
+	(*Empty)(nil),        // 0: gnesim.Empty
+	(*Greeting)(nil),     // 1: gnesim.Greeting
+	(*Command)(nil),      // 2: gnesim.Command
+	(*Snapshot)(nil),     // 3: gnesim.Snapshot
+	(*Steps)(nil),        // 4: gnesim.Steps
+	(*Numbers)(nil),      // 5: gnesim.Numbers
+	(*Declarations)(nil), // 6: gnesim.Declarations
+	(*Setup)(nil),        // 7: gnesim.Setup
+	(*Connect)(nil),      // 8: gnesim.Connect
+	(*Peer)(nil),         // 9: gnesim.Peer
+	(*Reply)(nil),        // 10: gnesim.Reply
+	(*Ready)(nil),        // 11: gnesim.Ready
+	(*Reports)(nil),      // 12: gnesim.Reports
+	(*Report)(nil),       // 13: gnesim.Report
+	(*LinkTally)(nil),    // 14: gnesim.LinkTally
+	(*Tally)(nil),        // 15: gnesim.Tally
+	(*StaleLink)(nil),    // 16: gnesim.StaleLink
+	(*Failure)(nil),      // 17: gnesim.Failure
+	(*Job)(nil),          // 18: gnesim.Job
+	(*Outcome)(nil),      // 19: gnesim.Outcome
+	(*Bundle)(nil),       // 20: gnesim.Bundle
+	nil,                  // 21: gnesim.Steps.KeysEntry
 }
 var file_wire_proto_depIdxs = []int32{
-	3,  // 0: gnesim.Command.setup:type_name -> gnesim.Setup
-	4,  // 1: gnesim.Command.connect:type_name -> gnesim.Connect
-	0,  // 2: gnesim.Command.snapshot:type_name -> gnesim.Empty
-	5,  // 3: gnesim.Connect.peers:type_name -> gnesim.Peer
-	7,  // 4: gnesim.Reply.ready:type_name -> gnesim.Ready
-	0,  // 5: gnesim.Reply.done:type_name -> gnesim.Empty
-	8,  // 6: gnesim.Reply.reports:type_name -> gnesim.Reports
-	12, // 7: gnesim.Reply.failure:type_name -> gnesim.Failure
-	9,  // 8: gnesim.Reports.players:type_name -> gnesim.Report
-	10, // 9: gnesim.Reports.tally:type_name -> gnesim.Tally
-	11, // 10: gnesim.Tally.stale_links:type_name -> gnesim.StaleLink
-	12, // 11: gnesim.Outcome.failure:type_name -> gnesim.Failure
-	0,  // 12: gnesim.Worker.Greet:input_type -> gnesim.Empty
-	2,  // 13: gnesim.Worker.Host:input_type -> gnesim.Command
-	13, // 14: gnesim.Worker.Do:input_type -> gnesim.Job
-	1,  // 15: gnesim.Worker.Greet:output_type -> gnesim.Greeting
-	6,  // 16: gnesim.Worker.Host:output_type -> gnesim.Reply
-	14, // 17: gnesim.Worker.Do:output_type -> gnesim.Outcome
-	15, // [15:18] is the sub-list for method output_type
-	12, // [12:15] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	7,  // 0: gnesim.Command.setup:type_name -> gnesim.Setup
+	8,  // 1: gnesim.Command.connect:type_name -> gnesim.Connect
+	3,  // 2: gnesim.Command.snapshot:type_name -> gnesim.Snapshot
+	4,  // 3: gnesim.Command.steps:type_name -> gnesim.Steps
+	6,  // 4: gnesim.Command.declarations:type_name -> gnesim.Declarations
+	21, // 5: gnesim.Steps.keys:type_name -> gnesim.Steps.KeysEntry
+	9,  // 6: gnesim.Connect.peers:type_name -> gnesim.Peer
+	11, // 7: gnesim.Reply.ready:type_name -> gnesim.Ready
+	0,  // 8: gnesim.Reply.done:type_name -> gnesim.Empty
+	12, // 9: gnesim.Reply.reports:type_name -> gnesim.Reports
+	17, // 10: gnesim.Reply.failure:type_name -> gnesim.Failure
+	6,  // 11: gnesim.Reply.declarations:type_name -> gnesim.Declarations
+	13, // 12: gnesim.Reports.players:type_name -> gnesim.Report
+	15, // 13: gnesim.Reports.tally:type_name -> gnesim.Tally
+	14, // 14: gnesim.Reports.links:type_name -> gnesim.LinkTally
+	16, // 15: gnesim.Tally.stale_links:type_name -> gnesim.StaleLink
+	17, // 16: gnesim.Outcome.failure:type_name -> gnesim.Failure
+	5,  // 17: gnesim.Steps.KeysEntry.value:type_name -> gnesim.Numbers
+	0,  // 18: gnesim.Worker.Greet:input_type -> gnesim.Empty
+	2,  // 19: gnesim.Worker.Host:input_type -> gnesim.Command
+	18, // 20: gnesim.Worker.Do:input_type -> gnesim.Job
+	1,  // 21: gnesim.Worker.Greet:output_type -> gnesim.Greeting
+	10, // 22: gnesim.Worker.Host:output_type -> gnesim.Reply
+	19, // 23: gnesim.Worker.Do:output_type -> gnesim.Outcome
+	21, // [21:24] is the sub-list for method output_type
+	18, // [18:21] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_wire_proto_init() }
@@ -1334,21 +1756,24 @@ func file_wire_proto_init() {
 		(*Command_Connect)(nil),
 		(*Command_Advance)(nil),
 		(*Command_Snapshot)(nil),
+		(*Command_Steps)(nil),
+		(*Command_Declarations)(nil),
 	}
-	file_wire_proto_msgTypes[6].OneofWrappers = []any{
+	file_wire_proto_msgTypes[10].OneofWrappers = []any{
 		(*Reply_Ready)(nil),
 		(*Reply_Done)(nil),
 		(*Reply_Reports)(nil),
 		(*Reply_Failure)(nil),
+		(*Reply_Declarations)(nil),
 	}
-	file_wire_proto_msgTypes[12].OneofWrappers = []any{}
+	file_wire_proto_msgTypes[17].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_wire_proto_rawDesc), len(file_wire_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   16,
+			NumMessages:   22,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
