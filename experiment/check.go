@@ -52,7 +52,7 @@ func Check(ctx context.Context, s *Scenario) (findings *Findings, err error) {
 		return nil, err
 	}
 	defer func() { err = blame(built, err, recover()) }()
-	game, constants := t.Game, analysis.Measure(t.Game, t.assessment.probes)
+	game, constants := t.Game, analysis.Survey(t.Game, t.assessment.x()).Constants(analysis.Unscaled(t.Game))
 	findings = &Findings{
 		Name: t.Name, Players: len(game.Players), Variables: game.Size(),
 		Inequalities: game.Inequalities(), Equalities: len(game.Rows) - game.Inequalities(), Noisy: game.Noisy,

@@ -11,13 +11,27 @@ type Problem = stepsize.Problem
 // "auto", "theory" or "oracle"; it supplies the keys that p.Given leaves out.
 // Given as p.Given, the result comes back unchanged.
 func (m *Method) Choose(p *Problem, rule string) (Steps, []string, error) {
-	solver := stepsize.Solver{Name: m.Name, Auto: shimOut(m.Auto), Theory: shimOut(m.Theory), Inner: m.inner, Proof: proofs[m.Name]}
+	steps, notices, err := m.forSizing().Choose(p, rule)
+	return Steps(steps), notices, err
+}
+
+// Unproven says why the solver's theorem does not cover a run with these steps,
+// or returns "" if it does. known is false for a solver that is not built in.
+func (m *Method) Unproven(p *Problem, steps Steps) (reason string, known bool) {
+	solver := m.forSizing()
+	if solver.Conditions == nil {
+		return "", false
+	}
+	return solver.Unproven(p, stepsize.Steps(steps)), true
+}
+
+func (m *Method) forSizing() *stepsize.Solver {
+	solver := &stepsize.Solver{Name: m.Name, Auto: shimOut(m.Auto), Theory: shimOut(m.Theory), Inner: m.inner, Proof: proofs[m.Name]}
 	for _, key := range m.Keys {
 		solver.Keys = append(solver.Keys, key.Name)
 		if key.PerPlayer {
 			solver.PerPlayer = append(solver.PerPlayer, key.Name)
 		}
 	}
-	steps, notices, err := solver.Choose(p, rule)
-	return Steps(steps), notices, err
+	return solver
 }

@@ -80,7 +80,7 @@ func TestBadStepsAreRefusedByKey(t *testing.T) {
 		{Steps{"dual": {1, 0, 1}}, "dual[2]", "positive and finite"},
 		{Steps{"aux": {math.NaN()}}, "aux", "positive and finite"},
 		{Steps{"weight": {math.Inf(1)}}, "weight", "positive and finite"},
-		{Steps{"variable_scale": {1, 2, 1, 2, 1, 2}}, "variable_scale", "player 3"},
+		{Steps{"optimism": {-1}}, "optimism", "not negative"},
 	} {
 		p.Given = c.given
 		_, _, err := sdGENO.Choose(p, "auto")

@@ -40,12 +40,6 @@ type Constants struct {
 	Sampled bool
 }
 
-// Measure returns a game's constants in its own units. A nonlinear game is
-// measured at the probes, or at its start if there are none.
-func Measure(game *games.Game, probes [][]float64) Constants {
-	return AtProbes(game, probes).Constants(Unscaled(game))
-}
-
 // Unscaled returns the scale of the game's own units.
 func Unscaled(game *games.Game) []float64 {
 	scale := make([]float64, 0, game.Size())
@@ -64,7 +58,7 @@ func Unscaled(game *games.Game) []float64 {
 
 // Constants returns the worst constants of the field's Jacobians under a scale.
 func (f *Field) Constants(scale []float64) Constants {
-	c := Constants{Verdict: f.Verdict(), Sampled: f.sampled}
+	c := Constants{Verdict: f.Verdict(), Sampled: !affineField(f.game)}
 	if c.Verdict == Unmeasured {
 		return c
 	}

@@ -67,7 +67,7 @@ func TestConstantsKnownByHand(t *testing.T) {
 		"indefinite": {[][]float64{{1, 3}, {3, 1}}, Constants{NotMonotone, -2, 4, 0, false}},
 		"uneven":     {[][]float64{{2e12, 1}, {1, 2e-12}}, Constants{StronglyMonotone, 1.5e-12, 2e12, 0.5e-12, false}},
 	} {
-		t.Run(name, func(t *testing.T) { same(t, Measure(affine(t, c.rows...), nil), c.want, 1e-9) })
+		t.Run(name, func(t *testing.T) { same(t, measure(affine(t, c.rows...), nil), c.want, 1e-9) })
 	}
 }
 
@@ -79,7 +79,7 @@ func TestVerdictIgnoresUnits(t *testing.T) {
 	} {
 		for _, u := range []float64{1e-9, 1, 1e9} {
 			game := affine(t, []float64{m[0], u * m[1]}, []float64{u * m[2], u * u * m[3]})
-			if got := Measure(game, nil).Verdict; got != want {
+			if got := measure(game, nil).Verdict; got != want {
 				t.Errorf("%v with a unit of %g is %v, want %v", m, u, got, want)
 			}
 		}
@@ -89,7 +89,7 @@ func TestVerdictIgnoresUnits(t *testing.T) {
 func TestFixedVariablesDoNotCount(t *testing.T) {
 	fixed := games.Block{Local: games.Local{Lower: []float64{1}, Upper: []float64{1}}}
 	game := build(t, games.Affine{Players: []games.Block{{}, fixed}, M: games.Dense([]float64{2, 9}, []float64{9, -5})})
-	same(t, Measure(game, nil), Constants{StronglyMonotone, 2, 2, 0.5, false}, 1e-9)
+	same(t, measure(game, nil), Constants{StronglyMonotone, 2, 2, 0.5, false}, 1e-9)
 }
 
 // written returns an affine game with the same field and players.
@@ -157,6 +157,10 @@ func TestCouplingsAreSpectralNorms(t *testing.T) {
 	near(t, "‖A_2‖", norms[1], 0, 0)
 }
 
+func measure(game *games.Game, probes [][]float64) Constants {
+	return AtProbes(game, probes).Constants(Unscaled(game))
+}
+
 func TestNonlinearGamesAreMeasuredAtTheProbes(t *testing.T) {
 	inf := math.Inf(-1)
 	for name, c := range map[string]struct {
@@ -174,7 +178,7 @@ func TestNonlinearGamesAreMeasuredAtTheProbes(t *testing.T) {
 		"singular":      {formula(t, inf, "exp(x + y)", "exp(x + y)"), [][]float64{{0.3, -0.3}}, Constants{MerelyMonotone, 0, 2, 0.5, true}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got := Measure(c.game, c.probes)
+			got := measure(c.game, c.probes)
 			same(t, got, c.want, 1e-3)
 			if !got.Sampled {
 				t.Error("the constants are not marked as sampled")
@@ -186,7 +190,7 @@ func TestNonlinearGamesAreMeasuredAtTheProbes(t *testing.T) {
 func TestMeanJacobianIsMilderNearAPole(t *testing.T) {
 	// F = 1 − 1/x has the slope 100 at the start, and 10 on the chord to its root.
 	game, probes := formula(t, 0.1, "x - log(x)"), [][]float64{{0.1}, {1}}
-	near(t, "the stiffness", TowardLast(game, probes).Shape([]float64{1}).Stiffness, 10, 1e-6)
+	near(t, "the stiffness", TowardLast(game, probes, Point{}).Shape([]float64{1}).Stiffness, 10, 1e-6)
 }
 
 func TestShapeSeesThroughAReweightedCost(t *testing.T) {
@@ -203,7 +207,7 @@ func BenchmarkMeasure(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				Measure(game, nil)
+				measure(game, nil)
 			}
 		})
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // meanJacobian averages the Jacobian over a segment, by three-point Gauss quadrature.
-func (d *differencer) meanJacobian(from, to []float64) *sparse {
+func (d *differencer) meanJacobian(from, to []float64) jacobian {
 	if d.coincide(from, to) {
 		return d.jacobian(from)
 	}
@@ -26,7 +26,7 @@ func (d *differencer) meanJacobian(from, to []float64) *sparse {
 		if m == nil {
 			return d.jacobian(from)
 		}
-		for _, e := range m.entries {
+		for _, e := range m.(*sparse).entries {
 			e.Value *= node.weight
 			entries = append(entries, e)
 		}

@@ -31,20 +31,39 @@ type differencer struct {
 	views [][][]float64
 	// sizes holds each variable's typical magnitude.
 	sizes []float64
+	// sums is nil unless the oracles read shared sums in place of most rivals.
+	sums *sums
+	// constraints is nil unless the gradients include Jᵀ·multipliers.
+	constraints *constraints
+	multipliers []float64
+	// refines tells that a step may shrink beside a pole.
+	refines bool
 }
 
-func newDifferencer(game *games.Game, probes [][]float64) *differencer {
+// newDifferencer differences F + Jᵀλ for the multipliers of a point, or F alone for nil.
+func newDifferencer(game *games.Game, probes [][]float64, at *Point) *differencer {
 	d := &differencer{game: game, x: make([]float64, game.Size())}
+	if at != nil && curved(game) {
+		d.constraints, d.multipliers = newConstraints(game, d.x), at.stacked(game)
+	}
+	if game.Sums != nil && (d.constraints == nil || !game.HasCoupledRows()) {
+		d.sums = newSums(game)
+	}
 	entries := 0
 	for i := range game.Players {
-		cost := game.Players[i].Cost
-		rivals := cost.Rivals()
+		var oracle games.Oracle
+		var rivals []int
+		if cost := game.Players[i].Cost; d.sums == nil {
+			oracle, rivals = cost.Oracle(games.Sampling{}), cost.Rivals()
+		} else {
+			oracle, rivals = d.sums.oracle(i), game.Sums.Players[i].Rivals
+		}
 		views := make([][]float64, len(rivals))
 		for k, j := range rivals {
 			views[k] = d.block(j)
 			entries += len(views[k]) * game.Players[i].Size()
 		}
-		d.oracles, d.rivals, d.views = append(d.oracles, cost.Oracle(games.Sampling{})), append(d.rivals, rivals), append(d.views, views)
+		d.oracles, d.rivals, d.views = append(d.oracles, oracle), append(d.rivals, rivals), append(d.views, views)
 	}
 	d.probes = slices.DeleteFunc(slices.Clone(probes), func(x []float64) bool { return !finite.All(d.field(x)) })
 	if len(d.probes) == 0 {
@@ -79,24 +98,34 @@ func typicalSizes(game *games.Game, probes [][]float64) []float64 {
 	return sizes
 }
 
-func (d *differencer) block(i int) []float64 {
-	player := &d.game.Players[i]
-	return d.x[player.Offset : player.Offset+player.Size()]
+func (d *differencer) block(i int) []float64 { return block(d.game, i, d.x) }
+
+func (d *differencer) moveTo(x []float64) {
+	copy(d.x, x)
+	if d.sums != nil {
+		d.sums.addUp(x)
+	}
+}
+
+func (d *differencer) gradient(dst []float64, i int) {
+	d.oracles[i].Gradient(dst, d.block(i), d.views[i], 0)
+	if d.constraints != nil {
+		d.constraints.addPrices(dst, i, d.multipliers)
+	}
 }
 
 func (d *differencer) field(x []float64) []float64 {
-	copy(d.x, x)
+	d.moveTo(x)
 	field := make([]float64, len(x))
-	for i, oracle := range d.oracles {
-		player := &d.game.Players[i]
-		oracle.Gradient(field[player.Offset:player.Offset+player.Size()], d.block(i), d.views[i], 0)
+	for i := range d.oracles {
+		d.gradient(block(d.game, i, field), i)
 	}
 	return field
 }
 
 // jacobian returns nil if F is not finite on either side of x.
-func (d *differencer) jacobian(x []float64) *sparse {
-	copy(d.x, x)
+func (d *differencer) jacobian(x []float64) jacobian {
+	d.moveTo(x)
 	steps := d.steps()
 	var entries []games.Entry
 	for i := range d.game.Players {
@@ -109,7 +138,7 @@ func (d *differencer) jacobian(x []float64) *sparse {
 				if steps[a] == 0 {
 					continue
 				}
-				if !d.derivative(column, spare, i, move{a, steps[a], writer.Set.Lower[k], writer.Set.Upper[k]}) {
+				if !d.derivative(column, spare, i, move{&d.x[a], steps[a], writer.Set.Lower[k], writer.Set.Upper[k]}) {
 					return nil
 				}
 				for r, value := range column {
@@ -120,7 +149,11 @@ func (d *differencer) jacobian(x []float64) *sparse {
 			}
 		}
 	}
-	return &sparse{d.game, triplet.Summed(entries, triplet.ByRow)}
+	direct := &sparse{d.game, triplet.Summed(entries, triplet.ByRow)}
+	if d.sums != nil {
+		return d.throughSums(direct, steps)
+	}
+	return direct
 }
 
 // steps returns each variable's step, or 0 if it is fixed. A step grows while
@@ -130,13 +163,13 @@ func (d *differencer) steps() []float64 {
 	for i := range d.game.Players {
 		player := &d.game.Players[i]
 		here, there := make([]float64, player.Size()), make([]float64, player.Size())
-		d.shifted(here, i, player.Offset, 0)
+		d.gradient(here, i)
 		for k := range player.Size() {
 			a, width := player.Offset+k, player.Set.Upper[k]-player.Set.Lower[k]
 			first := min(relativeStep*max(math.Abs(d.x[a]), d.sizes[a]/100), width/8)
 			steps[a] = first
 			for step := first; step > 0 && step <= min(1e20*first, width/8); step *= 100 {
-				d.shifted(there, i, a, math.Copysign(step, player.Set.Upper[k]-d.x[a]-step))
+				d.shifted(there, i, &d.x[a], math.Copysign(step, player.Set.Upper[k]-d.x[a]-step))
 				if math.Abs(there[k]-here[k]) > 1e-8*math.Abs(here[k]) {
 					steps[a] = step
 					break
@@ -146,14 +179,32 @@ func (d *differencer) steps() []float64 {
 					break
 				}
 			}
+			if d.refines && d.game.Smoothed == nil {
+				steps[a] = d.refined(steps[a], i, k, here, there)
+			}
 		}
 	}
 	return steps
 }
 
+// refined shortens a step that is long beside its variable, for as long as that
+// shows a much steeper slope, as it does beside a pole at 0.
+func (d *differencer) refined(step float64, i, k int, here, work []float64) float64 {
+	const factor = 100
+	variable, upper := &d.block(i)[k], d.game.Players[i].Set.Upper[k]
+	slope := func(step float64) float64 {
+		d.shifted(work, i, variable, math.Copysign(step, upper-*variable-step))
+		return math.Abs(work[k]-here[k]) / step
+	}
+	for *variable != 0 && step > factor*relativeStep*math.Abs(*variable) && slope(step/factor) > 2*slope(step) {
+		step /= factor
+	}
+	return step
+}
+
 // move is a step in one variable, with that variable's bounds.
 type move struct {
-	variable           int
+	variable           *float64
 	step, lower, upper float64
 }
 
@@ -178,7 +229,7 @@ func (d *differencer) derivative(column, spare []float64, i int, m move) bool {
 // slope writes F_i's slope between two multiples of the step, and reports
 // whether they lie within the bounds and the slope is finite.
 func (d *differencer) slope(dst, work []float64, i int, m move, from, to float64) bool {
-	at := d.x[m.variable]
+	at := *m.variable
 	low, high := at+from*m.step, at+to*m.step
 	if from < 0 && low < m.lower || to > 0 && high > m.upper {
 		return false
@@ -190,10 +241,10 @@ func (d *differencer) slope(dst, work []float64, i int, m move, from, to float64
 	return finite.All(dst)
 }
 
-// shifted writes F_i with variable a moved by shift.
-func (d *differencer) shifted(dst []float64, i, a int, shift float64) {
-	at := d.x[a]
-	d.x[a] = at + shift
-	d.oracles[i].Gradient(dst, d.block(i), d.views[i], 0)
-	d.x[a] = at
+// shifted writes F_i with a variable moved by shift.
+func (d *differencer) shifted(dst []float64, i int, variable *float64, shift float64) {
+	at := *variable
+	*variable = at + shift
+	d.gradient(dst, i)
+	*variable = at
 }

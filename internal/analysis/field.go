@@ -1,7 +1,10 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games"
 )
@@ -11,7 +14,8 @@ type Field struct {
 	game      *games.Game
 	jacobians []jacobian
 	chords    []chord
-	sampled   bool
+	// differenced tells that the Jacobians come from finite differences.
+	differenced bool
 }
 
 // jacobian is a matrix M in a form that suits its structure and size.
@@ -50,8 +54,8 @@ func AtProbes(game *games.Game, probes [][]float64) *Field {
 	if f := closedForm(game); f != nil {
 		return f
 	}
-	f := &Field{game: game, sampled: true}
-	d := newDifferencer(game, probes)
+	f := &Field{game: game, differenced: true}
+	d := newDifferencer(game, probes, nil)
 	for _, x := range d.probes {
 		if m := d.jacobian(x); m != nil {
 			f.jacobians = append(f.jacobians, m)
@@ -60,16 +64,52 @@ func AtProbes(game *games.Game, probes [][]float64) *Field {
 	return f
 }
 
+// At returns the field with the Jacobian of F + Jᵀλ at one point. sizes holds
+// the variables' typical magnitudes, or is nil.
+func At(game *games.Game, at Point, sizes []float64) *Field {
+	if f := closedForm(game); f != nil && !curved(game) {
+		return f
+	}
+	f := &Field{game: game, differenced: true}
+	d := newDifferencer(game, [][]float64{at.X}, &at)
+	d.refines = true
+	for a, size := range sizes {
+		d.sizes[a] = cmp.Or(size, d.sizes[a])
+	}
+	if m := d.jacobian(at.X); m != nil {
+		f.jacobians = append(f.jacobians, m)
+	}
+	return f
+}
+
+// Survey returns the field at points that say something of the whole game: the
+// default start, the solution if one is known, and halfway between.
+func Survey(game *games.Game, solution []float64) *Field {
+	if f := closedForm(game); f != nil {
+		return f
+	}
+	start, _ := Start(game)
+	if solution == nil {
+		return AtProbes(game, [][]float64{start})
+	}
+	middle := floats.AddTo(make([]float64, len(start)), start, solution)
+	floats.Scale(0.5, middle)
+	return AtProbes(game, [][]float64{start, middle, solution})
+}
+
 // TowardLast returns the field with its mean Jacobian between each probe and
 // the last. An iteration approaches a point x* if F(x) − F(x*) is well behaved,
 // and that is the mean Jacobian times x − x*. Near a pole it is far milder than
 // the Jacobian at x.
-func TowardLast(game *games.Game, probes [][]float64) *Field {
-	if f := closedForm(game); f != nil {
+func TowardLast(game *games.Game, probes [][]float64, at Point) *Field {
+	if f := closedForm(game); f != nil && !curved(game) {
 		return f
 	}
-	f := &Field{game: game, sampled: true}
-	d := newDifferencer(game, probes)
+	f := &Field{game: game, differenced: true}
+	// The mean needs whole matrices.
+	whole := *game
+	whole.Sums = nil
+	d := newDifferencer(&whole, probes, &at)
 	last := d.probes[len(d.probes)-1]
 	for _, x := range d.probes {
 		if m := d.meanJacobian(x, last); m != nil {
@@ -95,7 +135,7 @@ func closedForm(game *games.Game) *Field {
 
 // precision is the relative error that the Jacobians' eigenvalues may carry.
 func (f *Field) precision() float64 {
-	if f.sampled {
+	if f.differenced {
 		return 1e-7
 	}
 	return 1e-13

@@ -97,15 +97,27 @@ func (m matrix) steps() int { return min(max(20_000_000/(len(m.entries)+m.cols),
 // lanczosMargin lifts a Ritz value, which lies below the largest eigenvalue.
 const lanczosMargin = 1.01
 
+// operatorNorm estimates the norm of a square operator from above.
+func operatorNorm(n, steps int, product, transposed lanczos.Operator) float64 {
+	between := make([]float64, n)
+	return normFromGram(n, steps, func(dst, v []float64) {
+		product(between, v)
+		transposed(dst, between)
+	})
+}
+
+func normFromGram(n, steps int, gram lanczos.Operator) float64 {
+	return math.Sqrt(lanczosMargin * max(lanczos.Extremes(n, steps, gram).Largest, 0))
+}
+
 func (m matrix) estimatedNorm() float64 {
 	between := make([]float64, m.rows)
-	ritz := lanczos.Extremes(m.cols, min(m.steps(), 100), func(dst, v []float64) {
+	return normFromGram(m.cols, min(m.steps(), 100), func(dst, v []float64) {
 		clear(between)
 		clear(dst)
 		m.addProduct(between, 1, v)
 		m.addTransposed(dst, 1, between)
 	})
-	return math.Sqrt(lanczosMargin * ritz.Largest)
 }
 
 // part returns (M + sign·Mᵀ)/2 of a square matrix.
@@ -120,14 +132,18 @@ func (m matrix) part(sign float64) matrix {
 	return matrix{m.rows, m.cols, entries}
 }
 
-// estimatedSpectrum uses 1/β = ‖S + KᵀS⁻¹K‖ ≤ ‖S‖ + ‖K‖²/μ.
 func (m matrix) estimatedSpectrum(precision float64) spectrum {
 	symmetric := m.part(1)
 	ritz := lanczos.Extremes(m.cols, m.steps(), func(dst, v []float64) {
 		clear(dst)
 		symmetric.addProduct(dst, 1, v)
 	})
-	s := spectrum{low: ritz.Smallest, norm: m.estimatedNorm(), skew: m.part(-1).norm()}
+	return spectrumFrom(ritz, m.estimatedNorm(), m.part(-1).norm(), precision)
+}
+
+// spectrumFrom takes the Ritz values of S, and uses 1/β = ‖S + KᵀS⁻¹K‖ ≤ ‖S‖ + ‖K‖²/μ.
+func spectrumFrom(ritz lanczos.Ritz, norm, skew, precision float64) spectrum {
+	s := spectrum{low: ritz.Smallest, norm: norm, skew: skew}
 	if s.skew <= precision*s.norm {
 		s.skew = 0
 	}

@@ -15,6 +15,10 @@ type Shape struct {
 	// Skew is the norm of the Jacobian's skew part, and TanAngle the tangent of the
 	// widest angle by which the Jacobian turns a complex vector.
 	Skew, TanAngle float64
+	// Norm is the Jacobian's norm.
+	Norm float64
+	// Cocoercive tells that Stiffness and TanAngle were measured, not guessed.
+	Cocoercive bool
 }
 
 // guessedTanAngle stands in for the infinite TanAngle of a field that is not
@@ -23,7 +27,7 @@ const guessedTanAngle = 6
 
 // Shape returns the worst shape of the field's Jacobians under a scale.
 func (f *Field) Shape(scale []float64) Shape {
-	shape := Shape{Monotonicity: math.Inf(1)}
+	shape := Shape{Monotonicity: math.Inf(1), Cocoercive: true}
 	for k, j := range f.jacobians {
 		s := j.spectrum(scale, f.precision())
 		if m, ok := j.(*sparse); ok && s.skew > 0 && s.stiffness > 2*s.norm {
@@ -32,9 +36,9 @@ func (f *Field) Shape(scale []float64) Shape {
 		// An iteration only passes the earlier probes, so it can bear some rotation there.
 		guess := s.norm + guessedTanAngle*s.skew
 		if math.IsInf(s.stiffness, 1) || k < len(f.jacobians)-1 && s.stiffness > guess {
-			s.stiffness, s.tanAngle = guess, guessedTanAngle
+			s.stiffness, s.tanAngle, shape.Cocoercive = guess, guessedTanAngle, false
 		}
-		shape.Stiffness = max(shape.Stiffness, s.stiffness)
+		shape.Stiffness, shape.Norm = max(shape.Stiffness, s.stiffness), max(shape.Norm, s.norm)
 		shape.Monotonicity = min(shape.Monotonicity, max(s.low, 0))
 		shape.Skew, shape.TanAngle = max(shape.Skew, s.skew), max(shape.TanAngle, s.tanAngle)
 	}

@@ -13,9 +13,6 @@ import (
 
 const stepsKey = "solver.steps"
 
-// scaleKeys are the optional keys of every solver.
-var scaleKeys = []string{Weight, RowScale, VariableScale}
-
 // The values of solver.steps that name a rule.
 const (
 	Auto   = "auto"
@@ -57,25 +54,48 @@ func (m *Solver) Choose(p *Problem, rule string) (Steps, []string, error) {
 	if err := m.checkGiven(p); err != nil {
 		return nil, nil, err
 	}
+	p = p.under(rule)
 	steps, err := m.applyRule(p, rule)
 	if err != nil {
 		return nil, nil, input.Under(stepsKey, err)
 	}
 	maps.Copy(steps, p.Given)
-	steps = steps.compact()
+	steps = m.compact(steps)
 	for _, key := range m.keyNames() {
-		if values, ok := steps[key]; ok && !slices.ContainsFunc(values, unusableStep) || !ok && slices.Contains(scaleKeys, key) {
-			continue
+		values, ok := steps[key]
+		if !ok && slices.Contains(m.Keys, key) || slices.ContainsFunc(values, func(v float64) bool { return m.checkValue(key, v) != "" }) {
+			return nil, nil, input.Errorf(stepsKey, "%s finds no positive, finite %s for this game; rescale its numbers or give the steps", rule, key)
 		}
-		return nil, nil, input.Errorf(stepsKey, "%s finds no positive, finite %s for this game; rescale its numbers or give the steps", rule, key)
 	}
-	notices := m.stepNotices(p, rule, steps)
-	if len(m.missingKeys(p.Given)) > 0 && p.startsBesidePole() {
-		notices = append(notices, "a gradient is far steeper at the start than further on, as beside a logarithm's pole, "+
-			"so the steps are short and the run may not converge within any usual limit: "+
-			"give a start away from the bounds, as with --set start=random, or raise the lower bounds")
+	if p.history != nil {
+		if p.history.adapts = m.adapts(p); p.history.running {
+			return steps, nil, nil
+		}
 	}
-	return steps, notices, nil
+	return steps, m.notices(p, rule, steps), nil
+}
+
+func (m *Solver) builtIn() bool { return m.Conditions != nil }
+
+// adapts tells that the steps depend on where the players stand.
+func (m *Solver) adapts(p *Problem) bool {
+	return m.builtIn() && p.nonlinear() && !p.oracle && len(m.missingKeys(p.Given)) > 0
+}
+
+// compact returns a copy with one number for each list of equal values, and
+// without the scales that are 1.
+func (m *Solver) compact(s Steps) Steps {
+	short := make(Steps, len(s))
+	for key, values := range s {
+		if len(values) > 0 && allEqual(values) {
+			values = values[:1]
+		}
+		needless := slices.Equal(values, []float64{1}) && slices.Contains(scaleKeys, key) && !slices.Contains(m.Keys, key)
+		if len(values) > 0 && !needless {
+			short[key] = slices.Clone(values)
+		}
+	}
+	return short
 }
 
 func (m *Solver) applyRule(p *Problem, rule string) (Steps, error) {
@@ -107,53 +127,4 @@ func (m *Solver) missingKeys(steps Steps) []string {
 	return missing
 }
 
-func (m *Solver) keyNames() []string { return append(m.missingKeys(nil), scaleKeys...) }
-
 func unusableStep(v float64) bool { return !(v > 0) || math.IsInf(v, 1) }
-
-func (m *Solver) checkGiven(p *Problem) error {
-	for _, key := range slices.Sorted(maps.Keys(p.Given)) {
-		if err := m.checkStep(p, key, p.Given[key]); err != nil {
-			return input.Under(stepsKey+"."+key, err)
-		}
-	}
-	return nil
-}
-
-func (m *Solver) checkStep(p *Problem, key string, values []float64) error {
-	if !slices.Contains(m.keyNames(), key) {
-		return fmt.Errorf("%s has no such step; its keys are %s", m.Name, strings.Join(m.keyNames(), ", "))
-	}
-	count, each := 1, ""
-	switch {
-	case key == RowScale:
-		count, each = len(p.Game.Rows), "shared row"
-	case key == VariableScale:
-		count, each = p.Game.Size(), "variable"
-	case slices.Contains(m.PerPlayer, key):
-		count, each = len(p.Game.Players), "player"
-	}
-	switch {
-	case len(values) == 1:
-	case each == "":
-		return fmt.Errorf("must be one number for all players in %s, not a list of %d", m.Name, len(values))
-	case len(values) != count || count == 0:
-		return fmt.Errorf("has %d entries; give one number, or one per %s (%d)", len(values), each, count)
-	}
-	if k := slices.IndexFunc(values, unusableStep); k >= 0 {
-		place := ""
-		if len(values) > 1 {
-			place = fmt.Sprintf("[%d]", k+1)
-		}
-		return input.Errorf(place, "must be positive and finite, not %v", values[k])
-	}
-	if key == VariableScale && len(values) > 1 {
-		for i := range p.Game.Players {
-			player := &p.Game.Players[i]
-			if len(player.Set.Constraints) > 0 && !allEqual(values[player.Offset:player.Offset+player.Size()]) {
-				return fmt.Errorf("must be the same for all variables of player %d, which has local constraints", i+1)
-			}
-		}
-	}
-	return nil
-}

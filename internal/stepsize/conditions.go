@@ -3,41 +3,9 @@ package stepsize
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/gnesim/gnesim/internal/analysis"
 )
-
-func (m *Solver) stepNotices(p *Problem, rule string, steps Steps) []string {
-	switch {
-	case m.Conditions == nil:
-	case len(p.Given) > 0:
-		if reason := m.Conditions(newTheorem(p, steps), steps); reason != "" {
-			return []string{"the steps are beyond the proven bounds (" + reason + "), so the run may not converge"}
-		}
-	case rule == Theory:
-		if gaps := p.uncovered(); len(gaps) > 0 {
-			return []string{"theory steps: the theorem does not cover " + strings.Join(gaps, ", or ")}
-		}
-	case !m.CoversAuto:
-		return []string{"auto steps are a heuristic for " + m.Name + ", not a proven bound"}
-	case p.nonlinear():
-		return []string{"auto steps are a heuristic for a nonlinear game, not a proven bound"}
-	}
-	return nil
-}
-
-// uncovered lists what the asynchronous theorems do not allow for.
-func (p *Problem) uncovered() []string {
-	var gaps []string
-	if p.Shares != nil && !p.Independent {
-		gaps = append(gaps, "this activation, which is not independent and random")
-	}
-	if p.Shares != nil && p.Loss > 0 {
-		gaps = append(gaps, "lost messages")
-	}
-	return gaps
-}
 
 // The conditions below are sufficient ones, and hold for all the steps of theory.
 

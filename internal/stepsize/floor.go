@@ -17,9 +17,10 @@ const crossings = 10
 // curvatureFloors returns the curvatures that limit a step to a few crossings.
 // They matter for a cost that is nearly linear: its variable would otherwise
 // set the dual step of its rows, although it mostly rests at a bound.
-func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
+func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
+	game, at := t.tangent, t.at.X
 	forces := make([]float64, game.Size())
-	game.NewField()(forces, at)
+	t.Game.NewField()(forces, at)
 	inRows := make([]bool, len(forces))
 	eachCoupling(game, func(_, a int, _ float64) { inRows[a] = true })
 	var lower, upper []float64
@@ -28,15 +29,10 @@ func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
 		lower, upper = append(lower, from...), append(upper, to...)
 	}
 	floors := variableRanges(game, lower, upper)
-	constrainedBlocks(game, floors, func(ranges []float64) {
-		// These variables share one step, which the narrowest of them must not set.
-		widest := slices.Max(ranges)
-		for a, width := range ranges {
-			if width > 0 {
-				ranges[a] = widest
-			}
-		}
-	})
+	if t.nonlinear() && !t.oracle {
+		narrowToRows(game, at, floors)
+	}
+	t.widenRanges(floors)
 	for a, width := range floors {
 		floors[a] = math.Abs(forces[a]) / (crossings * width)
 		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
@@ -54,15 +50,51 @@ func curvatureFloors(game *games.Game, at, curvatures []float64) []float64 {
 			lowerTied(floors, terms, price)
 		}
 	}
-	constrainedBlocks(game, floors, func(block []float64) { levelCurvatures(block, 1) })
+	constrainedBlocks(game, floors, t.level)
 	return floors
+}
+
+// widenRanges gives the variables of a player with local rows the widest of
+// their ranges, in the units of their scales. They may share one step, which the
+// narrowest of them must not set.
+func (t *tuner) widenRanges(ranges []float64) {
+	for i := range t.Game.Players {
+		player := &t.Game.Players[i]
+		if len(player.Set.Constraints) == 0 {
+			continue
+		}
+		block, scale := ranges[player.Offset:][:player.Size()], t.steps[VariableScale][player.Offset:][:player.Size()]
+		widest := 0.0
+		for a, width := range block {
+			widest = max(widest, width*(scale[0]/scale[a]))
+		}
+		for a, width := range block {
+			if width > 0 {
+				block[a] = widest * (scale[a] / scale[0])
+			}
+		}
+	}
+}
+
+// narrowToRows limits each variable's range to the move that would change one of
+// its rows by the size of that row's terms at x.
+func narrowToRows(game *games.Game, x, ranges []float64) {
+	sizes := tabulate(len(game.Rows), func(row int) float64 { return math.Abs(game.Rows[row].Bound) })
+	eachCoupling(game, func(row, a int, value float64) { sizes[row] += math.Abs(value * x[a]) })
+	eachCoupling(game, func(row, a int, value float64) {
+		if sizes[row] > 0 {
+			ranges[a] = min(ranges[a], sizes[row]/math.Abs(value))
+		}
+	})
 }
 
 // roundedBox returns a set's bounding box, closed where only rounding holds it
 // open: local constraints may leave a single point.
 func roundedBox(set *games.Set) (lower, upper []float64) {
 	const rounding = 1e-12
-	lower, upper = set.BoundingBox()
+	// Splitting the rows into blocks pays only in a large set.
+	const fewVariables = 32
+	lower, upper = set.NewProjectorWith(games.Projection{Cold: len(set.Lower) <= fewVariables}).BoundingBox()
 	if len(set.Constraints) == 0 {
 		return lower, upper
 	}

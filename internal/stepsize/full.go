@@ -7,11 +7,16 @@ import (
 
 // tuneFull chooses the primal step and the relaxation of a full-information solver.
 func tuneFull(p *Problem, relax func(*tuner, schedule) float64) (*tuner, schedule) {
-	t := newTuner(p, false)
+	t := newTuner(p, fullInformation)
 	stiffness, damping := t.splitStiffness()
 	t.choosePrimal(func(int) float64 { return stiffness })
 	schedule := t.measureSchedule()
-	t.set(Relax, damping*relax(t, schedule))
+	eta := t.set(Relax, damping*relax(t, schedule))
+	if t.optimistic {
+		// A relaxed step is η times as long, and so is the change of F that it predicts.
+		t.set(Optimism, 1/eta)
+	}
+	t.chooseBacktrack()
 	return t, schedule
 }
 
@@ -80,7 +85,7 @@ func AutoPFB(p *Problem) (Steps, error) {
 	t, _ := tuneFull(p, plainRelax)
 	load := min(1.25*t.response/t.graph.second, t.largestFactor(t.graph.bounds))
 	if !t.given(Aux) {
-		t.graph = measureLaplacian(p.Graph, t.set(Weight, 0.4*load))
+		t.measureGraph(t.set(Weight, 0.4*load))
 		load = min(1.25*t.response/t.graph.second, t.largestFactor(t.graph.bounds))
 	}
 	nodeLoad := t.chooseNodeSteps(max(load-0.5, load/10))

@@ -7,7 +7,8 @@ import (
 	"github.com/gnesim/gnesim/games"
 )
 
-func (p *Problem) nonlinear() bool { return p.Game.Market == nil && p.Game.Linear == nil }
+// The rule "oracle" takes constant steps, which must be safe on the whole way from
+// the start to the central solution.
 
 // route returns the probes on the run's own way. The given ones start at the
 // game's start, which may be far steeper or flatter than the run's.
@@ -21,46 +22,13 @@ func (p *Problem) route() [][]float64 {
 	return [][]float64{p.Start, p.Probes[len(p.Probes)-1]}
 }
 
-// anchor returns where F has its typical size. A nonlinear F may be far larger
-// at the start than anywhere else.
-func (p *Problem) anchor() []float64 {
-	if route := p.route(); p.nonlinear() && len(route) > 0 {
-		return route[len(route)-1]
-	}
-	return p.Game.Start()
-}
-
-// startsBesidePole reports whether F changes far more over the first half of the
-// way from the start than over the second. Steps that are safe there crawl later.
-func (p *Problem) startsBesidePole() bool {
-	route := p.route()
-	if !p.nonlinear() || len(route) < 2 {
-		return false
-	}
-	start, end, field := route[0], route[len(route)-1], p.Game.NewField()
-	forceAt := func(share float64) []float64 {
-		force := make([]float64, len(start))
-		field(force, tabulate(len(start), func(a int) float64 { return start[a] + share*(end[a]-start[a]) }))
-		return force
-	}
-	first, middle, last := forceAt(0), forceAt(0.5), forceAt(1)
-	// Force times distance has the same unit for all variables.
-	early, late := 0.0, 0.0
-	for a := range start {
-		early += math.Abs((middle[a] - first[a]) * (end[a] - start[a]))
-		late += math.Abs((last[a] - middle[a]) * (end[a] - start[a]))
-	}
-	const farMore = 300
-	return late > 0 && early > farMore*late
-}
-
 // allowForOvershoot shortens the steps until F is mild also two steps beyond
 // the last probe. The decisions get about that far before the prices catch up.
 func (t *tuner) allowForOvershoot() {
 	if !t.nonlinear() || t.Game.Smoothed != nil || t.shape.Smooth == 0 {
 		return
 	}
-	from, field := t.anchor(), t.Game.NewField()
+	from, field := t.at.X, t.Game.NewField()
 	force, x, there := make([]float64, len(from)), make([]float64, len(from)), make([]float64, len(from))
 	field(force, from)
 	projectors := make([]*games.Projector, t.players())

@@ -70,7 +70,7 @@ func (t *tuner) ownStiffness() float64 {
 func (t *tuner) chooseGain(balanced float64) float64 {
 	gain := balanced
 	if t.shape.Skew > 0 && t.players() > 1 {
-		gain = max(gain, 2*t.shape.Skew*t.shape.TanAngle*t.graph.resistance(t.Graph))
+		gain = max(gain, 2*t.shape.Skew*t.shape.TanAngle*t.graph.resistance())
 	}
 	if t.given(Primal) {
 		for i, bound := range t.graph.bounds {
@@ -82,10 +82,11 @@ func (t *tuner) chooseGain(balanced float64) float64 {
 
 // tuneNetwork takes the forward part to have the stiffness of c·L plus the game's.
 func tuneNetwork(p *Problem) *tuner {
-	t := newTuner(p, false)
+	t := newTuner(p, estimatedDecisions)
 	own := t.ownStiffness()
 	gain := t.chooseGain(own / t.graph.meanBound())
 	t.choosePrimal(func(i int) float64 { return own + gain*t.graph.bounds[i] })
+	t.chooseBacktrack()
 	return t
 }
 
@@ -93,7 +94,7 @@ func tuneNetwork(p *Problem) *tuner {
 // shows at most twice as large in u. The term c·Lu only slows the decisions, so
 // c is small.
 func tuneAggregative(p *Problem) *tuner {
-	t := newTuner(p, true)
+	t := newTuner(p, estimatedAverage)
 	tracking := t.set(Tracking, 1/t.graph.largest)
 	amplification := 2 / max(2-tracking*t.graph.largest, 0.1)
 	blocks, n := t.field.Blocks(t.scale), float64(t.players())
@@ -111,6 +112,7 @@ func tuneAggregative(p *Problem) *tuner {
 	}
 	gain := t.set(Gain, softest/(20*t.graph.largest))
 	t.choosePrimal(func(i int) float64 { return stiffness[i] + amplification*gain*t.graph.largest })
+	t.chooseBacktrack()
 	return t
 }
 
@@ -120,7 +122,7 @@ func tuneAggregative(p *Problem) *tuner {
 //
 // Its gradient step is implicit, so only the inner solver limits τ₁ by the game.
 func AutoDouglasRachford(p *Problem) (Steps, error) {
-	t := newTuner(p, false)
+	t := newTuner(p, estimatedDecisions)
 	own := t.ownStiffness()
 	switch {
 	case t.Game.Noisy:

@@ -1,6 +1,7 @@
 package stepsize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,34 +15,36 @@ import (
 // is not worth a list with an entry per variable.
 const manyVariables, mildScale = 10_000, 2
 
+// A player's variables share one scale, for which its local rows are cheaper to
+// project on, unless their curvatures differ by more than the factor evenWithin.
+const evenWithin = 100
+
+// optimismMargin is 1/(τℓ) under optimism. Malitsky and Tam need more than 2,
+// and the rest is room for the dual step.
+const optimismMargin = 3.0
+
 // scaleVariables measures each variable in units of its own curvature, unless
 // the user gave a step that is in the variables' units.
-func (t *tuner) scaleVariables(alike bool) {
+func (t *tuner) scaleVariables(knows information) {
 	curvatures := t.field.Curvatures()
-	floors := curvatureFloors(t.Game, t.anchor(), curvatures)
-	if t.given(VariableScale, Primal, Gain, Estimate) {
+	if t.nonlinear() && !t.oracle {
+		curvatures = t.field.Equilibrated()
+	}
+	if t.scaleGiven() {
 		t.useScale(t.steps.spread(VariableScale, t.Game.Size()))
 	} else {
-		t.useScale(scaleFor(t.Game, curvatures, alike))
-		// A floor competes with the step of the whole field, not with the variable's own curvature.
-		for a, d := range t.scale {
-			if curvatures[a] > 0 {
-				curvatures[a] = t.shape.Stiffness / (d * d)
-			}
+		t.useScale(t.scaleFor(curvatures, knows))
+	}
+	if t.optimistic = knows == fullInformation && t.wantsOptimism(); t.optimistic {
+		if curvatures = t.field.Equilibrated(); t.scaleGiven() {
+			t.useScale(t.steps[VariableScale])
+		} else {
+			t.useScale(t.scaleFor(curvatures, knows))
 		}
-		// A variable without curvature shares its player's step, which a low floor must not lengthen.
-		constrainedBlocks(t.Game, curvatures, func(block []float64) { levelCurvatures(block, 1) })
-		raised := false
-		for a, d := range t.scale {
-			if d == 0 {
-				curvatures[a] = 0
-			} else if floors[a] > curvatures[a] {
-				curvatures[a], raised = floors[a], true
-			}
-		}
-		if raised {
-			t.useScale(scaleFor(t.Game, curvatures, alike))
-		}
+	}
+	floors := t.curvatureFloors(curvatures)
+	if !t.scaleGiven() {
+		t.raiseToFloors(curvatures, floors, knows)
 	}
 	for a, d := range t.scale {
 		floors[a] *= d * d
@@ -52,27 +55,85 @@ func (t *tuner) scaleVariables(alike bool) {
 	})
 }
 
+func (t *tuner) scaleGiven() bool { return t.given(VariableScale, Primal, Gain, Estimate) }
+
+// wantsOptimism tells that the user asked for optimism, or that plain steps
+// would be far shorter than optimistic ones.
+func (t *tuner) wantsOptimism() bool {
+	const farShorter = 4
+	if t.given(Optimism) {
+		return t.steps.optimistic()
+	}
+	return !t.oracle && t.shape.Skew > 0 && (!t.shape.Cocoercive || t.shape.Stiffness > farShorter*optimismMargin*t.shape.Norm)
+}
+
+// raiseToFloors scales down the variables whose floor asks for a shorter step
+// than the whole field does.
+func (t *tuner) raiseToFloors(curvatures, floors []float64, knows information) {
+	for a, d := range t.scale {
+		if curvatures[a] > 0 {
+			curvatures[a] = t.shape.Stiffness / (d * d)
+		}
+	}
+	// A variable without curvature shares its player's step, which a low floor must not lengthen.
+	constrainedBlocks(t.Game, curvatures, t.level)
+	raised := false
+	for a, d := range t.scale {
+		if d == 0 {
+			curvatures[a] = 0
+		} else if floors[a] > curvatures[a] {
+			curvatures[a], raised = floors[a], true
+		}
+	}
+	if raised {
+		t.useScale(t.scaleFor(curvatures, knows))
+	}
+}
+
 func (t *tuner) useScale(scale []float64) {
+	t.setScale(scale)
+	t.shape = t.field.Shape(t.scale)
+	if t.optimistic {
+		t.shape.Stiffness = optimismMargin * t.field.NormWithinSets(t.scale)
+		t.shape.Smooth = t.shape.Stiffness
+	}
+}
+
+func (t *tuner) setScale(scale []float64) {
 	t.steps[VariableScale] = scale
 	t.scale = floats.MulTo(make([]float64, len(scale)), scale, analysis.Unscaled(t.Game))
-	t.shape = t.field.Shape(t.scale)
+}
+
+// level gives the variables of a player with local rows one curvature. If theirs
+// differ widely, it only fills in those that have none.
+func (t *tuner) level(curvatures []float64) {
+	mean, uneven := positiveMean(curvatures, 1), t.uneven(curvatures)
+	for a, curvature := range curvatures {
+		if !uneven || curvature == 0 {
+			curvatures[a] = mean
+		}
+	}
+}
+
+// uneven tells that variables with these curvatures should not share a scale.
+func (t *tuner) uneven(curvatures []float64) bool {
+	most := slices.Max(curvatures)
+	return !t.oracle && slices.ContainsFunc(curvatures, func(c float64) bool { return c > 0 && evenWithin*c < most })
 }
 
 // scaleFor returns d = 1/√curvature, with the largest d at 1.
-func scaleFor(game *games.Game, known []float64, alike bool) []float64 {
-	curvatures := slices.Clone(known)
+func (t *tuner) scaleFor(known []float64, knows information) []float64 {
+	game, curvatures := t.tangent, slices.Clone(known)
 	borrowFromRows(game, curvatures)
-	constrained := func(player games.Player) bool { return len(player.Set.Constraints) > 0 }
-	switch {
-	case alike && slices.ContainsFunc(game.Players, constrained):
-		levelCurvatures(curvatures, 1)
-	case alike:
+	if knows == estimatedAverage {
 		size := game.Players[0].Size()
-		for k := range size {
-			levelCurvatures(curvatures[k:], size)
+		slots := tabulate(size, func(k int) float64 { return positiveMean(curvatures[k:], size) })
+		if !t.uneven(slots) && slices.ContainsFunc(game.Players, func(p games.Player) bool { return len(p.Set.Constraints) > 0 }) {
+			slots = slices.Repeat([]float64{positiveMean(curvatures, 1)}, size)
 		}
-	default:
-		constrainedBlocks(game, curvatures, func(block []float64) { levelCurvatures(block, 1) })
+		curvatures = slices.Repeat(slots, len(game.Players))
+	} else {
+		constrainedBlocks(game, curvatures, t.level)
 	}
 	least := math.Inf(1)
 	for _, curvature := range curvatures {
@@ -87,14 +148,6 @@ func scaleFor(game *games.Game, known []float64, alike bool) []float64 {
 		}
 		return math.Sqrt(least / curvatures[a])
 	})
-}
-
-// levelCurvatures gives every stride-th entry their mean.
-func levelCurvatures(curvatures []float64, stride int) {
-	mean := positiveMean(curvatures, stride)
-	for a := 0; a < len(curvatures); a += stride {
-		curvatures[a] = mean
-	}
 }
 
 // positiveMean returns the geometric mean of the positive values among every
@@ -142,14 +195,21 @@ func borrowFromRows(game *games.Game, curvatures []float64) {
 	})
 }
 
-// scaleRows gives the rows equal norms, unless the user gave a step that is in
-// the multipliers' units.
+// scaleRows gives the shared rows equal norms, unless the user gave a step that
+// is in the multipliers' units. An own constraint gets a player's share of that norm.
 func (t *tuner) scaleRows() {
-	if len(t.Game.Rows) == 0 || t.given(RowScale, Dual, Aux, Rho, Weight) {
-		return
+	shared, squares := len(t.Game.Rows), make([]float64, len(t.tangent.Rows))
+	eachCoupling(t.tangent, func(row, a int, value float64) { squares[row] += value * t.scale[a] * value * t.scale[a] })
+	if shared > 0 && !t.given(RowScale, Dual, Aux, Rho, Weight) {
+		largest := slices.Max(squares[:shared])
+		t.setEach(RowScale, tabulate(shared, func(row int) float64 { return math.Sqrt(largest / squares[row]) }))
 	}
-	squares := make([]float64, len(t.Game.Rows))
-	eachCoupling(t.Game, func(row, a int, value float64) { squares[row] += value * t.scale[a] * value * t.scale[a] })
-	largest := slices.Max(squares)
-	t.setEach(RowScale, tabulate(len(squares), func(row int) float64 { return math.Sqrt(largest / squares[row]) }))
+	t.rowScale = t.steps.spread(RowScale, shared)
+	share := 0.0
+	for row, scale := range t.rowScale {
+		share = max(share, scale*scale*squares[row]/float64(t.players()))
+	}
+	for _, square := range squares[shared:] {
+		t.rowScale = append(t.rowScale, math.Sqrt(cmp.Or(share, 1)/cmp.Or(square, 1)))
+	}
 }

@@ -78,23 +78,10 @@ func (s Steps) String() string {
 	return strings.Join(parts, ", ")
 }
 
+func (s Steps) optimistic() bool { return len(s[Optimism]) > 0 && s[Optimism][0] > 0 }
+
 func allEqual(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] })
-}
-
-// compact returns a copy with one number for each list of equal values, and
-// without the scales that are 1.
-func (s Steps) compact() Steps {
-	short := make(Steps, len(s))
-	for key, values := range s {
-		if len(values) > 0 && allEqual(values) {
-			values = values[:1]
-		}
-		if len(values) > 1 || len(values) == 1 && (values[0] != 1 || !slices.Contains(scaleKeys, key)) {
-			short[key] = slices.Clone(values)
-		}
-	}
-	return short
 }
 
 // spread returns a key's value for each of n players, rows or variables.

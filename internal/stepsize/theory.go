@@ -13,7 +13,9 @@ import (
 type Theorem struct {
 	*Problem
 	field *analysis.Field
-	scale []float64
+	// tangent is the game with each constraint replaced by its tangent.
+	tangent *games.Game
+	scale   []float64
 	analysis.Constants
 	// couplings holds ‖A_i‖.
 	couplings []float64
@@ -21,13 +23,15 @@ type Theorem struct {
 }
 
 func newTheorem(p *Problem, steps Steps) *Theorem {
-	t := &Theorem{Problem: p, field: analysis.AtProbes(p.Game, p.Probes), scale: analysis.Unscaled(p.Game)}
+	at := p.point()
+	t := &Theorem{Problem: p, field: analysis.At(p.Game, at, nil), tangent: analysis.Tangent(p.Game, at.X), scale: analysis.Unscaled(p.Game)}
 	for a := range t.scale {
 		t.scale[a] *= steps.At(VariableScale, a)
 	}
 	t.Constants = t.field.Constants(t.scale)
-	t.couplings = analysis.Couplings(p.Game, steps.spread(RowScale, len(p.Game.Rows)), t.scale)
-	t.graph = measureLaplacian(p.Graph, steps.At(Weight, 0))
+	rowScale := append(steps.spread(RowScale, len(p.Game.Rows)), slices.Repeat([]float64{1}, analysis.OwnConstraints(p.Game))...)
+	t.couplings = analysis.Couplings(t.tangent, rowScale, t.scale)
+	t.graph = measureLaplacian(p, steps.At(Weight, 0))
 	return t
 }
 
@@ -115,10 +119,10 @@ func (t *Theorem) edgeSteps(margin float64) Steps {
 }
 
 func (t *Theorem) gershgorinSteps(margin float64, consensus func(i int) float64) Steps {
-	n, sums := len(t.couplings), make([]float64, len(t.Game.Rows))
+	n, sums := len(t.couplings), make([]float64, len(t.tangent.Rows))
 	primal, dual := make([]float64, n), make([]float64, n)
 	for i := range n {
-		column, row := largestSums(t.Game.Players[i].A, sums)
+		column, row := largestSums(t.tangent.Players[i].A, sums)
 		primal[i], dual[i] = 1/(margin+column), 1/(margin+row+consensus(i))
 	}
 	return Steps{Primal: primal, Dual: dual}

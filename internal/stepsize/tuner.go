@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/analysis"
 )
 
@@ -27,7 +28,15 @@ const dualMargin = 0.95
 type tuner struct {
 	*Problem
 	steps Steps
+	// at is the point where the game is measured, and field its Jacobian there.
+	at    Point
 	field *analysis.Field
+	// tangent is the game with each constraint replaced by its tangent. The
+	// players' own constraints follow the shared rows, and rowScale covers both.
+	tangent  *games.Game
+	rowScale []float64
+	// optimistic tells that the steps are sized for optimism.
+	optimistic bool
 	// scale is variable_scale, with 0 for a fixed variable.
 	scale []float64
 	shape analysis.Shape
@@ -43,23 +52,47 @@ type tuner struct {
 	response   float64
 }
 
-// newTuner chooses the scales. With alike, all players get the same variable scales.
-func newTuner(p *Problem, alike bool) *tuner {
-	t := &tuner{Problem: p, steps: Steps{}, field: analysis.TowardLast(p.Game, p.route())}
+// information is what a solver's players know of each other's decisions.
+type information int
+
+const (
+	fullInformation information = iota
+	estimatedDecisions
+	// estimatedAverage needs the same variable scales for all players.
+	estimatedAverage
+)
+
+// newTuner measures the game and the graph, and chooses the scales.
+func newTuner(p *Problem, knows information) *tuner {
+	t := &tuner{Problem: p, steps: Steps{}, at: p.point()}
 	maps.Copy(t.steps, p.Given)
-	t.scaleVariables(alike)
+	t.tangent = analysis.Tangent(p.Game, t.at.X)
+	if p.oracle {
+		t.field = analysis.TowardLast(p.Game, p.route(), t.at)
+	} else {
+		t.field = analysis.At(p.Game, t.at, t.sizes())
+	}
+	t.scaleVariables(knows)
+	if p.oracle {
+		t.allowForOvershoot()
+	} else if p.nonlinear() {
+		t.limitByNonlinearity(knows)
+	}
 	t.scaleRows()
-	t.allowForOvershoot()
-	t.coupling = analysis.Couplings(p.Game, t.steps.spread(RowScale, len(p.Game.Rows)), t.scale)
+	t.coupling = analysis.Couplings(t.tangent, t.rowScale, t.scale)
 	for i, norm := range t.coupling {
 		t.coupling[i] = norm * norm
 	}
-	t.graph = measureLaplacian(p.Graph, t.steps.At(Weight, 0))
-	if p.Shares != nil {
+	t.measureGraph(t.steps.At(Weight, 0))
+	return t
+}
+
+func (t *tuner) measureGraph(weight float64) {
+	t.graph = measureLaplacian(t.Problem, weight)
+	if t.Shares != nil || t.Graph.Dwell() > 0 {
 		// A player that moves alone overshoots by its own degree, whatever λ_N is.
 		floats.ScaleTo(t.graph.bounds, 2, t.graph.degrees)
 	}
-	return t
 }
 
 func (t *tuner) players() int { return len(t.Game.Players) }
@@ -94,7 +127,11 @@ func (t *tuner) setEach(key string, values []float64) {
 
 // choosePrimal takes the primal steps 1/s for each player's stiffness s.
 func (t *tuner) choosePrimal(stiffness func(i int) float64) {
-	t.choosePrimalWithin(stiffness, func(i int) float64 { return stiffness(i) / 2 })
+	share := 0.5
+	if t.optimistic {
+		share = 2 / optimismMargin
+	}
+	t.choosePrimalWithin(stiffness, func(i int) float64 { return share * stiffness(i) })
 }
 
 // choosePrimalWithin takes 1/primal = wanted, of which the forward part uses up
@@ -112,7 +149,7 @@ func (t *tuner) choosePrimalWithin(wanted, needed func(i int) float64) {
 		step := t.steps.At(Primal, i)
 		// A given step may leave no room at all; the floor keeps the rest finite.
 		t.primalLoad[i] = step * coupling / max(1-step*needed(i), 0.02)
-		t.response += step * coupling / float64(t.players())
+		t.response += step * coupling / float64(t.graph.fixed.Players())
 	}
 	if t.response == 0 {
 		t.response = 1
@@ -137,6 +174,25 @@ func (t *tuner) chooseDual(consensusLoad func(i int) float64) {
 	t.setEach(Dual, tabulate(t.players(), func(i int) float64 {
 		return dualMargin / (t.primalLoad[i] + consensusLoad(i))
 	}))
+	t.chooseConstraintDual()
+}
+
+// chooseConstraintDual sizes the steps of the multipliers that players keep
+// alone, which bear no consensus load.
+func (t *tuner) chooseConstraintDual() {
+	shared := len(t.Game.Rows)
+	steps := make([]float64, len(t.rowScale)-shared)
+	if len(steps) == 0 {
+		return
+	}
+	for i := range t.tangent.Players {
+		for _, e := range t.tangent.Players[i].A {
+			if row := int(e.Row); row >= shared {
+				steps[row-shared] = dualMargin * t.rowScale[row] * t.rowScale[row] / t.primalLoad[i]
+			}
+		}
+	}
+	t.setEach(ConstraintDual, steps)
 }
 
 // edgeGain is the gain ν for which ν·L balances the slowest disagreement, which

@@ -1,0 +1,208 @@
+package analysis
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/triplet"
+)
+
+// Point is a stacked decision X with one multiplier for each shared row, and one
+// for each of the players' own constraints. Nil multipliers stand for 0.
+type Point struct{ X, Multipliers, Own []float64 }
+
+// Affine tells that F is affine, and that all constraints are affine shared rows or part of a local set.
+func Affine(game *games.Game) bool { return affineField(game) && !curved(game) }
+
+func affineField(game *games.Game) bool {
+	return game.Market != nil || game.Linear != nil || game.Sums != nil && game.Sums.Affine
+}
+
+func curved(game *games.Game) bool { return game.HasNonlinearRows() || game.HasOwnRows() }
+
+// OwnConstraints counts the constraints whose multiplier one player keeps alone.
+func OwnConstraints(game *games.Game) int {
+	count := 0
+	for i := range game.Players {
+		if own := game.Players[i].Own; own != nil {
+			count += len(own.Rows)
+		}
+	}
+	return count
+}
+
+func block(game *games.Game, i int, x []float64) []float64 {
+	return x[game.Players[i].Offset:][:game.Players[i].Size()]
+}
+
+// constraints evaluates the players' parts of the nonlinear shared rows, and their
+// own constraints. It numbers the own constraints after the shared rows.
+type constraints struct {
+	game *games.Game
+	// x is the point at which the oracles look.
+	x []float64
+	// parts holds each player's oracles, and rivals its views of x, if a row needs them.
+	parts  [][]constraintPart
+	rivals [][][]float64
+}
+
+// constraintPart is an oracle whose rows count from firstRow.
+type constraintPart struct {
+	games.ConstraintOracle
+	firstRow int
+}
+
+func newConstraints(game *games.Game, x []float64) *constraints {
+	n := len(game.Players)
+	c := &constraints{game: game, x: x, parts: make([][]constraintPart, n), rivals: make([][][]float64, n)}
+	next, coupled := len(game.Rows), game.HasCoupledRows()
+	for i := range game.Players {
+		player := &game.Players[i]
+		if player.Shares != nil {
+			c.parts[i] = append(c.parts[i], constraintPart{player.Shares.Oracle(), 0})
+		}
+		if player.Own != nil {
+			c.parts[i] = append(c.parts[i], constraintPart{player.Own.Oracle(), next})
+			next += len(player.Own.Rows)
+		}
+		if coupled && c.parts[i] != nil {
+			for _, j := range player.Cost.Rivals() {
+				c.rivals[i] = append(c.rivals[i], block(game, j, x))
+			}
+		}
+	}
+	return c
+}
+
+// addPrices adds the player's part of Jᵀλ to dst, without that of the affine terms in A_i.
+func (c *constraints) addPrices(dst []float64, i int, multipliers []float64) {
+	for _, part := range c.parts[i] {
+		for _, e := range part.Jacobian(block(c.game, i, c.x), c.rivals[i]) {
+			dst[e.Col] += e.Value * multipliers[part.firstRow+int(e.Row)]
+		}
+	}
+}
+
+// stacked returns the point's multipliers in the order of the rows of Tangent.
+func (p Point) stacked(game *games.Game) []float64 {
+	multipliers := make([]float64, len(game.Rows)+OwnConstraints(game))
+	copy(multipliers, p.Multipliers)
+	copy(multipliers[len(game.Rows):], p.Own)
+	return multipliers
+}
+
+// NewGradient returns a function that writes F(x) + J(x)ᵀλ to dst, for the point's multipliers.
+func NewGradient(game *games.Game, at Point) func(dst, x []float64) {
+	field, multipliers := game.NewField(), at.stacked(game)
+	c := newConstraints(game, make([]float64, game.Size()))
+	return func(dst, x []float64) {
+		field(dst, x)
+		copy(c.x, x)
+		for i := range game.Players {
+			own := block(game, i, dst)
+			for _, e := range game.Players[i].A {
+				own[e.Col] += e.Value * multipliers[e.Row]
+			}
+			c.addPrices(own, i, multipliers)
+		}
+	}
+}
+
+// Defined tells that the gradients of all costs and constraints are finite at x.
+func Defined(game *games.Game, x []float64) bool { return newDomain(game)(x) }
+
+func newDomain(game *games.Game) func(x []float64) bool {
+	gradient, values := NewGradient(game, Point{}), make([]float64, game.Size())
+	return func(x []float64) bool {
+		gradient(values, x)
+		return finite.All(values)
+	}
+}
+
+// Tangent returns a game whose rows A stand for all constraints near x: the shared
+// rows, and then each player's own. Only its rows and sets have a meaning.
+//
+// A curved row is steeper where it binds than where it is slack, and may be flat
+// at x. So each slope j is raised to √(j² + 2·gap·h), with h the row's curvature
+// and gap the variable's share of the distance to the bound. For a quadratic row
+// that is the slope on its boundary.
+func Tangent(game *games.Game, x []float64) *games.Game {
+	if !curved(game) {
+		return game
+	}
+	tangent := &games.Game{Players: slices.Clone(game.Players), Rows: slices.Clone(game.Rows)}
+	c := newConstraints(game, slices.Clone(x))
+	values := make([]float64, len(game.Rows)+OwnConstraints(game))
+	counts, bends := make([]float64, len(values)), make([][]games.Entry, len(game.Players))
+	for i := range tangent.Players {
+		player, own := &tangent.Players[i], block(game, i, c.x)
+		if player.Own != nil {
+			tangent.Rows = append(tangent.Rows, player.Own.Rows...)
+		}
+		for _, e := range player.A {
+			values[e.Row] += e.Value * own[e.Col]
+		}
+		for _, part := range c.parts[i] {
+			part.AddValues(values[part.firstRow:], own, c.rivals[i])
+		}
+		slopes := c.slopes(i)
+		bends[i] = c.curvatures(i, slopes)
+		player.A = triplet.Summed(slices.Concat(player.A, slopes), triplet.ByColumn)
+		for _, e := range bends[i] {
+			counts[e.Row]++
+		}
+	}
+	gaps := make([]float64, len(values))
+	for r := range gaps {
+		if gap := tangent.Rows[r].Bound - values[r]; finite.Is(gap) {
+			gaps[r] = gap
+		}
+		tangent.Rows[r].Bound = gaps[r]
+	}
+	for i := range tangent.Players {
+		entries := tangent.Players[i].A
+		for _, bend := range bends[i] {
+			k, _ := slices.BinarySearchFunc(entries, bend, triplet.ByColumn)
+			extra := math.Sqrt(2 * math.Abs(gaps[bend.Row]*bend.Value) / counts[bend.Row])
+			entries[k].Value = math.Copysign(math.Hypot(entries[k].Value, extra), entries[k].Value)
+		}
+		for _, e := range entries {
+			tangent.Rows[e.Row].Bound += e.Value * block(game, i, x)[e.Col]
+		}
+	}
+	return tangent
+}
+
+// slopes returns a player's part of J, without A_i, in new memory.
+func (c *constraints) slopes(i int) []games.Entry {
+	var entries []games.Entry
+	for _, part := range c.parts[i] {
+		for _, e := range part.Jacobian(block(c.game, i, c.x), c.rivals[i]) {
+			e.Row += int32(part.firstRow)
+			entries = append(entries, e)
+		}
+	}
+	return entries
+}
+
+// curvatures returns the nonzero derivative of each slope in its own variable.
+func (c *constraints) curvatures(i int, slopes []games.Entry) []games.Entry {
+	var entries []games.Entry
+	own, set := block(c.game, i, c.x), &c.game.Players[i].Set
+	for k, at := range own {
+		step := relativeStep * min(cmp.Or(math.Abs(at), 1), set.Upper[k]-set.Lower[k])
+		step = math.Copysign(step, set.Upper[k]-at-step)
+		own[k] = at + step
+		moved := c.slopes(i)
+		own[k] = at
+		for e, slope := range slopes {
+			if slope.Value = (moved[e].Value - slope.Value) / step; int(slope.Col) == k && slope.Value != 0 && finite.Is(slope.Value) {
+				entries = append(entries, slope)
+			}
+		}
+	}
+	return entries
+}

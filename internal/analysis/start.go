@@ -1,0 +1,147 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
+)
+
+const (
+	// startDecades is how many powers of ten are tried for the move inside, each way.
+	startDecades = 12
+	// poleRatio is how many times more the gradient must change over the first
+	// half of that move than over the second, for the start to be beside a pole.
+	poleRatio = 300
+)
+
+// Start returns the default start, and a notice if that is not the point nearest
+// 0. It moves inside where a gradient is undefined at that point or has a pole beside it.
+func Start(game *games.Game) (x []float64, notice string) {
+	nearest := game.Start()
+	if Affine(game) || game.Smoothed != nil && Defined(game, nearest) {
+		return nearest, ""
+	}
+	r := newRay(game, nearest)
+	if r.defined(nearest) {
+		r.aim(0)
+		if inside := r.inside(); inside != nil && r.poleBetween(nearest, inside) {
+			return inside, startNotice("has a pole beside", inside)
+		}
+		return nearest, ""
+	}
+	// A variable that is not at a bound moves only if that is needed.
+	for _, free := range []float64{0, 1, -1} {
+		r.aim(free)
+		if inside := r.inside(); inside != nil {
+			return inside, startNotice("is undefined at", inside)
+		}
+	}
+	return nearest, ""
+}
+
+func startNotice(cause string, x []float64) string {
+	const shown = 6
+	notice := "a gradient " + cause + " the point nearest 0, so the start was moved inside"
+	if len(x) <= shown {
+		notice += fmt.Sprintf(", to x = %.3g", x)
+	}
+	return notice
+}
+
+// ray leads from the point nearest 0 into the local sets.
+type ray struct {
+	game            *games.Game
+	from, direction []float64
+	field           func(dst, x []float64)
+	defined         func(x []float64) bool
+	projectors      []*games.Projector
+}
+
+func newRay(game *games.Game, from []float64) *ray {
+	r := &ray{game: game, from: from, direction: make([]float64, len(from)), field: game.NewField(), defined: newDomain(game)}
+	for i := range game.Players {
+		r.projectors = append(r.projectors, game.Players[i].Set.NewProjectorWith(games.Projection{}))
+	}
+	return r
+}
+
+// aim points the ray away from the bounds, by at most half of each range. The
+// other variables move with the given sign, each by another amount, since a
+// distance between two of them is undefined while they coincide.
+func (r *ray) aim(free float64) {
+	for i := range r.game.Players {
+		player := &r.game.Players[i]
+		for k, lower := range player.Set.Lower {
+			a, upper := player.Offset+k, player.Set.Upper[k]
+			length := max(1, math.Abs(r.from[a]))
+			switch r.from[a] {
+			case lower:
+			case upper:
+				length = -length
+			default:
+				length *= free * (1 + float64(a)/float64(len(r.from)))
+			}
+			r.direction[a] = min(max(length, (lower-r.from[a])/2), (upper-r.from[a])/2)
+		}
+	}
+}
+
+func (r *ray) at(t float64) []float64 {
+	x := floats.AddScaledTo(make([]float64, len(r.from)), r.from, t, r.direction)
+	for i, projector := range r.projectors {
+		player := &r.game.Players[i]
+		projector.Prox(x[player.Offset:][:player.Size()], 0)
+	}
+	return x
+}
+
+func (r *ray) force(x []float64) []float64 {
+	force := make([]float64, len(x))
+	r.field(force, x)
+	return force
+}
+
+// inside returns the first of the points at t = 1, 1/10, 1/100, … from which the
+// players would go on inward, so that it suits the game's units. Failing that it
+// returns any point where the gradients are defined, or nil.
+func (r *ray) inside() []float64 {
+	if floats.Norm(r.direction, 1) == 0 {
+		return nil
+	}
+	var fallback []float64
+	for decade := range startDecades + 1 {
+		if x := r.at(math.Pow10(-decade)); r.defined(x) {
+			if floats.Dot(r.force(x), floats.SubTo(make([]float64, len(x)), x, r.from)) < 0 {
+				return x
+			}
+			if fallback == nil {
+				fallback = x
+			}
+		}
+	}
+	for decade := 1; fallback == nil && decade <= startDecades; decade++ {
+		if x := r.at(math.Pow10(decade)); r.defined(x) {
+			return x
+		}
+	}
+	return fallback
+}
+
+// poleBetween tells that F pushes from one point toward another, and changes
+// far more over the first half of the way than over the second.
+func (r *ray) poleBetween(from, to []float64) bool {
+	move := floats.SubTo(make([]float64, len(from)), to, from)
+	first, middle, last := r.force(from), r.force(floats.AddScaledTo(slices.Clone(from), from, 0.5, move)), r.force(to)
+	// Force times distance has the same unit for all variables.
+	early, late := 0.0, 0.0
+	for a, distance := range move {
+		early += math.Abs((middle[a] - first[a]) * distance)
+		late += math.Abs((last[a] - middle[a]) * distance)
+	}
+	return finite.Is(early) && early > poleRatio*late && floats.Dot(last, move) < 0
+}

@@ -1,0 +1,141 @@
+package stepsize
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/analysis"
+)
+
+const (
+	// mostGrowth is the factor by which a primal step may grow at one change.
+	mostGrowth = 4
+	// slopeTolerance is how many times steeper than measured F may get within a step.
+	slopeTolerance = 1.5
+	// lookAheadHalvings gives the shortest share of a step that is tried, 2⁻²⁰.
+	lookAheadHalvings = 20
+)
+
+// sizes returns the largest magnitude that each variable has had, or nil before a run.
+func (t *tuner) sizes() []float64 {
+	if t.history == nil || !t.nonlinear() {
+		return nil
+	}
+	if t.history.sizes == nil {
+		t.history.sizes = make([]float64, len(t.at.X))
+	}
+	for a, value := range t.at.X {
+		t.history.sizes[a] = max(t.history.sizes[a], math.Abs(value))
+	}
+	return t.history.sizes
+}
+
+// slopeLimit is the most by which the gradient may change over a move of length
+// 1, as a multiple of 1/τ.
+func (t *tuner) slopeLimit() float64 {
+	if t.optimistic {
+		return slopeTolerance / optimismMargin
+	}
+	return slopeTolerance
+}
+
+// chooseBacktrack lets the players shorten their own moves between measurements.
+func (t *tuner) chooseBacktrack() {
+	if t.nonlinear() && !t.oracle && !t.given(Primal) {
+		t.set(Backtrack, t.slopeLimit())
+	}
+}
+
+// limitByNonlinearity shortens the steps that the Jacobian at one point allows:
+// to the length over which it holds, and to mostGrowth times those in force.
+func (t *tuner) limitByNonlinearity(knows information) {
+	// curvatures holds the inverse of each variable's step.
+	scale, curvatures := t.steps[VariableScale], make([]float64, len(t.scale))
+	t.eachFree(func(i, a int) {
+		curvatures[a] = cmp.Or(max(t.shape.Stiffness, t.floors[i]), 1) / (scale[a] * scale[a])
+	})
+	limited, share := make([]bool, len(curvatures)), t.trustedShare(curvatures)
+	for a := range curvatures {
+		curvatures[a], limited[a] = curvatures[a]/share, share < 1
+		if t.history != nil && t.history.inForce != nil && curvatures[a] < t.history.inForce[a]/mostGrowth {
+			curvatures[a], limited[a] = t.history.inForce[a]/mostGrowth, true
+		}
+	}
+	if t.history != nil {
+		t.history.proposed = curvatures
+	}
+	if !slices.Contains(limited, true) {
+		return
+	}
+	if !t.scaleGiven() && knows != estimatedAverage {
+		// Only the limited variables are scaled down, so the measured shape stays safe.
+		t.eachFree(func(i, a int) {
+			scale[a] = math.Sqrt(cmp.Or(max(t.shape.Stiffness, t.floors[i]), 1) / share / curvatures[a])
+		})
+		t.setScale(scale)
+		if share == 1 {
+			return
+		}
+	}
+	floors := slices.Clone(t.floors)
+	t.eachFree(func(i, a int) {
+		if limited[a] {
+			floors[i] = max(floors[i], curvatures[a]*scale[a]*scale[a])
+		}
+	})
+	t.floors = floors
+}
+
+// eachFree visits the variables that their bounds do not fix, with their players.
+func (t *tuner) eachFree(visit func(i, a int)) {
+	for i := range t.Game.Players {
+		player := &t.Game.Players[i]
+		for a := player.Offset; a < player.Offset+player.Size(); a++ {
+			if t.scale[a] > 0 {
+				visit(i, a)
+			}
+		}
+	}
+}
+
+// trustedShare follows a gradient step of all players, from a tiny share of it to
+// the whole, and returns the last share up to which the gradient stays defined and
+// about as steep as assumed. Going outward, it cannot step over a pole.
+func (t *tuner) trustedShare(curvatures []float64) float64 {
+	if t.Game.Smoothed != nil {
+		// The gradient jumps at a kink, however short the step.
+		return 1
+	}
+	from, gradient := t.at.X, analysis.NewGradient(t.Game, t.at)
+	here, there, x := make([]float64, len(from)), make([]float64, len(from)), make([]float64, len(from))
+	gradient(here, from)
+	metric := tabulate(len(from), func(a int) float64 { return 1 / cmp.Or(curvatures[a], 1) })
+	projectors := make([]*games.Projector, t.players())
+	for i := range projectors {
+		player := &t.Game.Players[i]
+		projectors[i] = player.Set.NewProjectorWith(games.Projection{Metric: metric[player.Offset:][:player.Size()]})
+	}
+	for halvings := lookAheadHalvings; halvings >= 0; halvings-- {
+		share := math.Ldexp(1, -halvings)
+		floats.AddScaledTo(x, from, -share, floats.MulTo(x, metric, here))
+		for i, projector := range projectors {
+			projector.Prox(x[t.Game.Players[i].Offset:][:t.Game.Players[i].Size()], share)
+		}
+		gradient(there, x)
+		var change, move, size float64
+		t.eachFree(func(_, a int) {
+			change += (there[a] - here[a]) * (there[a] - here[a]) * metric[a]
+			move += (x[a] - from[a]) * (x[a] - from[a]) / metric[a]
+			size += here[a]*here[a]*metric[a] + from[a]*from[a]/metric[a]
+		})
+		const rounding = 1e-12
+		if !(math.Sqrt(change) <= t.slopeLimit()*math.Sqrt(move)+rounding*math.Sqrt(size)) {
+			return share / 2
+		}
+	}
+	return 1
+}
