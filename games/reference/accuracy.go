@@ -57,6 +57,8 @@ func EstimateError(ctx context.Context, game *games.Game, x, prices []float64) (
 func measured(ctx context.Context, game *games.Game) (*problem.Problem, *problem.Units) {
 	p := problem.FromGame(ctx, game)
 	// A game that cannot be evaluated at its start is still measured elsewhere.
-	_ = moveIntoDomain(p)
+	if inside := intoDomain(p, p.Start); inside != nil {
+		p.Start = inside
+	}
 	return p, problem.NewUnits(p)
 }

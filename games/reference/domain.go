@@ -11,67 +11,80 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/stream"
 )
 
-// undefined returns the first player whose gradient at x has an entry that is bad, or -1.
-func undefined(p *problem.Problem, x []float64, bad func(float64) bool) int {
+// undefined returns the first player whose gradient at x is not finite, or -1.
+// A constraint that is undefined there counts against every player.
+func undefined(p *problem.Problem, x []float64) int {
 	force := make([]float64, len(x))
 	p.Evaluate(force, nil, x)
-	return slices.IndexFunc(p.Blocks, func(b problem.Block) bool { return slices.ContainsFunc(force[b.From:b.To], bad) })
+	return slices.IndexFunc(p.Blocks, func(b problem.Block) bool { return !finite.All(force[b.From:b.To]) })
 }
 
-func notFinite(v float64) bool { return !finite.Is(v) }
-
-// moveIntoDomain moves a start at which F is not finite, such as 0 for a
-// logarithm, a little way into the box: first only the variables whose own
-// entries are at fault. It reports whether F is then finite.
-func moveIntoDomain(p *problem.Problem) bool {
+// intoDomain returns x if F is finite there, and otherwise a point where it is, or
+// nil. It first tries a little way into the box, which mends 0 for a logarithm,
+// and moves only the variables whose own entries are at fault if that will do.
+func intoDomain(p *problem.Problem, start []float64) []float64 {
 	if p.Field == nil {
-		return true
+		return start
 	}
 	force, x := make([]float64, p.Size()), make([]float64, p.Size())
-	if p.Evaluate(force, nil, p.Start); finite.All(force) {
-		return true
+	if p.Evaluate(force, nil, start); finite.All(force) {
+		return start
 	}
 	for _, all := range []bool{false, true} {
 		for _, share := range []float64{1e-4, 1e-8, 1e-12, 1e-2, 0.5} {
-			for j, start := range p.Start {
-				if x[j] = start; all || notFinite(force[j]) {
-					x[j] = inward(p, j, share)
+			for j, v := range start {
+				if x[j] = v; all || !finite.Is(force[j]) {
+					x[j] = inward(p, j, v, share)
 				}
 			}
-			if undefined(p, x, notFinite) < 0 {
-				p.Start = x
-				return true
+			if undefined(p, x) < 0 {
+				return x
 			}
 		}
 	}
-	return false
+	return drawInDomain(p, start)
 }
 
-// inward returns variable j's start, moved into the box by a share of its size.
-func inward(p *problem.Problem, j int, share float64) float64 {
-	start := p.Start[j]
-	step := share * min(p.Upper[j]-p.Lower[j], cmp.Or(math.Abs(start), 1))
-	if start+step > p.Upper[j] {
-		return start - step
+// inward returns a value of variable j, moved into the box by a share of its size.
+func inward(p *problem.Problem, j int, value, share float64) float64 {
+	step := share * min(p.Upper[j]-p.Lower[j], cmp.Or(math.Abs(value), 1))
+	if value+step > p.Upper[j] {
+		return value - step
 	}
-	return start + step
+	return value + step
 }
 
-// definedBeside reports whether F is finite right beside the start, so that the
-// start is on the edge of its domain, as 0 is for x/(x+y), and not outside it.
-func definedBeside(p *problem.Problem) bool {
-	x := make([]float64, p.Size())
-	for j := range x {
-		x[j] = inward(p, j, 1e-12)
+// drawInDomain tries random points at distances that span many orders. It mostly
+// draws again only for the players whose gradients are still undefined.
+func drawInDomain(p *problem.Problem, start []float64) []float64 {
+	const rounds = 400
+	x, drawn, force := slices.Clone(start), make([]float64, p.Size()), make([]float64, p.Size())
+	ones, random := slices.Repeat([]float64{1}, p.Size()), stream.New(0, stream.Probe, 0)
+	for round := 0; round < rounds && !p.Halted(round); round++ {
+		if p.Evaluate(force, nil, x); finite.All(force) {
+			return x
+		}
+		p.Draw(drawn, start, ones, math.Pow(10, float64(round)/32*(2*random.Float64()-1)), random)
+		for _, b := range p.Blocks {
+			if round%8 == 7 || !finite.All(force[b.From:b.To]) {
+				copy(x[b.From:b.To], drawn[b.From:b.To])
+			}
+		}
 	}
-	return undefined(p, x, notFinite) < 0
+	return nil
 }
 
-// domainError blames a player's cost for having no finite gradient at x.
-func domainError(game *games.Game, player int, x []float64, where string) error {
+// domainError blames a constraint, or else a player's cost, for not being finite at x.
+func domainError(game *games.Game, p *problem.Problem, x []float64, where string) error {
+	if r := p.MoveTo(x); r >= 0 {
+		_, name := describeRow(game, p, r)
+		return input.Errorf("game", "%s or its gradient is NaN or infinite at %s; set lower and upper so that it is defined between them", name, where)
+	}
 	const listed = 12
+	player := max(undefined(p, x), 0)
 	var values []string
 	for _, i := range append([]int{player}, game.Players[player].Cost.Rivals()...) {
 		owner := &game.Players[i]

@@ -2,13 +2,10 @@ package reference
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 	"github.com/gnesim/gnesim/games/reference/internal/response"
-	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // Gain is what one player could save by changing its decision alone.
@@ -25,7 +22,7 @@ type Gain struct {
 }
 
 // Gains returns what each player could gain by its best response to the others'
-// part of x, within its own set and the shared rows. A constraint that x breaks
+// part of x, within its own set, its own constraints and the shared rows. A constraint that x breaks
 // is relaxed to its present use.
 func Gains(ctx context.Context, game *games.Game, x []float64) ([]Gain, error) {
 	players, err := respondTo(ctx, game, x, 0)
@@ -98,17 +95,14 @@ func Classify(ctx context.Context, game *games.Game, x []float64) (Kind, error) 
 }
 
 func respondTo(ctx context.Context, game *games.Game, x []float64, tolerance float64) (*response.Players, error) {
-	if len(x) != game.Size() {
-		return nil, fmt.Errorf("the decision has %d entries, but the game has %d variables", len(x), game.Size())
-	}
-	if !finite.All(x) {
-		return nil, errors.New("the decision holds a NaN or an infinity")
+	if err := checkPoint(game, x, nil); err != nil {
+		return nil, err
 	}
 	p := problem.FromGame(ctx, game)
-	if player := undefined(p, x, notFinite); player >= 0 {
-		return nil, domainError(game, player, x, "the given decision")
+	if undefined(p, x) >= 0 {
+		return nil, domainError(game, p, x, "the given decision")
 	}
-	if !moveIntoDomain(p) {
+	if p.Start = intoDomain(p, p.Start); p.Start == nil {
 		p.Start = x
 	}
 	return response.New(ctx, game, p, problem.NewUnits(p), x, tolerance), nil

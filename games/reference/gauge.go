@@ -3,6 +3,7 @@ package reference
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference/internal/gauge"
@@ -14,35 +15,84 @@ import (
 type Gauge struct {
 	p     *problem.Problem
 	inner *gauge.Gauge
-	rows  int
+	game  *games.Game
 }
 
 // NewGauge returns a gauge for the game, or for its expected game if it is noisy.
 func NewGauge(game *games.Game) *Gauge {
 	p, units := measured(context.Background(), game)
-	return &Gauge{p, gauge.New(p, units), len(game.Rows)}
+	return &Gauge{p, gauge.New(p, units), game}
 }
 
 // Residual returns the KKT residual at x with one multiplier per shared row.
 // It does not depend on the units of the costs, of any variable or of any row,
 // and on a well-conditioned game is about the relative distance to the
-// solution. It is NaN if an argument or a gradient is not finite.
+// solution. It is NaN if an argument or a gradient is not finite. The
+// multipliers of local rows and own constraints are fitted.
 //
 // If a cost has kinks, an average of its gradients near x may stand in for the
 // gradient at x, and the residual is then at least the relative radius of
 // that neighbourhood.
 func (g *Gauge) Residual(x, multiplier []float64) float64 {
-	return g.inner.Residual(x, multiplier[:g.rows])
+	return g.inner.Residual(x, multiplier[:len(g.game.Rows)])
 }
 
 // Violation returns the Euclidean norm of the amounts by which x breaks the
-// shared rows, in their own units.
+// shared rows and the players' Own rows, in their own units.
 func (g *Gauge) Violation(x []float64) (norm float64) {
-	for r, bound := range g.p.Bound[:g.rows] {
-		use, _ := g.p.Rows.Dot(r, x)
+	add := func(r int, use, bound float64) {
 		if !(use <= bound) || g.p.Equality[r] {
 			norm = math.Hypot(norm, use-bound)
 		}
 	}
+	for r, row := range g.game.Rows {
+		if !row.Nonlinear {
+			use, _ := g.p.Rows.Dot(r, x)
+			add(r, use, row.Bound)
+		}
+	}
+	if c := g.p.Constraints(); c != nil {
+		values := g.p.Values(x)
+		for _, r := range c.Rows {
+			add(r, values[r], c.Limit[r])
+		}
+	}
 	return norm
+}
+
+// Private holds the multipliers of the constraints that bind one player alone.
+type Private struct {
+	// Local has an entry per constraint of the player's Set. It is negative where the lower end binds.
+	Local []float64
+	// Own and Use have the multiplier and the value of each of the player's Own rows.
+	Own, Use []float64
+}
+
+// Fit returns each player's private multipliers: those that best balance its
+// gradient at x under the given multipliers of the shared rows. They are exact at
+// a solution, and NaN where the residual is.
+func (g *Gauge) Fit(x, multiplier []float64) []Private {
+	defined := !math.IsNaN(g.Residual(x, multiplier))
+	y, all := slices.Clone(g.inner.Multipliers()), make([]Private, len(g.game.Players))
+	for r := 0; r < len(y) && !defined; r++ {
+		y[r] = math.NaN()
+	}
+	var values []float64
+	if g.p.Constraints() != nil {
+		values = slices.Clone(g.p.Values(x))
+	}
+	for i, b := range g.p.Blocks {
+		r := b.FirstRow
+		for _, c := range g.game.Players[i].Set.Constraints {
+			var sum float64
+			for _, sign := range problem.Sides(c) {
+				sum, r = sum+sign*y[r], r+1
+			}
+			all[i].Local = append(all[i].Local, sum)
+		}
+		if r < b.EndRow {
+			all[i].Own, all[i].Use = y[r:b.EndRow], values[r:b.EndRow]
+		}
+	}
+	return all
 }

@@ -22,7 +22,11 @@ type search struct {
 	p     *problem.Problem
 	units *problem.Units
 	gauge *gauge.Gauge
+	// given is the caller's start, if it has an X. Its Y is nil, or covers the shared rows.
+	given problem.Point
 	best  newton.Result
+	// unbeaten tells that no player was found to gain by leaving best.
+	unbeaten bool
 	// escapes is how many more times the search may follow a player that leaves a KKT point.
 	escapes int
 	// left holds the KKT points that a player has left.
@@ -39,22 +43,57 @@ func newSearch(ctx context.Context, game *games.Game, p *problem.Problem) *searc
 func (s *search) run() error {
 	p := s.p
 	if p.Field != nil {
-		if err := feasible(s.ctx, s.game, p); err != nil || s.accept(s.runFrom(p.Origin(), newton.Bold)) {
+		if err := affineRowsFeasible(s.ctx, s.game, p); err != nil {
+			return err
+		}
+	}
+	if s.given.X != nil && s.runGiven() {
+		return nil
+	}
+	if p.Field != nil {
+		if s.accept(s.runFrom(p.Origin(), newton.Bold)) {
+			return nil
+		}
+		if err := allRowsFeasible(s.ctx, s.game, p, s.units); err != nil && !s.best.Solved() {
 			return err
 		}
 	} else if done, err := s.runAffine(); done || err != nil {
 		return err
 	}
-	if !s.accept(s.runFrom(p.Origin(), newton.Careful)) {
+	if !s.accept(s.settle(p.Origin())) {
 		s.restart()
 	}
 	return nil
 }
 
+// binding is a multiplier that marks its row as binding, and exerts no force.
+const binding = math.SmallestNonzeroFloat64
+
+// runGiven reports whether the local methods find an equilibrium from the caller's start.
+func (s *search) runGiven() bool {
+	prices := make([]float64, len(s.game.Rows))
+	copy(prices, s.given.Y)
+	s.gauge.Residual(s.given.X, prices)
+	from := problem.Point{X: s.given.X, Y: slices.Clone(s.gauge.Multipliers())}
+	for r, y := range from.Y {
+		if excess, _ := s.p.Excess(r, from); y <= 0 && !s.p.Equality[r] {
+			if from.Y[r] = 0; excess >= -1e-9*s.p.Span(r, s.gauge.Lengths()) {
+				from.Y[r] = binding
+			}
+		}
+	}
+	if s.accept(s.runFrom(from, newton.Bold)) {
+		return true
+	}
+	// The interior-point method is far quicker for a large monotone game.
+	quicker := s.p.Field == nil && s.size() > affordable/10 && s.monotone()
+	return !quicker && s.accept(s.settle(from))
+}
+
 // runAffine reports whether the search is over: for a large monotone game, the other methods have nothing to add.
 func (s *search) runAffine() (done bool, err error) {
 	if result := sift.Solve(s.ctx, s.p, s.units, s.gauge.Residual); result.Solved() {
-		s.best.Result = result
+		s.best.Result, s.unbeaten = result, true
 		return true, nil
 	}
 	solver := affine.New(s.ctx, s.p, s.units, s.gauge.Residual)
@@ -68,7 +107,7 @@ func (s *search) runAffine() (done bool, err error) {
 			break
 		}
 		if k == 0 {
-			if err := feasible(s.ctx, s.game, s.p); err != nil {
+			if err := affineRowsFeasible(s.ctx, s.game, s.p); err != nil {
 				return true, err
 			}
 			if large && !s.monotone() {
@@ -101,7 +140,7 @@ func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 		solver.Polish(from)
 		return newton.Result{Result: solver.Best}
 	case s.game.Smoothed != nil:
-		smoothed := func(width float64) *problem.Field { return problem.NewField(s.game.Smoothed(width)) }
+		smoothed := func(width float64) *problem.Field { return problem.NewField(s.game.Smoothed(width), s.p) }
 		return newton.Follow(s.ctx, s.p, s.units, smoothed, from)
 	}
 	method := newton.New(s.ctx, s.p, s.units)
@@ -123,23 +162,16 @@ func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 func (s *search) restart() {
 	starts, careful := min(200, affordable/s.size()), 40
 	if s.p.Field != nil {
-		starts, careful = min(12, 2000/s.size()), 3
+		starts, careful = min(12, affordable/s.size()), 3
 	}
 	random := stream.New(0, stream.Probe, 0)
 	for k := 0; k < starts && s.ctx.Err() == nil; k++ {
-		from := s.p.Origin()
-		s.p.Draw(from.X, s.p.Start, s.units.Length, math.Pow(10, float64(k%4)), random)
-		for r := range from.Y {
-			// A tiny multiplier marks its row as binding.
-			if !math.IsInf(s.p.Bound[r], 1) && random.IntN(3) == 0 {
-				from.Y[r] = math.SmallestNonzeroFloat64
-			}
-		}
+		from, ok := s.drawStart(k, random)
 		mode := newton.Bold
 		if k%careful == careful-1 {
 			mode = newton.Careful
 		}
-		if !s.faded(from.X) && s.accept(s.runFrom(from, mode)) {
+		if ok && s.accept(s.runFrom(from, mode)) {
 			return
 		}
 	}
@@ -171,7 +203,7 @@ func (s *search) accept(result newton.Result) bool {
 	}
 	x := s.escape(result.X)
 	if x == nil || !s.best.Solved() {
-		s.best = result
+		s.best, s.unbeaten = result, x == nil
 	}
 	if x == nil {
 		return true
@@ -193,11 +225,11 @@ func (s *search) same(x, y []float64) bool {
 	return true
 }
 
-// settle seeks a KKT point after an escape. If the start was all but stationary,
-// the sizes measured there are far too small here, so it measures them again.
+// settle seeks a stable KKT point. The sizes measured at the start may be far off
+// where it ends, as when the start is all but stationary, so it then measures them again.
 func (s *search) settle(from problem.Point) newton.Result {
 	result := s.runFrom(from, newton.Careful)
-	if result.Solved() || s.p.Field == nil {
+	if result.Solved() || s.p.Field == nil || slices.Equal(from.X, s.p.Start) {
 		return result
 	}
 	moved := *s.p

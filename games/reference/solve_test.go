@@ -66,6 +66,8 @@ func TestSolvesKnownGames(t *testing.T) {
 		{"huge solution", formulas(between(1, inf), "", "x: 1e-12*x-log(x)"), numbers{1e12}, 1e-10},
 		{"power at its bound", formulas(positive, "", "x: x^1.5+x", "y: y^1.5-3*y+x*y"), numbers{0, 4}, 1e-10},
 		{"domain inside the box", formulas(positive, "", "x: -100*x-log(1-x)"), numbers{0.99}, 1e-10},
+		{"domain away from the start", formulas(between(1, 5), "", "x: x^2", "y: -log(y-x-1)"), numbers{1, 5}, 1e-10},
+		{"domain far from 0", formulas(free, "", "x: x-log(x-1000)", "y: -y-log(-y-2)"), numbers{1001, -3}, 1e-10},
 		{"exponential", formulas(free, "", "x: exp(x)-1000*x", "y: exp(y-x)-y"), numbers{math.Log(1000), math.Log(1000)}, 1e-10},
 		{"steep start", formulas(free, "", "x: exp(200-x)+x"), numbers{200}, 1e-10},
 		{"flat start", formulas(free, "", "x: x^4-32*x"), numbers{2}, 1e-10},
@@ -171,7 +173,7 @@ func TestConflictNamesItsRows(t *testing.T) {
 }
 
 func TestUndefinedCostNamesPlayerAndPoint(t *testing.T) {
-	_, err := reference.Solve(t.Context(), build(t, formulas(between(1, 5), "", "x: x^2", "y: -log(y-x-1)")))
+	_, err := reference.Solve(t.Context(), build(t, formulas(between(1, 5), "", "x: x^2", "y: -log(y-x-5)")))
 	if !input.Is(err) || !strings.Contains(err.Error(), "player 2") || !strings.Contains(err.Error(), "y = 1, x = 1") {
 		t.Errorf("got %v", err)
 	}

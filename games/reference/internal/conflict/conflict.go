@@ -22,10 +22,11 @@ const (
 	softness = 1e-3
 )
 
-// Miss is one row of a conflict, and its use at the point that violates the rows least.
+// Miss is one row of a conflict, and its use at X, the point that violates the rows least.
 type Miss struct {
 	Row int
 	Use float64
+	X   []float64
 }
 
 type search struct {
@@ -38,16 +39,30 @@ type search struct {
 	gap   float64
 }
 
-// Find returns the shared rows of a checked conflict, or nil if it finds none.
-func Find(ctx context.Context, original *problem.Problem) []Miss {
-	n := original.Size()
-	p := &problem.Problem{
-		Lower: original.Lower, Upper: original.Upper, Start: original.Start, Blocks: original.Blocks,
-		Rows: original.Rows, Bound: original.Bound, Equality: original.Equality, Shared: original.Shared, Done: original.Done,
+// Find returns the affine shared rows of a checked conflict, or nil if it finds none.
+func Find(ctx context.Context, p *problem.Problem) []Miss {
+	closest, rows := certify(ctx, p.AffinePart())
+	return misses(p, rows, closest)
+}
+
+func misses(p *problem.Problem, rows []int, x []float64) (list []Miss) {
+	for _, r := range rows {
+		use, _ := p.Rows.Dot(r, x)
+		if p.Varies(r) {
+			use = p.Values(x)[r]
+		}
+		list = append(list, Miss{r, use, x})
 	}
+	return list
+}
+
+// certify returns the shared rows of a checked conflict, if it finds one, and the
+// point that violates them least. It gives p an F of its own.
+func certify(ctx context.Context, p *problem.Problem) (closest []float64, rows []int) {
+	n := p.Size()
 	s := &search{p: p, gap: math.Inf(1)}
 	if s.feasible(p.Origin()) {
-		return nil
+		return nil, nil
 	}
 	p.Q = make([]float64, n)
 	p.Diagonal, s.sum, s.size = p.Q, make([]float64, n), make([]float64, n)
@@ -59,17 +74,12 @@ func Find(ctx context.Context, original *problem.Problem) []Miss {
 			break
 		}
 	}
-	if s.proof.X == nil {
-		return nil
-	}
-	var misses []Miss
-	for r, y := range s.proof.Y[:p.Shared] {
-		if y != 0 {
-			use, _ := p.Rows.Dot(r, s.proof.X)
-			misses = append(misses, Miss{r, use})
+	for r := range p.Shared {
+		if problem.At(s.proof.Y, r) != 0 {
+			rows = append(rows, r)
 		}
 	}
-	return misses
+	return s.proof.X, rows
 }
 
 // chooseUnits makes the lengths long enough to mend each row, and gives every variable an energy of 1.

@@ -283,6 +283,11 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 		}
 	}
 	data := g.units.Span[r] + math.Abs(p.Bound[r])
+	if p.Varies(r) {
+		// The tangent may be flat, here or at the start, while the row's own terms are not small.
+		span += math.Abs(p.Constraints().Limit[r]) / drift
+		data += span
+	}
 	if span == 0 {
 		if span = fixed + math.Abs(p.Bound[r]); p.Bound[r] == 0 && data == 0 {
 			// Only a variable off its fixed value of 0 can break this row, and that has been counted.

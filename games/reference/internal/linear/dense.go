@@ -49,6 +49,15 @@ func (d *dense) Factor(theta, delta []float64) {
 			}
 		}
 	}
+	for k := range p.Sums.Len() {
+		readers, effects := p.Effects.Row(k)
+		index, value := p.Sums.Row(k)
+		for i, j := range readers {
+			for e, col := range index {
+				d.add(int(j), int(col), effects[i]*value[e])
+			}
+		}
+	}
 	lapack64.Getrf(d.matrix, d.pivots[:order])
 }
 

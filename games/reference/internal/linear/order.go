@@ -22,6 +22,10 @@ func eachEntry(p *problem.Problem, visit func(i, k int, value float64)) {
 			visit(n+r, int(j), value[e])
 			visit(int(j), n+r, value[e])
 		}
+		index, value = p.Cross.Row(r)
+		for e, j := range index {
+			visit(n+r, int(j), value[e])
+		}
 	}
 }
 

@@ -1,9 +1,9 @@
 // Package linear solves the Newton systems of an affine problem,
 //
 //	(J + Θ) dx + Aᵀ dy = f
-//	     A dx −  Δ dy = h
+//	(A + C) dx −  Δ dy = h
 //
-// where J is F's Jacobian, A holds the rows, and Θ and Δ are diagonal. An
+// where J is F's Jacobian, A holds the rows and C their Cross terms, and Θ and Δ are diagonal. An
 // infinite entry of Θ or Δ holds that unknown at 0 and drops its equation.
 package linear
 
@@ -35,11 +35,20 @@ const (
 // factors that are slower but cope with worse matrices.
 func New(ctx context.Context, p *problem.Problem, units *problem.Units, thorough bool) System {
 	order := p.Size() + len(p.Bound)
-	coupled := p.Coupling.Nonzeros() > 0
-	switch {
-	case thorough && order <= affordable, coupled && order <= small:
+	if thorough && order <= affordable || order <= small && p.Coupling.Nonzeros()+p.Cross.Nonzeros()+p.Sums.Nonzeros() > 0 {
 		return newDense(p, units)
-	case !coupled:
+	}
+	// Of the sparse methods, only the factors see the Cross terms.
+	sparse := newSparse(ctx, p, units, thorough || p.Cross.Nonzeros() > 0)
+	if p.Sums.Nonzeros() > 0 {
+		return newLowRank(ctx, p, sparse)
+	}
+	return sparse
+}
+
+// newSparse picks a method for the system without the Jacobian's part of low rank.
+func newSparse(ctx context.Context, p *problem.Problem, units *problem.Units, thorough bool) System {
+	if p.Coupling.Nonzeros()+p.Cross.Nonzeros() == 0 {
 		return newSchur(ctx, p, p.Diagonal)
 	}
 	direct, work := newEnvelope(ctx, p)

@@ -23,6 +23,9 @@ const (
 	// model monotone and outweighs the model's error, so it is slower, but is
 	// drawn to stable points and driven from saddles.
 	Careful
+	// Plain takes Newton's steps in full. It fails more often, but is drawn to
+	// unstable points as much as to stable ones.
+	Plain
 )
 
 // Result is the end of a run.
@@ -59,7 +62,9 @@ type run struct {
 	// length sizes each variable, and weight each proximal term, which is rho times that.
 	length, weight []float64
 	rho            float64
-	model          *problem.Problem
+	// softness is by how much, times rho, a row that varies gives way to a change of its multiplier.
+	softness []float64
+	model    *problem.Problem
 }
 
 func (m *Method) newRun(from problem.Point, mode Mode) *run {
@@ -88,7 +93,7 @@ func (m *Method) Nearest(x, y []float64, rho float64) (problem.Point, float64) {
 
 // Run starts from a point of the box, and returns the best one that it meets.
 func (m *Method) Run(from problem.Point, mode Mode) Result {
-	const patience = 40
+	patience := map[Mode]int{Bold: 40, Careful: m.Rounds, Plain: 8}[mode]
 	r := m.newRun(from, mode)
 	if mode == Careful {
 		r.rho = 1
@@ -107,7 +112,7 @@ func (m *Method) Run(from problem.Point, mode Mode) Result {
 			best.Path = append(best.Path, r.X)
 		}
 		settled := moved < 1e-8 || r.residual == 0 || round > 0 && r.residual > last/2 && moved < 1e-6
-		if r.residual <= affine.Tolerance && settled || round == m.Rounds || mode == Bold && round-improved > patience {
+		if r.residual <= affine.Tolerance && settled || round == m.Rounds || round-improved > patience {
 			break
 		}
 		next, ok := r.step(best.Residual)
@@ -136,6 +141,10 @@ func (r *run) step(best float64) (problem.Point, bool) {
 	if r.linearise(); r.runaway() {
 		return problem.Point{}, false
 	}
+	if r.mode == Plain {
+		next, ok := r.solveModel(0)
+		return r.shorten(next), ok
+	}
 	floor := 0.0
 	if r.mode == Careful {
 		if next, ok := r.shortcut(); ok {
@@ -147,9 +156,9 @@ func (r *run) step(best float64) (problem.Point, bool) {
 		r.rho = max(r.rho, floor)
 		if next, ok := r.solveModel(r.rho); ok {
 			if r.mode == Bold {
-				next, ok = r.search(next, best)
+				next, ok = r.search(r.shorten(next), best)
 			} else {
-				ok = r.trusted(next.X)
+				ok = r.trusted(next)
 			}
 			if ok {
 				r.rho /= 4
@@ -194,7 +203,7 @@ func (r *run) linearise() {
 		}
 	}
 	if r.model = r.p; r.p.Field != nil {
-		r.model = r.prober.Linearise(r.X, r.length)
+		r.model = r.prober.Linearise(r.Point, r.length)
 	}
 	r.p.Evaluate(r.force, nil, r.X)
 	for j, curvature := range r.model.Curvature() {
@@ -205,6 +214,7 @@ func (r *run) linearise() {
 			r.weight[j] = r.units.Stiffness(j)
 		}
 	}
+	r.measureSoftness()
 }
 
 // solveModel solves the model with a proximal term about the iterate.
@@ -218,6 +228,7 @@ func (r *run) solveModel(rho float64) (problem.Point, bool) {
 		model.Diagonal[j] += term
 		model.Q[j] -= term * (x - problem.At(model.Centre, j))
 	}
+	r.soften(&model, rho)
 	units := problem.NewUnits(&model)
 	solver := affine.New(r.ctx, &model, units, gauge.New(&model, units).Residual)
 	if !solver.Polish(r.Point) && !solver.Run(affine.Tactics[0]) && solver.Best.Residual > enough {
@@ -227,15 +238,15 @@ func (r *run) solveModel(rho float64) (problem.Point, bool) {
 	return solver.Best.Point, solver.Best.Residual <= enough
 }
 
-// trusted reports whether the model's error at x is small beside the proximal force.
-func (r *run) trusted(x []float64) bool {
+// trusted reports whether the model's error at the next iterate is small beside the proximal force.
+func (r *run) trusted(next problem.Point) bool {
 	if r.p.Field == nil {
 		return true
 	}
-	predicted := make([]float64, len(x))
+	x, predicted := next.X, make([]float64, len(next.X))
 	r.model.Evaluate(predicted, nil, x)
 	r.p.Evaluate(r.force, nil, x)
-	var miss, step float64
+	miss, step := r.rowErrors(next, predicted)
 	for j, w := range r.weight {
 		if !r.p.Fixed(j) {
 			e := problem.Shrink(r.force[j]-predicted[j], 100*problem.Rounding*math.Abs(predicted[j]))

@@ -73,7 +73,7 @@ func (r *run) search(next problem.Point, best float64) (problem.Point, bool) {
 // on the way from a pole, where Newton's steps merely double.
 func (r *run) stretch(next problem.Point, start float64) problem.Point {
 	limit, share := r.clearance(next.X), 1.0
-	for 2*share <= limit && r.slope(next, 2*share) < start*1e-20 {
+	for 2*share <= limit && r.slope(next, 2*share) < start*1e-20 && r.keepsRows(r.between(next.X, 2*share), 0) {
 		share *= 2
 	}
 	return problem.Point{X: r.between(next.X, share), Y: next.Y}
@@ -83,8 +83,8 @@ func (r *run) stretch(next problem.Point, start float64) problem.Point {
 func (r *run) clearance(x []float64) float64 {
 	limit := 1e9
 	for row := range r.p.Bound {
-		before, noise := r.p.Excess(row, r.Point)
-		after, _ := r.p.Excess(row, problem.Point{X: x, Y: r.Y})
+		before, noise := r.model.Excess(row, r.Point)
+		after, _ := r.model.Excess(row, problem.Point{X: x, Y: r.Y})
 		if change := after - before; change > noise || r.p.Equality[row] && change < -noise {
 			limit = min(limit, -before/change)
 		} else if before > noise {

@@ -33,24 +33,30 @@ func (p *Problem) Concavity(weight []float64) float64 {
 	for _, m := range margin {
 		least = min(least, m)
 	}
-	if least == 0 || p.Coupling.Nonzeros() == 0 {
+	if p.Sums.Nonzeros() == 0 && (least == 0 || p.Coupling.Nonzeros() == 0) {
 		return -least
 	}
 	if n > exactUpTo {
 		return max(0, -lanczos.Extremes(n, steps, func(dst, v []float64) {
 			clear(dst)
 			p.eachSymmetric(scale, func(j, k int, value float64) { dst[j] += value * v[k] })
+			p.addLowRank(dst, v, scale)
 		}).Smallest)
 	}
 	data := make([]float64, n*n)
 	p.eachSymmetric(scale, func(j, k int, value float64) { data[j*n+k] += value })
+	for j, unit := 0, make([]float64, n); j < n && p.Sums.Nonzeros() > 0; j++ {
+		unit[j] = 1
+		p.addLowRank(data[j*n:][:n], unit, scale)
+		unit[j] = 0
+	}
 	if lowest := eigen.Symmetric(mat.NewSymDense(n, data))[0]; !math.IsNaN(lowest) {
 		least = lowest
 	}
 	return max(0, -least)
 }
 
-// eachSymmetric visits the terms of the Jacobian's symmetric part, scaled on both sides.
+// eachSymmetric visits the sparse terms of the Jacobian's symmetric part, scaled on both sides.
 func (p *Problem) eachSymmetric(scale []float64, visit func(j, k int, value float64)) {
 	for j, d := range p.Diagonal {
 		visit(j, j, d*scale[j]*scale[j])
@@ -61,4 +67,40 @@ func (p *Problem) eachSymmetric(scale []float64, visit func(j, k int, value floa
 			visit(int(k), j, half)
 		}
 	}
+}
+
+// addLowRank adds to dst the product of v with the symmetric part of Effectsᵀ·Sums, scaled on both sides.
+func (p *Problem) addLowRank(dst, v, scale []float64) {
+	for k := range p.Sums.Len() {
+		for _, pair := range [...][2]*Matrix{{&p.Sums, &p.Effects}, {&p.Effects, &p.Sums}} {
+			var sum float64
+			index, value := pair[0].Row(k)
+			for e, j := range index {
+				sum += value[e] * scale[j] * v[j]
+			}
+			index, value = pair[1].Row(k)
+			for e, j := range index {
+				dst[j] += value[e] * scale[j] * sum / 2
+			}
+		}
+	}
+}
+
+// RowsConvexBetween reports whether the tangents of the varying rows at two points,
+// each seen from the other, fit convex inequalities and affine equalities. span has the rows' sizes.
+func (p *Problem) RowsConvexBetween(x, z, span []float64) bool {
+	for _, ends := range [...][2][]float64{{x, z}, {z, x}} {
+		if p.Constraints() == nil || p.MoveTo(ends[0]) >= 0 {
+			continue
+		}
+		values, limits := p.Values(ends[1]), p.Field.Constraints.Limit
+		for _, r := range p.Varying() {
+			use, size := p.Rows.Dot(r, ends[1])
+			gap := Shrink((values[r]-limits[r])-(use-p.Bound[r]), 1e-9*(span[r]+size+math.Abs(p.Bound[r])+math.Abs(limits[r])))
+			if (gap < 0 || gap > 0 && p.Equality[r]) && !p.Field.Constraints.steep[r] {
+				return false
+			}
+		}
+	}
+	return true
 }

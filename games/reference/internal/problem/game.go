@@ -11,17 +11,20 @@ import (
 func FromGame(ctx context.Context, game *games.Game) *Problem {
 	p := Sets(ctx, game)
 	switch {
+	case game.HasNonlinearRows() || game.HasOwnRows():
+		p.Field, p.Start = NewField(game, p), game.Start()
+		p.ReserveTangents()
 	case game.Market != nil:
 		p.Q, p.Diagonal = game.Market.Constant, game.Market.Diagonal
 	case game.Linear != nil:
 		p.setLinear(game.Linear)
 	default:
-		p.Field, p.Start = NewField(game), game.Start()
+		p.Field, p.Start = NewField(game, p), game.Start()
 	}
 	return p
 }
 
-// Sets flattens a game's bounds and rows, and leaves F to the caller.
+// Sets flattens a game's bounds and rows. It leaves F, and the entries of the rows that vary, to the caller.
 func Sets(ctx context.Context, game *games.Game) *Problem {
 	n := game.Size()
 	p := &Problem{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n), Done: ctx.Done()}
@@ -40,6 +43,10 @@ func Sets(ctx context.Context, game *games.Game) *Problem {
 		first := len(p.Bound)
 		for _, c := range player.Set.Constraints {
 			p.addRange(player.Offset, c)
+		}
+		for k := range ownRows(player) {
+			p.Rows.EndRow()
+			p.Bound, p.Equality = append(p.Bound, player.Own.Rows[k].Bound), append(p.Equality, player.Own.Rows[k].Equality)
 		}
 		p.Blocks = append(p.Blocks, Block{player.Offset, player.Offset + player.Size(), first, len(p.Bound)})
 	}
@@ -89,21 +96,29 @@ func (p *Problem) addGoods(market *games.MarketField) Matrix {
 	return columns
 }
 
+var signs = [...]float64{1, -1}
+
+// Sides returns the signs of the rows that a local constraint becomes: 1 for its
+// upper end or an equality, and -1 for its lower end.
+func Sides(c games.LocalConstraint) []float64 {
+	sides := signs[:]
+	if c.Min == c.Max || math.IsInf(c.Min, 0) {
+		sides = sides[:1]
+	}
+	if math.IsInf(c.Max, 0) {
+		sides = sides[1:]
+	}
+	return sides
+}
+
 // addRange adds a two-sided constraint on the variables from offset on, as up to two rows.
 func (p *Problem) addRange(offset int, c games.LocalConstraint) {
-	add := func(sign, bound float64) {
-		if math.IsInf(bound, 0) {
-			return
-		}
+	for _, sign := range Sides(c) {
 		for k, value := range c.Coefficients {
 			p.Rows.Add(offset+k, sign*value)
 		}
 		p.Rows.EndRow()
-		p.Bound, p.Equality = append(p.Bound, sign*bound), append(p.Equality, c.Min == c.Max)
-	}
-	add(1, c.Max)
-	if c.Min != c.Max {
-		add(-1, c.Min)
+		p.Bound, p.Equality = append(p.Bound, max(sign*c.Min, sign*c.Max)), append(p.Equality, c.Min == c.Max)
 	}
 }
 
@@ -120,22 +135,4 @@ func (p *Problem) setLinear(field *games.LinearField) {
 		}
 		p.Coupling.EndRow()
 	}
-}
-
-// NewField returns a game's expected F through its players' oracles.
-func NewField(game *games.Game) *Field {
-	count := len(game.Players)
-	f := &Field{Point: make([]float64, game.Size()), Readers: make([][]int, count), Kinked: game.Smoothed != nil}
-	oracles, own, rivals := make([]games.Oracle, count), make([][]float64, count), make([][][]float64, count)
-	for i := range game.Players {
-		player := &game.Players[i]
-		oracles[i], own[i] = player.Cost.Oracle(games.Sampling{}), f.Point[player.Offset:][:player.Size()]
-	}
-	for i := range game.Players {
-		for _, rival := range game.Players[i].Cost.Rivals() {
-			rivals[i], f.Readers[rival] = append(rivals[i], own[rival]), append(f.Readers[rival], i)
-		}
-	}
-	f.Gradient = func(i int, dst []float64) { oracles[i].Gradient(dst, own[i], rivals[i], 0) }
-	return f
 }

@@ -20,6 +20,28 @@ func (m *Matrix) Add(col int, value float64) {
 	}
 }
 
+// AddRow appends the entries of a row of another matrix to the row being built.
+func (m *Matrix) AddRow(from *Matrix, r int) {
+	index, value := from.Row(r)
+	for k, j := range index {
+		m.Add(int(j), value[k])
+	}
+}
+
+// filter returns a copy without zeros, in which the rows that are not kept are empty.
+func (m *Matrix) filter(keep func(r int) bool) (kept Matrix) {
+	for r := range m.Len() {
+		if keep(r) {
+			kept.AddRow(m, r)
+		}
+		kept.EndRow()
+	}
+	return kept
+}
+
+// clone returns a matrix with the same positions and values of its own.
+func (m *Matrix) clone() Matrix { return Matrix{m.ends, m.index, slices.Clone(m.value)} }
+
 // EndRow closes the row being built.
 func (m *Matrix) EndRow() { m.ends = append(m.ends, len(m.index)) }
 
@@ -50,6 +72,20 @@ func (m *Matrix) At(r, col int) float64 {
 	return 0
 }
 
+// entry returns the place of an entry that exists, in a matrix whose rows are sorted by column.
+func (m *Matrix) entry(r, col int) *float64 {
+	index, value := m.Row(r)
+	k, _ := slices.BinarySearch(index, int32(col))
+	return &value[k]
+}
+
+// addExactly adds a term to a sum, and its rounding error to what the sum has lost.
+func addExactly(sum, lost, term float64) (float64, float64) {
+	next := sum + term
+	part := next - sum
+	return next, lost + ((sum - (next - part)) + (term - part))
+}
+
 // Dot returns row r times x, and the sum of its terms' magnitudes. The sum is
 // compensated: a row may have 100,000 terms that are all alike.
 func (m *Matrix) Dot(r int, x []float64) (sum, size float64) {
@@ -57,13 +93,20 @@ func (m *Matrix) Dot(r int, x []float64) (sum, size float64) {
 	var lost float64
 	for k, j := range index {
 		term := value[k] * x[j]
-		next := sum + term
-		part := next - sum
-		lost += (sum - (next - part)) + (term - part)
-		sum = next
+		sum, lost = addExactly(sum, lost, term)
 		size += math.Abs(term)
 	}
 	return sum + lost, size
+}
+
+// dotFrom returns row r times x − centre, and the sum of the magnitudes of its terms in x. centre may be nil.
+func (m *Matrix) dotFrom(r int, x, centre []float64) (sum, size float64) {
+	index, value := m.Row(r)
+	for k, j := range index {
+		sum += value[k] * (x[j] - At(centre, int(j)))
+		size += math.Abs(value[k] * x[j])
+	}
+	return sum, size
 }
 
 // Times returns row r times x by a plain sum.

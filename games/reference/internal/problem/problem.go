@@ -29,11 +29,14 @@ type Problem struct {
 	Shared   int
 	// Soft is nil, or lets row r give way by Soft[r] times its multiplier.
 	Soft []float64
+	// Cross adds Cross·(x − Centre) to the local rows. It holds other blocks'
+	// variables, on which a local row's multiplier does not act.
+	Cross Matrix
 
-	// An affine F is Q + (Diagonal + Coupling + Σ Slope[r]·a_r a_rᵀ)(x − Centre).
+	// An affine F is Q + (Diagonal + Coupling + Effectsᵀ·Sums + Σ Slope[r]·a_r a_rᵀ)(x − Centre).
 	// Slope is nil or covers the shared rows. Centre is nil, meaning 0, if Slope is not.
 	Q, Diagonal, Slope, Centre []float64
-	Coupling                   Matrix
+	Coupling, Effects, Sums    Matrix
 	// Field replaces the affine F if it is set.
 	Field *Field
 
@@ -57,18 +60,6 @@ func (p *Problem) Halted(k int) bool {
 
 // Block is one player's variables [From, To) and local rows [FirstRow, EndRow).
 type Block struct{ From, To, FirstRow, EndRow int }
-
-// Field is a nonlinear F, for one goroutine.
-type Field struct {
-	// Point is where Gradient evaluates.
-	Point []float64
-	// Gradient writes one block of F to dst, which has that block's length.
-	Gradient func(block int, dst []float64)
-	// Readers lists for each block the other blocks whose F depends on it.
-	Readers [][]int
-	// Kinked tells that F jumps; Steep, that it is a kinked F rounded off.
-	Kinked, Steep bool
-}
 
 // Point is a decision with one multiplier per row.
 type Point struct{ X, Y []float64 }
@@ -131,12 +122,15 @@ func (p *Problem) Step(j int, x, force, t, noise float64) float64 {
 }
 
 // Evaluate writes F(x) to dst. If size is not nil, it gets the summed
-// magnitudes of each entry's terms, as far as they are known.
+// magnitudes of each entry's terms, as far as they are known. It also sets the
+// tangents of the rows that vary, and dst holds a NaN if one is undefined at x.
 func (p *Problem) Evaluate(dst, size, x []float64) {
 	if p.Field != nil {
-		copy(p.Field.Point, x)
+		undefined := p.MoveTo(x)
 		for i, b := range p.Blocks {
-			p.Field.Gradient(i, dst[b.From:b.To])
+			if p.Field.Gradient(i, dst[b.From:b.To]); undefined >= 0 {
+				dst[b.From] = math.NaN()
+			}
 		}
 		for j := range size {
 			size[j] = math.Abs(dst[j])
@@ -150,15 +144,17 @@ func (p *Problem) Evaluate(dst, size, x []float64) {
 		size[j] = math.Abs(p.Q[j]) + math.Abs(p.Diagonal[j]*x[j])
 	}
 	for j := range p.Coupling.Len() {
-		index, value := p.Coupling.Row(j)
-		var sum, terms float64
-		for k, col := range index {
-			sum += value[k] * (x[col] - At(p.Centre, int(col)))
-			terms += math.Abs(value[k] * x[col])
-		}
+		sum, terms := p.Coupling.dotFrom(j, x, p.Centre)
 		dst[j] += sum
 		if size != nil {
 			size[j] += terms
+		}
+	}
+	for k := range p.Sums.Len() {
+		sum, terms := p.Sums.dotFrom(k, x, p.Centre)
+		p.Effects.Spread(dst, k, sum)
+		if size != nil {
+			p.Effects.SpreadSize(size, k, terms)
 		}
 	}
 	for r, slope := range p.Slope {
@@ -187,6 +183,10 @@ func (p *Problem) Excess(r int, v Point) (excess, noise float64) {
 		return math.Inf(-1), 0
 	}
 	use, size := p.Rows.Dot(r, v.X)
+	if p.Cross.Nonzeros() > 0 {
+		sum, terms := p.Cross.dotFrom(r, v.X, p.Centre)
+		use, size = use+sum, size+terms
+	}
 	return use - p.Bound[r] - At(p.Soft, r)*At(v.Y, r), Rounding * (size + math.Abs(p.Bound[r]))
 }
 
@@ -197,6 +197,12 @@ func (p *Problem) Curvature() []float64 {
 		index, value := p.Rows.Row(r)
 		for k, j := range index {
 			diagonal[j] += slope * value[k] * value[k]
+		}
+	}
+	for k := range p.Sums.Len() {
+		index, value := p.Sums.Row(k)
+		for e, j := range index {
+			diagonal[j] += p.Effects.At(k, int(j)) * value[e]
 		}
 	}
 	return diagonal

@@ -39,7 +39,7 @@ func remeasureAtRest(p *Problem, units *Units) *Units {
 			length[j] = max(length[j], math.Sqrt(energy/slope))
 		}
 	}
-	model := prober.Linearise(p.Start, length)
+	model := prober.lineariseStart(length)
 	for j, curvature := range model.Curvature() {
 		if q := model.Q[j] / negligibleLength; q*q <= math.Abs(curvature)*energy {
 			model.Q[j] = 0

@@ -232,6 +232,10 @@ func (s *survey) propagate() (done bool) {
 		}
 		p.Rows.SpreadSize(push, r, s.price(r, span-slack)+math.Abs(At(p.Slope, r))*span)
 	}
+	for k := range p.Sums.Len() {
+		_, span := p.Sums.Dot(k, s.Length)
+		p.Effects.SpreadSize(push, k, span)
+	}
 	done = true
 	for j, curvature := range s.Curvature {
 		if curvature > 0 && energy > 0 {

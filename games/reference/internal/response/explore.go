@@ -23,8 +23,8 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 	if o.p.Field == nil && model.Concavity(weight) <= 1e-12 {
 		return
 	}
-	samples := o.samples()
-	if o.p.Field != nil && model.Concavity(weight) <= 1e-6 && o.looksConvex(samples) && o.curvesUp(best.X, samples, weight) {
+	samples, rowsConvex := o.samples()
+	if o.p.Field != nil && rowsConvex && model.Concavity(weight) <= 1e-6 && o.looksConvex(samples) && o.curvesUp(best.X, samples, weight) {
 		return
 	}
 	best.Nonconvex = true
@@ -100,13 +100,16 @@ func (o *player) near(start, z []float64, _ float64) bool {
 }
 
 // samples returns points of the player's set, from close by to across the whole box.
-func (o *player) samples() (points [][]float64) {
+// It also reports whether the rows looked convex at all the points that it tried.
+func (o *player) samples() (points [][]float64, rowsConvex bool) {
 	const draws, axes = 96, 100
+	rowsConvex = true
 	add := func(z []float64) {
 		if o.ctx.Err() != nil {
 			return
 		}
 		if o.p.Confine(z); len(o.p.Bound) > 0 {
+			rowsConvex = rowsConvex && o.p.RowsConvexBetween(o.at, z, o.own.Span)
 			z = o.project(z)
 		}
 		if z != nil && o.distance(z) > 1e-6 && (points == nil || !slices.Equal(z, points[len(points)-1])) {
@@ -145,7 +148,7 @@ func (o *player) samples() (points [][]float64) {
 	for _, z := range o.scan(near, far, random) {
 		add(z)
 	}
-	return points
+	return points, rowsConvex
 }
 
 // looksConvex reports whether the cost stays above its tangent at the present
@@ -188,7 +191,7 @@ func (o *player) curvesUp(best []float64, samples [][]float64, weight []float64)
 		if o.p.Evaluate(gradient, nil, z); !finite.All(gradient) {
 			return false
 		}
-		model, scale := prober.Linearise(z, o.probeLengths()), slices.Clone(weight)
+		model, scale := prober.Linearise(problem.Point{X: z}, o.probeLengths()), slices.Clone(weight)
 		for j, d := range model.Diagonal {
 			scale[j] += math.Abs(d) + math.Abs(gradient[j])/o.lengths[j]
 		}

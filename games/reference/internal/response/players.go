@@ -26,6 +26,8 @@ type Players struct {
 	Feasible bool
 	columns  problem.Matrix
 	smoothed map[float64]*problem.Field
+	// values is work space with an entry per row.
+	values []float64
 	// doubts is nil until slopeDoubts has measured it.
 	doubts []float64
 }
@@ -67,6 +69,8 @@ type player struct {
 	here  float64
 	// noise is the rounding error of a value near the present decision.
 	noise float64
+	// varying pairs each of the player's rows that vary with the whole problem's.
+	varying []rowPair
 }
 
 func (s *Players) player(i int) *player {
@@ -82,6 +86,7 @@ func (s *Players) player(i int) *player {
 	}
 	shared := s.sharedTerms(b)
 	o.addRows(b, shared)
+	o.addVaryingRows(b)
 	for j, x := range o.at {
 		// A range that is left only by rounding is too short to take differences over.
 		if o.p.Upper[j]-o.p.Lower[j] <= 1e-12*o.lengths[j] {
@@ -101,6 +106,10 @@ func (s *Players) player(i int) *player {
 	}
 	for r := range o.p.Bound {
 		o.own.Span = append(o.own.Span, o.p.Span(r, o.lengths))
+	}
+	for _, pair := range o.varying {
+		// The tangent may be flat where the row has room.
+		o.own.Span[pair.own] += pair.room
 	}
 	o.local = problem.NewLocal(o.p)
 	o.local.Force, o.local.T, o.local.Y = make([]float64, len(o.at)), make([]float64, len(o.at)), make([]float64, len(o.p.Bound))
@@ -130,9 +139,11 @@ func (s *Players) sharedTerms(b problem.Block) [][]games.Entry {
 
 func (o *player) addRows(b problem.Block, shared [][]games.Entry) {
 	for _, terms := range shared {
-		o.addRow(terms, o.room[terms[0].Row], o.whole.Equality[terms[0].Row])
+		if r := int(terms[0].Row); !o.whole.Varies(r) {
+			o.addRow(terms, o.room[r], o.whole.Equality[r])
+		}
 	}
-	for r := b.FirstRow; r < b.EndRow; r++ {
+	for r := b.FirstRow; r < b.EndRow && !o.whole.Varies(r); r++ {
 		index, value := o.whole.Rows.Row(r)
 		terms := make([]games.Entry, len(index))
 		for k, j := range index {
@@ -199,13 +210,17 @@ func (o *player) setAffine(b problem.Block, shared [][]games.Entry) {
 
 func (o *player) setField() {
 	o.p.Field = o.restrict(o.whole.Field)
-	cost := o.game.Players[o.index].Cost
-	if valued, ok := cost.(games.ValuedCost); ok {
-		var rivals [][]float64
-		for _, rival := range cost.Rivals() {
-			rivals = append(rivals, o.x[o.whole.Blocks[rival].From:o.whole.Blocks[rival].To])
+	if o.p.Constraints() != nil {
+		o.p.ReserveTangents()
+		o.p.MoveTo(o.at)
+	}
+	if cost := o.whole.Field.Cost(o.index); cost != nil {
+		part := o.whole.Field.Point[o.whole.Blocks[o.index].From:][:len(o.at)]
+		o.value = func(z []float64) float64 {
+			copy(part, z)
+			defer copy(part, o.at)
+			return cost()
 		}
-		o.value = func(z []float64) float64 { return valued.Value(z, rivals) }
 		o.here = o.value(o.at)
 		// Terms of the size that the data suggest may cancel in the value.
 		terms, b := math.Abs(o.here), o.whole.Blocks[o.index]
@@ -227,14 +242,17 @@ func (o *player) restrict(whole *problem.Field) *problem.Field {
 		whole.Gradient(o.index, dst)
 		copy(whole.Point[b.From:b.To], o.at)
 	}
+	if len(o.varying) > 0 {
+		f.Constraints = o.restrictRows(whole, f)
+	}
 	return f
 }
 
 // smoothedField returns the player's gradient with its kinks rounded off.
 func (o *player) smoothedField(width float64) *problem.Field {
 	if o.smoothed[width] == nil {
-		o.smoothed[width] = problem.NewField(o.game.Smoothed(width))
-		copy(o.smoothed[width].Point, o.x)
+		o.smoothed[width] = problem.NewField(o.game.Smoothed(width), o.whole)
+		o.smoothed[width].Load(o.x)
 	}
 	return o.restrict(o.smoothed[width])
 }

@@ -101,7 +101,7 @@ func (o *player) model() *problem.Problem {
 	if o.p.Field == nil {
 		return o.p
 	}
-	return problem.NewProber(o.p).Linearise(o.at, o.probeLengths())
+	return problem.NewProber(o.p).Linearise(problem.Point{X: o.at}, o.probeLengths())
 }
 
 // probeLengths returns lengths for finite differences, which those of a decision near 0 are too short for.
@@ -144,7 +144,9 @@ func (o *player) prox(x, force, unit []float64) []float64 {
 }
 
 func (o *player) proxWithSteps(x, force []float64) (z []float64, ok bool) {
-	o.local.X = x
+	if o.local.X = x; len(o.varying) > 0 && o.p.MoveTo(x) >= 0 {
+		return x, false
+	}
 	clear(o.local.Force)
 	copy(o.local.Force, force)
 	clear(o.local.Y)
@@ -157,14 +159,22 @@ func (o *player) proxWithSteps(x, force []float64) (z []float64, ok bool) {
 	return z, o.allowed(z)
 }
 
-// project returns the point of the player's set nearest z, or nil.
+// project returns the point of the player's set nearest z, or nil. With rows that
+// vary, it projects on their tangents again and again, and returns a point near that one.
 func (o *player) project(z []float64) []float64 {
+	const rounds = 40
 	weights := o.p.L1
 	o.p.L1 = nil
 	for j, length := range o.lengths {
 		o.local.T[j] = length * length
 	}
 	z, ok := o.proxWithSteps(z, nil)
+	for round := 0; !ok && len(o.varying) > 0 && round < rounds; round++ {
+		last := z
+		if z, ok = o.proxWithSteps(z, nil); slices.Equal(z, last) {
+			break
+		}
+	}
 	if o.p.L1 = weights; !ok {
 		return nil
 	}
@@ -173,9 +183,17 @@ func (o *player) project(z []float64) []float64 {
 
 // allowed reports whether z meets the player's rows, but for rounding.
 func (o *player) allowed(z []float64) bool {
+	var values []float64
+	if len(o.varying) > 0 {
+		values = o.p.Values(z)
+	}
 	for r, bound := range o.p.Bound {
 		use, size := o.p.Rows.Dot(r, z)
-		if excess := problem.Shrink(use-bound, 1e-9*o.own.Span[r]+100*problem.Rounding*size); excess > 0 || excess != 0 && o.p.Equality[r] {
+		if o.p.Varies(r) {
+			use, bound = values[r], o.p.Constraints().Limit[r]
+			size = math.Abs(bound)
+		}
+		if excess := problem.Shrink(use-bound, 1e-9*o.own.Span[r]+100*problem.Rounding*size); !(excess <= 0) || excess != 0 && o.p.Equality[r] {
 			return false
 		}
 	}
@@ -246,6 +264,12 @@ func (o *player) consider(best *Response, z []float64) {
 // descend seeks a stationary point of the player's cost from a point of its set.
 func (o *player) descend(from []float64, mode newton.Mode) affine.Result {
 	start := problem.Point{X: from, Y: make([]float64, len(o.p.Bound))}
+	if len(o.varying) > 0 {
+		// The rows' curvature enters through their multipliers, so those must not start at 0.
+		fit := gauge.New(o.p, o.own)
+		fit.Residual(from, nil)
+		copy(start.Y, fit.Multipliers())
+	}
 	switch {
 	case o.p.Field == nil && mode == newton.Bold:
 		solver := affine.New(o.ctx, o.p, o.own, gauge.New(o.p, o.own).Residual)
