@@ -1,63 +1,73 @@
 package solvers
 
 import (
-	"errors"
-
-	"github.com/gnesim/gnesim/games"
-	"github.com/gnesim/gnesim/internal/vector"
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/mailbox"
 )
 
+// adagnes is a reconstruction of Yi and Pavel's asynchronous solver: the
+// dual-first splitting with edge variables.
 var adagnes = Method{
-	Name: "adagnes", Keys: []Key{{keyPrimal, true}, {keyDual, true}, {keyAux, false}, {keyRelax, false}},
-	Fits: onlyEqualities, Auto: autoADAGNES, New: newADAGNES, twoHops: true,
+	Name: "adagnes", Keys: dualFirstKeys, New: newADAGNES, Fits: onlyEqualities,
+	Auto: stepsize.AutoADAGNES, proof: dualFirstProof,
+	Constraints: AllConstraints, Switching: true, Changes: true, twoHops: true,
 }
 
-func onlyEqualities(game *games.Game) error {
-	if game.Inequalities() > 0 {
-		return errors.New("takes only equality rows, and this game has inequality rows")
-	}
-	return nil
-}
+var (
+	dualFirstKeys  = []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, false}, {stepsize.Relax, false}}
+	dualFirstProof = stepsize.Proof{Conditions: stepsize.ADAGNESConditions, NoTheory: "it is a reconstruction without a theorem of its own"}
+)
 
-// adagnesPlayer is a reconstruction of Yi and Pavel's solver: the dual-first
-// splitting with edge variables.
+// adagnesPlayer has lists with an entry for i, and then one for each neighbour j > i.
 type adagnesPlayer struct {
-	informed
-	// use is A_i x_i, as published.
-	use []float64
-	// These lists have an entry for i, and then one for each neighbour j > i.
-	// reflected is 2p_j − λ̂_j.
-	lambdas, uses, reflected [][]float64
-	edges                    []edgesAt
-	duals                    []float64
-	// sigmaSteps is −ηδ·w for each owned edge.
-	sigma      [][]float64
-	sigmaSteps []float64
-	scratch    []float64
+	setup  *Setup
+	primal decision
+	lambda []float64
+	owned  edgeVariables
+
+	// use is A_i x_i, which the player sends as well.
+	use               []float64
+	lambdaHat, useHat [][]float64
+	edges             []edgesAt
+
+	epsilon []float64
+
+	// reflected is 2p_j − λ̂_j, and p is p_i.
+	reflected [][]float64
+	p         []float64
 }
 
 func newADAGNES(s *Setup) Player {
-	owned, rows := s.firstOwned(), s.Local.Rows()
-	predicted := append([]int{s.Index}, s.Neighbours[owned:]...)
+	rows, predicted := s.Local.Rows(), append([]int{s.Index}, s.Neighbours[s.firstOwned():]...)
+	multiplier, use := mailbox.Topic{ID: topicMultiplier}, mailbox.Topic{ID: topicUse}
 	p := &adagnesPlayer{
-		informed:   newInformed(s, 0),
-		use:        s.Mailbox.Publish(mailbox.Topic{ID: topicUse}, rows),
-		lambdas:    s.Mailbox.Subscribe(multiplierTopic(0), predicted),
-		uses:       s.Mailbox.Subscribe(mailbox.Topic{ID: topicUse}, predicted),
-		sigma:      publishEdges(s),
-		sigmaSteps: scaled(-s.Step(keyRelax)*s.Step(keyAux), s.Weights[owned:]),
-		scratch:    make([]float64, rows),
+		setup: s, primal: newDecision(s, 0),
+		lambda: s.Mailbox.Publish(multiplier, rows), lambdaHat: s.Mailbox.Subscribe(multiplier, predicted),
+		use: s.Mailbox.Publish(use, rows), useHat: s.Mailbox.Subscribe(use, predicted),
+		owned:   newEdgeVariables(s, 0, 1),
+		epsilon: make([]float64, len(predicted)), reflected: matrix(len(predicted), rows), p: make([]float64, rows),
 	}
 	// The method has i know these neighbours' edges and dual steps.
 	for _, j := range predicted {
-		neighbours, _ := s.config.Graph.Neighbours(j)
-		p.edges = append(p.edges, subscribeEdges(s, j, neighbours))
-		p.duals = append(p.duals, s.config.Steps.at(keyDual, j))
-		p.reflected = append(p.reflected, make([]float64, rows))
+		p.edges = append(p.edges, subscribeEdges(s, j, 0))
 	}
-	p.publishUse()
+	copy(p.lambda, s.Multiplier())
+	var xHat [][]float64
+	if s.Local.nonlinear != nil {
+		xHat = s.run.blocks(s.run.Start, s.Local.Rivals())
+	}
+	s.Local.usage(p.use, p.primal.x, xHat)
 	return p
+}
+
+func (p *adagnesPlayer) Adapt() {
+	s := p.setup
+	p.primal.adapt(s)
+	p.owned.adapt(s, s.Step(stepsize.Relax)*s.Step(stepsize.Aux))
+	for k := range p.edges {
+		p.edges[k].adapt(s)
+		p.epsilon[k] = s.run.Steps.At(stepsize.Dual, p.edges[k].j)
+	}
 }
 
 // Step takes
@@ -67,25 +77,36 @@ func newADAGNES(s *Setup) Player {
 //	σ_l += η δ (V(2p − λ̂))_l   for each edge l that i owns
 //	x_i += η (x̃ − x_i);   λ_i += η (p_i − λ_i)
 func (p *adagnesPlayer) Step(int) {
+	local := p.setup.Local
 	for k, reflected := range p.reflected {
-		vector.Sum(reflected, p.edges[k].sigma, p.edges[k].signs)
-		for r, aux := range reflected {
-			reflected[r] = p.lambdas[k][r] + 2*p.duals[k]*(p.uses[k][r]-p.local.share[r]-aux)
+		p.edges[k].sum(reflected)
+		local.reflectPrediction(reflected, p.lambdaHat[k], p.useHat[k], p.epsilon[k])
+	}
+	reflected := p.reflected[0]
+	p.primal.descend(reflected)
+	p.owned.advance(reflected, p.reflected[1:], local.run.rowWeight)
+	midpoint(p.p, reflected, p.lambda)
+	p.primal.relax(p.lambda, p.p)
+	local.usage(p.use, p.primal.x, p.primal.xHat)
+}
+
+// reflectPrediction replaces (Vᵀσ)_j by 2p_j − λ_j, where p_j = λ_j + ε (use − b_j − (Vᵀσ)_j).
+func (l *Local) reflectPrediction(vtSigma, lambda, use []float64, epsilon float64) {
+	for r, aux := range vtSigma {
+		step := 2 * epsilon
+		if gain := l.run.rowGain; gain != nil {
+			step *= gain[r]
 		}
+		vtSigma[r] = lambda[r] + step*(use[r]-l.share[r]-aux)
 	}
-	own := p.reflected[0]
-	p.descend(own)
-	vector.Scatter(p.scratch, own, p.reflected[1:], p.sigmaSteps, p.sigma)
-	for r := range own {
-		p.lambdaTilde[r] = (own[r] + p.lambda[r]) / 2
-	}
-	p.settle()
-	p.publishUse()
 }
 
-func (p *adagnesPlayer) publishUse() {
-	clear(p.use)
-	p.local.addUse(p.use, 1, p.x, 0, p.x)
+func midpoint(dst, a, b []float64) {
+	for r := range dst {
+		dst[r] = (a[r] + b[r]) / 2
+	}
 }
 
-func (p *adagnesPlayer) State() State { return p.state(len(p.sigma)) }
+func (p *adagnesPlayer) State() State {
+	return State{X: p.primal.x, Multiplier: p.lambda, Stored: len(p.primal.x) + len(p.lambda) + p.owned.stored()}
+}

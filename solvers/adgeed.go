@@ -1,35 +1,57 @@
 package solvers
 
-import "github.com/gnesim/gnesim/internal/vector"
+import "github.com/gnesim/gnesim/internal/stepsize"
 
-var adGEED = Method{Name: "ad-geed", Keys: genoKeys, Auto: autoGENO, Theory: theoryGENO, New: newADGEED}
+// adGEED is Algorithm 2 of Cenedese, Belgioioso, Grammatico and Cao (2021):
+// asynchronous, with one auxiliary variable per edge.
+var adGEED = Method{
+	Name: "ad-geed", Keys: genoKeys, New: newADGEED,
+	Auto: stepsize.AutoGENO, Theory: stepsize.TheoryGENO, proof: stepsize.Proof{Conditions: stepsize.GENOConditions},
+	Constraints: AllConstraints, Switching: true, Changes: true,
+}
 
 type adGEEDPlayer struct {
-	geno
+	primal decision
+	dual   genoDual
+	owned  edgeVariables
+
 	edges edgesAt
-	// sigma belongs to the edges from index owned on, and sigmaSteps is −ηδρ·w for each.
-	owned      int
-	sigma      [][]float64
-	sigmaSteps []float64
-	// aux is (Vᵀσ̂)_i.
-	aux, scratch []float64
+
+	// vtSigma is (Vᵀσ̂)_i.
+	vtSigma []float64
 }
 
 func newADGEED(s *Setup) Player {
-	p := &adGEEDPlayer{geno: newGENO(s), owned: s.firstOwned(), sigma: publishEdges(s), edges: subscribeEdges(s, s.Index, s.Neighbours)}
-	p.sigmaSteps = scaled(-p.auxStep, s.Weights[p.owned:])
-	vectors(s.Local.Rows(), &p.aux, &p.scratch)
+	p := &adGEEDPlayer{primal: newDecision(s, 0), dual: newGENODual(s), vtSigma: make([]float64, s.Local.Rows())}
+	p.owned, p.edges = newEdgeVariables(s, 0, 1/p.dual.rho), subscribeEdges(s, s.Index, 0)
 	return p
 }
 
-// Step is geno.update with (Vᵀσ̂)_i as the auxiliary term, and
-//
-//	σ_l += η δ ρ (Vλ̂)_l   for each edge l that i owns
-func (p *adGEEDPlayer) Step(int) {
-	vector.Sum(p.aux, p.edges.sigma, p.edges.signs)
-	vector.Laplacian(p.disagreement, p.lambda, p.lambdas, p.weights)
-	vector.Scatter(p.scratch, p.lambda, p.lambdas[p.owned:], p.sigmaSteps, p.sigma)
-	p.update(p.aux)
+func (p *adGEEDPlayer) Adapt() {
+	s := p.dual.setup
+	p.primal.adapt(s)
+	p.dual.adapt()
+	p.owned.adapt(s, p.dual.auxStep)
+	p.edges.adapt(s)
 }
 
-func (p *adGEEDPlayer) State() State { return p.state(len(p.sigma)) }
+// Step takes
+//
+//	x̃ = prox(x_i − τ (F_i(x_i, x̂) + A_iᵀ λ_i); τ)
+//	λ̃ = Π(λ_i + ε (A_i (2x̃ − x_i) − b_i − ρ (Vᵀσ̂)_i − (2δρ² + 1) (Lλ̂)_i))
+//	σ_l += η δ ρ (Vλ̂)_l   for each edge l that i owns
+//	x_i += η (x̃ − x_i);   λ_i += η (λ̃ − λ_i)
+func (p *adGEEDPlayer) Step(int) {
+	d, s := &p.dual, p.dual.setup
+	p.primal.descend(d.lambda)
+	p.edges.sum(p.vtSigma)
+	s.multiplierLaplacian(d.lLambda, d.lambda, d.lambdaHat)
+	d.ascend(p.primal.xTilde, p.primal.x, p.vtSigma)
+	p.owned.advance(d.lambda, d.lambdaHat[len(d.lambdaHat)-len(p.owned.sigma):], s.run.rowWeight)
+	p.primal.relax(d.lambda, d.lambdaTilde)
+}
+
+func (p *adGEEDPlayer) State() State {
+	x, lambda := p.primal.x, p.dual.lambda
+	return State{X: x, Multiplier: lambda, Stored: len(x) + len(lambda) + p.owned.stored()}
+}

@@ -1,74 +1,47 @@
 package solvers
 
-import (
-	"github.com/gnesim/gnesim/internal/vector"
-	"github.com/gnesim/gnesim/mailbox"
-)
+import "github.com/gnesim/gnesim/internal/stepsize"
 
-var adGENO = Method{Name: "ad-geno", Keys: genoKeys, Auto: autoGENO, Theory: theoryGENO, New: newADGENO}
+// adGENO is Algorithm 3 of Cenedese, Belgioioso, Grammatico and Cao (2021):
+// asynchronous, with one auxiliary variable per player.
+var adGENO = Method{
+	Name: "ad-geno", Keys: genoKeys, New: newADGENO,
+	Auto: stepsize.AutoGENO, Theory: stepsize.TheoryGENO, proof: stepsize.Proof{Conditions: stepsize.GENOConditions},
+	Constraints: AllConstraints, Switching: true, Changes: true,
+}
 
 type adGENOPlayer struct {
-	geno
-	z, mu []float64
-	// The player's own edges are those from index owned on, and ownedGap is
-	// their part of (Lλ̂)_i.
-	owned    int
-	ownedGap []float64
-	// additions go to the neighbours j > i, and received come from the others.
-	additions, received [][]float64
-	// On lossy links those hold running sums, and taken is how much of received
-	// is already in z. It is nil on reliable links.
-	taken, ones []float64
+	primal decision
+	dual   genoDual
+	z      mailedSum
 }
 
 func newADGENO(s *Setup) Player {
-	p := &adGENOPlayer{geno: newGENO(s), owned: s.firstOwned()}
-	rows, topic := s.Local.Rows(), mailbox.Topic{ID: topicAux}
-	vectors(rows, &p.z, &p.mu, &p.ownedGap)
-	lower, higher := s.Neighbours[:p.owned], s.Neighbours[p.owned:]
-	if s.Lossy {
-		p.additions, p.received = s.Mailbox.PublishEach(topic, higher, rows), s.Mailbox.Subscribe(topic, lower)
-		p.taken, p.ones = make([]float64, rows), ones(len(lower))
-	} else {
-		p.additions, p.received = s.Mailbox.AddTo(topic, higher, rows), s.Mailbox.Accumulate(topic, lower, rows)
-	}
+	p := &adGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s)}
+	p.z = p.dual.newZ()
 	return p
 }
 
-// Step is geno.update with z̃ as the auxiliary term:
-//
-//	z̃ = z_i + η δ ρ μ_i;   μ_i = 0
-//	z_i = z̃ + η δ ρ Σ_{j > i} w_ij (λ_i − λ̂_j)
-//	μ_j += w_ij (λ̂_j − λ_i) for each neighbour j > i, when the write arrives
-func (p *adGENOPlayer) Step(int) {
-	p.takeMu()
-	vector.Laplacian(p.disagreement, p.lambda, p.lambdas[:p.owned], p.weights)
-	vector.Scatter(p.ownedGap, p.lambda, p.lambdas[p.owned:], p.weights[p.owned:], p.additions)
-	z := p.z
-	zTilde, ownedGap, disagreement := p.mu[:len(z)], p.ownedGap[:len(z)], p.disagreement[:len(z)]
-	for r := range z {
-		zTilde[r] = z[r] + p.auxStep*zTilde[r]
-		z[r] = zTilde[r] + p.auxStep*ownedGap[r]
-		disagreement[r] += ownedGap[r]
-	}
-	p.update(zTilde)
+func (p *adGENOPlayer) Adapt() {
+	p.primal.adapt(p.dual.setup)
+	p.dual.adapt()
+	p.z.adapt(p.dual.setup, p.dual.auxStep)
 }
 
-// takeMu sets mu to the additions that have arrived since the last step.
-func (p *adGENOPlayer) takeMu() {
-	if p.taken == nil {
-		vector.Drain(p.mu, p.received)
-		return
-	}
-	vector.Sum(p.mu, p.received, p.ones)
-	for r, total := range p.mu {
-		p.mu[r], p.taken[r] = total-p.taken[r], total
-	}
+// Step takes
+//
+//	x̃ = prox(x_i − τ (F_i(x_i, x̂) + A_iᵀ λ_i); τ)
+//	z̃ = z_i + η δ ρ μ_i;   μ_i = 0
+//	λ̃ = Π(λ_i + ε (A_i (2x̃ − x_i) − b_i − ρ z̃ − (2δρ² + 1) (Lλ̂)_i))
+//	z_i = z̃ + η δ ρ Σ_{j > i} w_ij (λ_i − λ̂_j), and the opposite goes to each μ_j
+//	x_i += η (x̃ − x_i);   λ_i += η (λ̃ − λ_i)
+func (p *adGENOPlayer) Step(int) {
+	p.primal.descend(p.dual.lambda)
+	p.dual.ascendWithZ(p.primal.xTilde, p.primal.x, &p.z)
+	p.primal.relax(p.dual.lambda, p.dual.lambdaTilde)
 }
 
 func (p *adGENOPlayer) State() State {
-	if p.taken != nil {
-		return p.state(2 + len(p.additions))
-	}
-	return p.state(2)
+	x, lambda := p.primal.x, p.dual.lambda
+	return State{X: x, Multiplier: lambda, Stored: len(x) + len(lambda) + p.z.stored()}
 }

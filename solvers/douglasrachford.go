@@ -1,64 +1,88 @@
 package solvers
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/internal/vector"
 	"github.com/gnesim/gnesim/mailbox"
 )
 
+// douglasRachford is the solver of Huang and Hu. Here a hat is a reflection.
 var douglasRachford = Method{
-	Name: "douglas-rachford", Exchanges: 2,
+	Name: "douglas-rachford", Exchanges: 2, New: newDouglasRachford,
 	Keys: []Key{
-		{keyPrimal, true}, {keyDual, true}, {keyEstimate, false}, {keyAux, false},
-		{keyGain, false}, {keyRho, false}, {keyRelax, false},
+		{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Estimate, false}, {stepsize.Aux, false},
+		{stepsize.Gain, false}, {stepsize.Rho, false}, {stepsize.Relax, false},
 	},
-	Auto: autoDouglasRachford, New: newDouglasRachford, estimates: wholeEstimate, inner: true,
+	Auto: stepsize.AutoDouglasRachford,
+	proof: stepsize.Proof{
+		Conditions: stepsize.DouglasRachfordConditions, CoversNoise: true,
+		NoTheory: "its paper asks for a positive definite preconditioner, and gives no steps",
+	},
+	Estimates: WholeEstimate, Constraints: AllConstraints, Changes: true, inner: true,
 }
 
-// splitting carries one vector, the estimate or the multiplier, through a round
-// of Huang and Hu's solver. Written for the estimate, with τ its own step:
+// splitting carries one vector, the estimate or the multiplier, through a round.
+// Written for the estimate:
 //
-//	y = ỹ − τ/2 (ρ Lỹ + Vᵀμ̃) + local terms;   ŷ = 2y − ỹ
-//	ȳ = ŷ − τ/2 (ρ Lŷ + Vᵀμ̂) + local terms,   where Vᵀμ̂ = Vᵀμ̃ + τ₃ Lŷ
+//	y = ỹ − τ₁/2 (ρ Lỹ + Vᵀμ̃) + local terms;   ŷ = 2y − ỹ
+//	ȳ = ŷ − τ₁/2 (ρ Lŷ + Vᵀμ̂) + local terms,   where Vᵀμ̂ = Vᵀμ̃ + τ₃ Lŷ
 //	ỹ += 2γ (ȳ − y);   Vᵀμ̃ += 2γ τ₃ Lȳ
 //
 // The edge variables enter only through Vᵀμ̃, so the player keeps that sum in
 // their place. Lỹ follows from Lŷ and Lȳ, so a round needs two exchanges.
 type splitting struct {
-	tilde, plain, hat, bar []float64
-	hats, bars             [][]float64
-	weights                []float64
-	// lTilde, lHat and lBar are the player's rows of Lỹ, Lŷ and Lȳ.
-	lTilde, lHat, lBar, edgeSum []float64
-	step, edgeStep, gain, relax float64
-	started                     bool
+	setup *Setup
+	// lTilde and lHat are the player's rows of Lỹ and Lŷ.
+	tilde, lTilde, lHat, bar []float64
+	vtMu                     nodeSum
+	started                  bool
+
+	hats, bars [][]float64
+
+	// tau is τ₁ or τ₂, and tauEdge τ₃ or τ₄.
+	tau, tauEdge, rho, gamma, weight float64
+
+	plain, hat, lBar []float64
 }
 
-func newSplitting(s *Setup, size, hatID, barID int, stepKey, edgeKey, gainKey string) splitting {
-	hat, bar := mailbox.Topic{ID: hatID}, mailbox.Topic{ID: barID, Exchange: 1}
-	v := splitting{
-		hat: s.Mailbox.Publish(hat, size), hats: s.Mailbox.Subscribe(hat, s.Neighbours),
-		bar: s.Mailbox.Publish(bar, size), bars: s.Mailbox.Subscribe(bar, s.Neighbours),
-		weights: s.Weights, step: s.Step(stepKey), edgeStep: s.Step(edgeKey), gain: s.Step(gainKey), relax: s.Step(keyRelax),
-	}
-	vectors(size, &v.tilde, &v.plain, &v.lTilde, &v.lHat, &v.lBar, &v.edgeSum)
+func newSplitting(s *Setup, size, hatID, barID int, rest *balance) splitting {
+	v := splitting{setup: s, vtMu: newNodeSum(s, size, rest, 1), weight: s.Step(stepsize.Weight)}
+	v.hat, v.hats = s.share(mailbox.Topic{ID: hatID}, size)
+	v.bar, v.bars = s.share(mailbox.Topic{ID: barID, Exchange: 1}, size)
+	vectors(size, &v.tilde, &v.plain, &v.lTilde, &v.lHat, &v.lBar)
 	return v
+}
+
+func (v *splitting) adapt(tauKey, tauEdgeKey, rhoKey string) {
+	s := v.setup
+	v.tau, v.tauEdge, v.rho, v.gamma = s.Step(tauKey), s.Step(tauEdgeKey), s.Step(rhoKey), s.Step(stepsize.Relax)
+	if weight := s.Step(stepsize.Weight); weight != v.weight {
+		floats.Scale(weight/v.weight, v.lTilde)
+		floats.Scale(weight/v.weight, v.lHat)
+		v.weight = weight
+	}
+	v.vtMu.adapt()
 }
 
 // forward finishes the last round with the neighbours' ȳ, and sets y without its local terms.
 func (v *splitting) forward() {
-	vector.Laplacian(v.lBar, v.bar, v.bars, v.weights)
+	vector.Laplacian(v.lBar, v.bar, v.bars, v.setup.Weights)
 	if v.started {
-		floats.AddScaled(v.edgeSum, 2*v.relax*v.edgeStep, v.lBar)
-		vector.Combine(v.lTilde, 1-v.relax, v.lTilde, -v.relax, v.lHat, 2*v.relax, v.lBar)
+		floats.AddScaled(v.vtMu.value, 2*v.gamma*v.tauEdge, v.lBar)
+		v.vtMu.record(2*v.gamma*v.tauEdge, v.bar, v.bars, nil)
+		vector.Combine(v.lTilde, 1-v.gamma, v.lTilde, -v.gamma, v.lHat, 2*v.gamma, v.lBar)
 	} else {
 		// What players publish as ȳ at the start is ỹ.
 		copy(v.lTilde, v.lBar)
 		v.started = true
 	}
-	vector.Combine(v.plain, 1, v.tilde, -v.step/2*v.gain, v.lTilde, -v.step/2, v.edgeSum)
+	vector.Combine(v.plain, 1, v.tilde, -v.tau/2*v.rho, v.lTilde, -v.tau/2, v.vtMu.value)
 }
 
 // reflect sets ŷ.
@@ -66,16 +90,19 @@ func (v *splitting) reflect() { vector.Combine(v.hat, 1, v.plain, 1, v.plain, -1
 
 // backward sets ȳ without its local terms.
 func (v *splitting) backward() {
-	vector.Laplacian(v.lHat, v.hat, v.hats, v.weights)
-	vector.Combine(v.bar, 1, v.hat, -v.step/2*(v.gain+v.edgeStep), v.lHat, -v.step/2, v.edgeSum)
+	vector.Laplacian(v.lHat, v.hat, v.hats, v.setup.Weights)
+	vector.Combine(v.bar, 1, v.hat, -v.tau/2*(v.rho+v.tauEdge), v.lHat, -v.tau/2, v.vtMu.value)
 }
 
 // average sets the next ỹ.
 func (v *splitting) average() {
-	vector.Combine(v.tilde, 1, v.tilde, 2*v.relax, v.bar, -2*v.relax, v.plain)
+	vector.Combine(v.tilde, 1, v.tilde, 2*v.gamma, v.bar, -2*v.gamma, v.plain)
 }
 
-func (v *splitting) flush() { vector.Flush(v.tilde, v.lTilde, v.edgeSum) }
+func (v *splitting) flush() { vector.Flush(v.tilde, v.lTilde, v.vtMu.value) }
+
+// stored counts ỹ, Lỹ, Lŷ, ȳ and Vᵀμ̃.
+func (v *splitting) stored() int { return 4*len(v.tilde) + v.vtMu.stored() }
 
 type douglasRachfordPlayer struct {
 	local     *Local
@@ -83,27 +110,42 @@ type douglasRachfordPlayer struct {
 	// view is y by blocks; the others are the own blocks of ỹ, ŷ and ȳ.
 	view                     estimate
 	ownTilde, ownHat, ownBar []float64
+
+	rows linearisedRows
 	// box is the bounding box of the local set.
-	box                     localSet
-	centre, gradient, price []float64
-	flusher                 flusher
+	box localSet
+
+	before, centre, gradient, price []float64
+	flusher                         flusher
 }
 
 func newDouglasRachford(s *Setup) Player {
 	p := &douglasRachfordPlayer{
 		local:  s.Local,
-		y:      newSplitting(s, s.stackedSize(), topicReflectedEstimate, topicEstimate, keyPrimal, keyEstimate, keyGain),
-		lambda: newSplitting(s, s.Local.Rows(), topicReflectedMultiplier, topicMultiplier, keyDual, keyAux, keyRho),
+		y:      newSplitting(s, s.TotalSize(), topicReflectedEstimate, topicEstimate, nil),
+		lambda: newSplitting(s, s.Local.Rows(), topicReflectedMultiplier, topicMultiplier, s.restingExcess()),
 	}
 	p.view = s.estimateIn(p.y.plain)
-	p.ownTilde, p.ownHat, p.ownBar = s.block(p.y.tilde, s.Index), s.block(p.y.hat, s.Index), s.block(p.y.bar, s.Index)
-	copy(p.ownTilde, s.Local.Start())
-	copy(p.ownBar, s.Local.Start())
-	set := &s.Local.player.Set
-	lower, upper := set.BoundingBox()
-	p.box = newLocalSet(games.Set{Lower: lower, Upper: upper, L1: set.L1}, s.Local.metric)
-	vectors(s.Local.Size(), &p.centre, &p.gradient, &p.price)
+	p.ownTilde, p.ownHat, p.ownBar = s.Block(p.y.tilde, s.Index), s.Block(p.y.hat, s.Index), s.Block(p.y.bar, s.Index)
+	copy(p.lambda.plain, s.Multiplier())
+	for _, v := range []*splitting{&p.y, &p.lambda} {
+		copy(v.tilde, v.plain)
+		copy(v.bar, v.plain)
+	}
+	vectors(s.Local.Size(), &p.before, &p.centre, &p.gradient, &p.price)
 	return p
+}
+
+func (p *douglasRachfordPlayer) Adapt() {
+	p.y.adapt(stepsize.Primal, stepsize.Estimate, stepsize.Gain)
+	p.lambda.adapt(stepsize.Dual, stepsize.Aux, stepsize.Rho)
+	// Vᵀz̃ is kept times the rows' gain, like the use that it is set against.
+	if growth := p.rows.adapt(p.local); growth != nil {
+		p.lambda.vtMu.multiply(growth)
+	}
+	set := &p.local.player.Set
+	lower, upper := set.NewProjectorWith(games.Projection{Cold: p.local.run.ColdProjection}).BoundingBox()
+	p.box = newLocalSet(&games.Set{Lower: lower, Upper: upper, L1: set.L1}, p.local.projection())
 }
 
 // Step is the two splittings with their local terms:
@@ -115,11 +157,18 @@ func newDouglasRachford(s *Setup) Player {
 func (p *douglasRachfordPlayer) Step(exchange int) {
 	y, lambda, local := &p.y, &p.lambda, p.local
 	if exchange == 0 {
+		copy(p.before, p.view.own)
+		if local.nonlinear != nil {
+			p.rows.linearise(local, p.before, p.view.rivals)
+		}
 		y.forward()
 		lambda.forward()
 		p.solveInner()
-		local.addUse(lambda.plain, lambda.step, p.view.own, -lambda.step/2, p.ownTilde)
-		floats.AddScaled(lambda.plain, -lambda.step, local.share)
+		if local.nonlinear != nil {
+			local.nonlinear.ascendOwn(p.view.own, p.before, p.view.rivals)
+		}
+		addUse(lambda.plain, p.rows.use, lambda.tau, p.view.own, -lambda.tau/2, p.ownTilde)
+		floats.AddScaled(lambda.plain, -lambda.tau, p.rows.share)
 		y.reflect()
 		lambda.reflect()
 		return
@@ -127,11 +176,9 @@ func (p *douglasRachfordPlayer) Step(exchange int) {
 	y.backward()
 	lambda.backward()
 	p.subtractPrice(p.ownBar, lambda.hat)
-	local.set.prox(p.ownBar, 0)
-	local.addUse(lambda.bar, lambda.step, p.ownBar, -lambda.step/2, p.ownHat)
-	for r, floor := range local.floor {
-		lambda.bar[r] = max(lambda.bar[r], floor)
-	}
+	local.Prox(p.ownBar, 0)
+	addUse(lambda.bar, p.rows.use, lambda.tau, p.ownBar, -lambda.tau/2, p.ownHat)
+	local.Clip(lambda.bar)
 	y.average()
 	lambda.average()
 	if p.flusher.due() {
@@ -143,7 +190,7 @@ func (p *douglasRachfordPlayer) Step(exchange int) {
 // subtractPrice moves v by −τ₁/2 · A_iᵀ multiplier.
 func (p *douglasRachfordPlayer) subtractPrice(v, multiplier []float64) {
 	clear(p.price)
-	p.local.addPrice(p.price, p.y.step/2, multiplier)
+	addPrice(p.price, p.rows.price, p.y.tau/2, multiplier)
 	for a, price := range p.price {
 		v[a] -= p.local.metric[a] * price
 	}
@@ -155,19 +202,27 @@ func (p *douglasRachfordPlayer) subtractPrice(v, multiplier []float64) {
 //
 // where centre = ỹ_own − τ₁/2 (p_own + A_iᵀ λ̃_i), and g_t has one fresh sample.
 func (p *douglasRachfordPlayer) solveInner() {
-	v, metric := p.view.own, p.local.metric
+	local, v := p.local, p.view.own
 	copy(p.centre, v)
 	p.subtractPrice(p.centre, p.lambda.tilde)
 	copy(v, p.ownTilde)
-	if !p.local.plain && p.local.calls > 0 {
+	var samples int64
+	if local.run.Game.Noisy {
+		samples = 1
+	}
+	if !local.affine && local.batches > 0 {
 		p.enterDomain()
 	}
-	for t := range p.local.nextBatch() {
+	local.batches++
+	for t := range local.batchSize(local.batches) {
 		pull := 2 / float64(t+2)
-		kappa := pull * p.y.step
-		p.local.sample(p.gradient, v, p.view.rivals, 1)
+		kappa := pull * p.y.tau
+		local.mean(p.gradient, v, p.view.rivals, samples)
+		if local.nonlinear != nil {
+			local.nonlinear.addOwnPrice(p.gradient, v, p.view.rivals)
+		}
 		for a, g := range p.gradient {
-			v[a] -= kappa*metric[a]*g + pull*(v[a]-p.centre[a])
+			v[a] -= kappa*local.metric[a]*g + pull*(v[a]-p.centre[a])
 		}
 		p.box.prox(v, kappa)
 	}
@@ -176,14 +231,52 @@ func (p *douglasRachfordPlayer) solveInner() {
 // enterDomain moves the inner start into the box if the cost is undefined
 // there: ỹ_own may lie outside it, and a nonlinear cost need not.
 func (p *douglasRachfordPlayer) enterDomain() {
-	p.local.oracle.Gradient(p.gradient, p.view.own, p.view.rivals, 0)
-	if undefined(p.gradient) {
+	p.local.lagrangianGradient(p.gradient, p.view.own, p.view.rivals, p.local.run.zeros)
+	if !finite.All(p.gradient) {
 		p.box.prox(p.view.own, 0)
 	}
 }
 
 func (p *douglasRachfordPlayer) State() State {
-	// ỹ, Lỹ, Lŷ, ȳ and the edge sum last from one round to the next, and so do the multiplier's.
-	const kept = 5
-	return State{X: p.view.own, Multiplier: p.lambda.plain, Estimate: p.y.plain, Stored: kept * (len(p.y.tilde) + len(p.lambda.tilde))}
+	return State{X: p.view.own, Multiplier: p.lambda.plain, Estimate: p.y.plain, Stored: p.y.stored() + p.lambda.stored()}
+}
+
+// linearisedRows is A_i and b_i as the splitting needs them. Its resolvents hold
+// only for affine rows, so a nonlinear one is replaced by its tangent in each round.
+type linearisedRows struct {
+	// price is A_i. use is A_i and share is b_i, both times each row's gain.
+	price, use  []games.Entry
+	share, gain []float64
+}
+
+// adapt returns the factor by which each row's gain has grown, or nil if none has.
+func (rows *linearisedRows) adapt(l *Local) (growth []float64) {
+	gain := l.run.rowGain
+	if gain == nil {
+		gain = ones(l.Rows())
+	}
+	if rows.gain != nil && !slices.Equal(gain, rows.gain) {
+		growth = floats.DivTo(make([]float64, len(gain)), gain, rows.gain)
+	}
+	rows.price, rows.share, rows.gain = slices.Clone(l.a), slices.Clone(l.share), gain
+	rows.applyGain()
+	return growth
+}
+
+func (rows *linearisedRows) linearise(l *Local, x []float64, rivals [][]float64) {
+	jacobian := l.nonlinear.jacobian(x, rivals)
+	rows.price = append(rows.price[:len(l.a)], jacobian...)
+	clear(rows.share)
+	l.nonlinear.addValues(rows.share, x, rivals)
+	addUse(rows.share, jacobian, -1, x, 0, x)
+	floats.SubTo(rows.share, l.share, rows.share)
+	rows.applyGain()
+}
+
+func (rows *linearisedRows) applyGain() {
+	rows.use = append(rows.use[:0], rows.price...)
+	for k, e := range rows.use {
+		rows.use[k].Value *= rows.gain[e.Row]
+	}
+	floats.Mul(rows.share, rows.gain)
 }

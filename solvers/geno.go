@@ -1,43 +1,62 @@
 package solvers
 
-var genoKeys = []Key{{keyPrimal, true}, {keyDual, true}, {keyAux, false}, {keyRho, false}, {keyRelax, false}}
+import "github.com/gnesim/gnesim/internal/stepsize"
 
-// geno is what the three solvers of Cenedese, Belgioioso, Grammatico and Cao
-// share. They differ in how they come by the auxiliary term.
-type geno struct {
-	informed
-	// lambdas is λ̂ of each neighbour.
-	lambdas [][]float64
-	weights []float64
-	// disagreement is (Lλ̂)_i.
-	disagreement []float64
-	// rho is ρ, damping is 2δρ² + 1, and auxStep is ηδρ.
-	rho, damping, auxStep float64
+var genoKeys = []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, false}, {stepsize.Rho, false}, {stepsize.Relax, false}}
+
+// genoDual is the multiplier update of Cenedese, Belgioioso, Grammatico and Cao
+// (2021). Its solvers differ in how they come by the auxiliary term.
+type genoDual struct {
+	setup     *Setup
+	lambda    []float64
+	lambdaHat [][]float64
+
+	// rho is the first ρ; a later one enters through auxStep, which is ηδρ. damping is 2δρ² + 1.
+	epsilon, rho, damping, auxStep float64
+
+	// lLambda is (Lλ̂)_i, which the solver sets in each step.
+	lLambda, lambdaTilde []float64
 }
 
-func newGENO(s *Setup) geno {
-	delta, rho := s.Step(keyAux), s.Step(keyRho)
-	return geno{
-		informed:     newInformed(s, 0),
-		lambdas:      s.Mailbox.Subscribe(multiplierTopic(0), s.Neighbours),
-		weights:      s.Weights,
-		disagreement: make([]float64, s.Local.Rows()),
-		rho:          rho, damping: 2*delta*rho*rho + 1, auxStep: s.Step(keyRelax) * delta * rho,
-	}
+func newGENODual(s *Setup) genoDual {
+	d := genoDual{setup: s, rho: s.Step(stepsize.Rho)}
+	d.lambda, d.lambdaHat = s.shareMultiplier(0)
+	vectors(s.Local.Rows(), &d.lLambda, &d.lambdaTilde)
+	d.adapt()
+	return d
 }
 
-// update uses up disagreement to take the step
-//
-//	x̃ = prox(x_i − τ (F_i(x_i, x̂) + A_iᵀ λ_i); τ)
-//	λ̃ = Π(λ_i + ε (A_i (2x̃ − x_i) − b_i − ρ aux − (2δρ² + 1) (Lλ̂)_i))
-//	x_i += η (x̃ − x_i);   λ_i += η (λ̃ − λ_i)
-func (p *geno) update(aux []float64) {
-	p.descend(p.lambda)
-	coupling := p.disagreement
-	aux = aux[:len(coupling)]
+func (d *genoDual) adapt() {
+	s := d.setup
+	delta, rho := s.Step(stepsize.Aux), s.Step(stepsize.Rho)
+	d.epsilon, d.damping = s.Step(stepsize.Dual), 2*delta*rho*rho+1
+	d.auxStep = s.Step(stepsize.Relax) * delta * rho * (rho / d.rho)
+}
+
+// newZ returns the z_i and μ_i of ad-geno.
+func (d *genoDual) newZ() mailedSum {
+	s := d.setup
+	return newMailedSum(s, topicAux, s.Local.Rows(), d.auxStep, s.restingExcess(), 1/d.rho)
+}
+
+// ascend sets λ̃ = Π(λ_i + ε (A_i (2x̃ − x_i) − b_i − ρ aux − (2δρ² + 1) (Lλ̂)_i)).
+func (d *genoDual) ascend(xTilde, x, aux []float64) {
+	coupling := d.lambdaTilde
+	aux, lLambda := aux[:len(coupling)], d.lLambda[:len(coupling)]
 	for r := range coupling {
-		coupling[r] = -p.rho*aux[r] - p.damping*coupling[r]
+		coupling[r] = -d.rho*aux[r] - d.damping*lLambda[r]
 	}
-	p.ascend(coupling)
-	p.settle()
+	d.setup.Local.Ascend(d.lambdaTilde, d.lambda, xTilde, x, coupling, d.epsilon)
+}
+
+// ascendWithZ is ascend with z̃ as the auxiliary term:
+//
+//	z̃ = z_i + η δ ρ μ_i;   μ_i = 0
+//	z_i = z̃ + η δ ρ Σ_{j > i} w_ij (λ_i − λ̂_j)
+//	μ_j += w_ij (λ̂_j − λ_i) for each neighbour j > i, when the write arrives
+func (d *genoDual) ascendWithZ(xTilde, x []float64, z *mailedSum) {
+	z.collect()
+	z.laplacian(d.lLambda, d.lambda, d.lambdaHat, d.setup.Weights, d.setup.run.rowWeight)
+	d.ascend(xTilde, x, z.value)
+	z.addOwnHalf()
 }

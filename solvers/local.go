@@ -1,22 +1,21 @@
 package solvers
 
 import (
-	"errors"
-	"fmt"
 	"math"
-	"slices"
-	"sync/atomic"
 
 	"github.com/gnesim/gnesim/games"
-	"github.com/gnesim/gnesim/internal/stream"
+	"github.com/gnesim/gnesim/internal/stepsize"
 )
 
 // Local is one player's part of the game, as the operations that update rules
-// are made of. They apply the step keys row_scale and variable_scale, draw the
-// batches, and do not allocate.
+// are made of. They apply the step key row_scale, and do not allocate.
+//
+// Sample, Prox, Use, Price, Clip and Cost are the plain operations. Gradient,
+// Descend and Ascend combine them into the three lines that most rules share,
+// and also apply variable_scale, optimism, backtrack and every kind of constraint.
 type Local struct {
 	oracle games.Oracle
-	// a is A_i and share is b/N, both after row_scale.
+	// a is A_i and share is b_i, both after row_scale.
 	a     []games.Entry
 	share []float64
 	// floor is 0 on inequality rows and −∞ on equality rows.
@@ -24,16 +23,32 @@ type Local struct {
 	// metric is the square of variable_scale.
 	metric []float64
 	set    localSet
-	// plain tells that gradients are exact and defined everywhere.
-	plain bool
+	// affine tells that F_i is exact and affine, and that none of the next four is in use.
+	affine bool
 
-	noisy          bool
-	batch          Batch
-	calls, samples int64
-	halt           *atomic.Bool
+	// view is nil if the game's functions take the rivals just as the player has them.
+	view *rivalView
+	// optimism is nil while that step is 0.
+	optimism *optimism
+	// nonlinear is nil if the player has only affine shared rows.
+	nonlinear *nonlinearRows
+	// backtracker is nil while the step backtrack is 0.
+	backtracker interface {
+		shorten(xTilde, x []float64, rivals [][]float64, multiplier []float64, step float64)
+	}
+	// last is where Gradient was last taken. Only the last two need it.
+	last *point
 
+	run    *run
+	index  int
 	player *games.Player
-	start  []float64
+	noise
+}
+
+// point is a player's own decision, with what it has of its rivals'.
+type point struct {
+	own    []float64
+	rivals [][]float64
 }
 
 // localSet is a set with a fast path for plain boxes.
@@ -43,22 +58,14 @@ type localSet struct {
 	projector *games.Projector
 }
 
-func newLocalSet(set games.Set, metric []float64) localSet {
+func newLocalSet(set *games.Set, projection games.Projection) localSet {
 	local := localSet{lower: set.Lower, upper: set.Upper}
-	weighted := slices.ContainsFunc(set.L1, func(w float64) bool { return w != 0 })
-	if weighted {
-		set.L1 = slices.Clone(set.L1)
-		for a := range set.L1 {
-			set.L1[a] *= metric[a]
-		}
-	}
-	if weighted || len(set.Constraints) > 0 {
-		local.projector = set.NewProjector()
+	if len(set.Constraints) > 0 || len(set.L1) > 0 {
+		local.projector = set.NewProjectorWith(projection)
 	}
 	return local
 }
 
-// prox applies the proximal map of t·g_i on the set, in place.
 func (s *localSet) prox(v []float64, t float64) {
 	if s.projector != nil {
 		s.projector.Prox(v, t)
@@ -70,181 +77,185 @@ func (s *localSet) prox(v []float64, t float64) {
 	}
 }
 
-// rowData is what all players know of the shared rows.
-type rowData struct{ share, floor []float64 }
-
-func newRowData(c *Config) rowData {
-	var rows rowData
-	vectors(len(c.Game.Rows), &rows.share, &rows.floor)
-	for r, row := range c.Game.Rows {
-		rows.share[r] = c.Steps.at(keyRowScale, r) * row.Bound / float64(len(c.Game.Players))
-		if row.Equality {
-			rows.floor[r] = math.Inf(-1)
-		}
-	}
-	return rows
-}
-
-func newLocal(c *Config, rows rowData, i int) *Local {
-	p := &c.Game.Players[i]
-	l := &Local{
-		a: p.A, share: rows.share, floor: rows.floor, metric: make([]float64, p.Size()),
-		plain: !c.Game.Noisy && (c.Game.Market != nil || c.Game.Linear != nil),
-		noisy: c.Game.Noisy, batch: c.Batch, halt: c.Halt,
-		player: p, start: c.Start[p.Offset : p.Offset+p.Size()],
-	}
-	if len(c.Steps[keyRowScale]) > 0 {
-		l.a = slices.Clone(p.A)
-		for k := range l.a {
-			l.a[k].Value *= c.Steps.at(keyRowScale, int(l.a[k].Row))
-		}
-	}
-	for a := range l.metric {
-		d := c.Steps.at(keyVariableScale, p.Offset+a)
-		l.metric[a] = d * d
-	}
-	l.set = newLocalSet(p.Set, l.metric)
-
-	sampling := games.Sampling{DrawAll: c.DrawAll, Halt: c.Halt}
-	if l.noisy {
-		sampling.Rand = stream.New(c.Seed, stream.Noise, i)
-	}
-	if cost, ok := p.Cost.(games.AggregativeCost); ok && c.Method.estimates == averageEstimate {
-		l.oracle = cost.AggregativeOracle(sampling)
-	} else {
-		l.oracle = p.Cost.Oracle(sampling)
-	}
+func newLocal(r *run, i int) *Local {
+	l := &Local{run: r, index: i}
+	l.readGame()
+	l.readSteps()
 	return l
 }
 
+// readGame takes the player's part of the game in force. readSteps must follow.
+func (l *Local) readGame() {
+	r := l.run
+	l.player, l.share, l.floor = &r.Game.Players[l.index], r.share, r.floor
+	l.a = r.scaledRows(l.player.A)
+	l.oracle = l.newOracle()
+	l.view = newRivalView(l, l.index)
+	l.nonlinear = newNonlinearRows(l)
+	// The last gradient was that of another game.
+	l.optimism = nil
+}
+
+func (l *Local) readSteps() {
+	r := l.run
+	l.metric = r.metricOf(l.player)
+	l.set = newLocalSet(&l.player.Set, l.projection())
+	if theta := r.option(stepsize.Optimism, 0, 0); theta == 0 {
+		l.optimism = nil
+	} else if l.optimism == nil {
+		l.optimism = &optimism{theta: theta, previous: make([]float64, l.Size())}
+	} else {
+		l.optimism.theta = theta
+	}
+	l.backtracker = nil
+	if l.nonlinear != nil {
+		l.nonlinear.readSteps()
+	}
+	if l.last == nil && (l.nonlinear != nil || l.backtracker != nil) {
+		l.last = &point{own: make([]float64, l.Size())}
+	}
+	l.affine = l.isAffine() && !r.Game.Noisy && l.view == nil && l.optimism == nil && l.last == nil
+}
+
+func (l *Local) isAffine() bool { return l.run.Game.Market != nil || l.run.Game.Linear != nil }
+
+func (l *Local) projection() games.Projection {
+	return games.Projection{Metric: l.metric, Cold: l.run.ColdProjection}
+}
+
 // Size returns the number of the player's variables.
-func (l *Local) Size() int { return len(l.metric) }
+func (l *Local) Size() int { return l.player.Size() }
 
 // Rows returns the number of shared rows.
 func (l *Local) Rows() int { return len(l.share) }
 
 // Start returns the player's first decision, which must not be changed.
-func (l *Local) Start() []float64 { return l.start }
+func (l *Local) Start() []float64 { return block(l.run.Game, l.run.Start, l.index) }
 
-// Rivals lists the players whose decisions the gradient reads.
-func (l *Local) Rivals() []int { return l.player.Cost.Rivals() }
+// Metric returns the square of each variable's scale, which must not be changed.
+// A rule multiplies its gradient and price by it, entry by entry.
+func (l *Local) Metric() []float64 { return l.metric }
 
-// Gradient sets dst to F_i, where rivals[k] is the decision of Rivals()[k].
-// Under noise, the k-th call is the mean of the k-th batch.
-func (l *Local) Gradient(dst, own []float64, rivals [][]float64) {
-	if l.plain {
-		l.oracle.Gradient(dst, own, rivals, 0)
-		return
-	}
-	var batch int64
-	if l.noisy {
-		batch = l.nextBatch()
-	}
-	l.sample(dst, own, rivals, batch)
-}
+// Prox applies, in place, the proximal map of t times the l1 term on the
+// player's set, in the metric. With t = 0 it projects.
+func (l *Local) Prox(v []float64, t float64) { l.set.prox(v, t) }
 
-func (l *Local) nextBatch() int64 {
-	l.calls++
-	return l.batch.size(l.calls)
-}
-
-// sample sets dst to the mean of a batch, or to the exact gradient without noise.
-func (l *Local) sample(dst, own []float64, rivals [][]float64, batch int64) {
-	if !l.noisy {
-		batch = 0
-	}
-	l.samples = min(l.samples+batch, math.MaxInt64/2)
-	l.oracle.Gradient(dst, own, rivals, batch)
-	// Engines turn a player's panic into the run's failure; this keeps an error
-	// result out of every update rule.
-	if l.halt != nil && l.halt.Load() {
-		panic(errors.New("halted in the middle of a step"))
-	}
-	if undefined(dst) && moderate(own) && !slices.ContainsFunc(rivals, func(v []float64) bool { return !moderate(v) }) {
-		panic(l.undefinedAt(own, rivals))
+// Clip applies Π in place: it raises the entries of inequality rows to 0.
+func (l *Local) Clip(multiplier []float64) {
+	for r, floor := range l.floor {
+		multiplier[r] = max(multiplier[r], floor)
 	}
 }
 
-func undefined(v []float64) bool {
-	return slices.ContainsFunc(v, func(value float64) bool { return value-value != 0 })
+// Use sets dst to g_i(v), the player's part of the shared rows, which must
+// separate. For affine rows that is A_i v − b_i.
+func (l *Local) Use(dst, v []float64) {
+	l.usage(dst, v, nil)
+	for r, share := range l.share {
+		dst[r] -= share
+	}
 }
 
-// moderate tells a point outside a cost's domain from the overflow of a run
-// that diverges, which is an outcome and not a failure.
-func moderate(v []float64) bool {
-	return !slices.ContainsFunc(v, func(value float64) bool { return !(math.Abs(value) < 1e30) })
+// usage sets dst to g_i + b_i. Only a row that does not separate needs the rivals.
+func (l *Local) usage(dst, own []float64, rivals [][]float64) {
+	clear(dst)
+	addUse(dst, l.a, 1, own, 0, own)
+	if l.nonlinear != nil {
+		l.nonlinear.addValues(dst, own, rivals)
+	}
 }
 
-func (l *Local) undefinedAt(own []float64, rivals [][]float64) error {
-	const shown = 12
-	whose := "its cost"
-	if l.player.Name != "" {
-		whose = fmt.Sprintf("the cost of %q", l.player.Name)
+// Price sets dst to J_i(x)ᵀ multiplier, where J_i is the Jacobian of g_i: A_i if the rows are affine.
+func (l *Local) Price(dst, multiplier, x []float64) {
+	clear(dst)
+	addPrice(dst, l.a, 1, multiplier)
+	if l.nonlinear != nil {
+		addPrice(dst, l.nonlinear.jacobian(x, nil), 1, multiplier)
 	}
-	point := fmt.Sprintf("its decision %.6g", own[:min(len(own), shown)])
-	if len(rivals) > 0 {
-		point += fmt.Sprintf(", with the others as it sees them at %.6g", rivals[:min(len(rivals), shown)])
-	}
-	return fmt.Errorf("%s has a NaN or infinite gradient at %s; bound the variables to the cost's domain, or lower the steps", whose, point)
 }
 
 // Descend sets dst to prox(from − step·(gradient + A_iᵀ multiplier); step).
-// It overwrites gradient. dst may be from.
+// It overwrites gradient. dst may be from. Nonlinear constraints enter with
+// their derivatives at the point of the last Gradient, and the multipliers of
+// the player's own constraints take their step.
 func (l *Local) Descend(dst, from, gradient, multiplier []float64, step float64) {
-	l.addPrice(gradient, 1, multiplier)
+	addPrice(gradient, l.a, 1, multiplier)
+	if l.nonlinear != nil {
+		l.nonlinear.addPrices(gradient, multiplier, l.last.own, l.last.rivals)
+		l.checkDefined("a constraint of %s has a NaN or infinite derivative", gradient, l.last.own, l.last.rivals, multiplier)
+	}
 	from, gradient, metric := from[:len(dst)], gradient[:len(dst)], l.metric[:len(dst)]
 	if l.set.projector == nil {
 		lower, upper := l.set.lower[:len(dst)], l.set.upper[:len(dst)]
 		for a := range dst {
 			dst[a] = min(max(from[a]-step*metric[a]*gradient[a], lower[a]), upper[a])
 		}
+	} else {
+		for a := range dst {
+			dst[a] = from[a] - step*metric[a]*gradient[a]
+		}
+		l.set.projector.Prox(dst, step)
+	}
+	if l.backtracker != nil {
+		l.backtracker.shorten(dst, l.last.own, l.last.rivals, multiplier, step)
+	}
+	if l.nonlinear != nil {
+		l.nonlinear.ascendOwn(dst, l.last.own, l.last.rivals)
+	}
+}
+
+// Ascend sets dst to Π(multiplier + step·(2 g_i(next) − g_i(x) + coupling)),
+// where g_i is as in Use. It overwrites coupling. dst may be multiplier or coupling.
+func (l *Local) Ascend(dst, multiplier, next, x, coupling []float64, step float64) {
+	addUse(coupling, l.a, 2, next, -1, x)
+	if l.nonlinear != nil && !l.nonlinear.addReflection(coupling, next, x, l.last.rivals) {
+		copy(dst, multiplier)
 		return
 	}
-	for a := range dst {
-		dst[a] = from[a] - step*metric[a]*gradient[a]
-	}
-	l.set.projector.Prox(dst, step)
-}
-
-// addPrice adds factor·A_iᵀ multiplier to dst.
-func (l *Local) addPrice(dst []float64, factor float64, multiplier []float64) {
-	for _, e := range l.a {
-		dst[e.Col] += factor * e.Value * multiplier[e.Row]
-	}
-}
-
-// addUse adds A_i(p·x + q·y) to dst.
-func (l *Local) addUse(dst []float64, p float64, x []float64, q float64, y []float64) {
-	for _, e := range l.a {
-		dst[e.Row] += e.Value * (p*x[e.Col] + q*y[e.Col])
-	}
-}
-
-// Ascend sets dst to Π(multiplier + step·(A_i(2·next − x) − b_i + coupling)),
-// where Π clips the inequality rows at 0. It overwrites coupling. dst may be
-// multiplier or coupling.
-func (l *Local) Ascend(dst, multiplier, next, x, coupling []float64, step float64) {
-	l.addUse(coupling, 2, next, -1, x)
 	multiplier, coupling = multiplier[:len(dst)], coupling[:len(dst)]
 	share, floor := l.share[:len(dst)], l.floor[:len(dst)]
+	if gain := l.run.rowGain; gain != nil {
+		for r := range dst {
+			dst[r] = max(multiplier[r]+step*gain[r]*(coupling[r]-share[r]), floor[r])
+		}
+		return
+	}
 	for r := range dst {
 		dst[r] = max(multiplier[r]+step*(coupling[r]-share[r]), floor[r])
 	}
 }
 
-// relax moves v by a fraction toward its target.
-func relax(v, target []float64, fraction float64) {
-	target = target[:len(v)]
-	for k := range v {
-		v[k] += fraction * (target[k] - v[k])
+// lagrangianGradient sets dst to the exact F_i plus the prices of all constraints.
+// It counts no samples, and leaves a NaN outside the domain.
+func (l *Local) lagrangianGradient(dst, own []float64, rivals [][]float64, multiplier []float64) {
+	l.oracle.Gradient(dst, own, l.view.of(own, rivals), 0)
+	addPrice(dst, l.a, 1, multiplier)
+	if l.nonlinear != nil {
+		l.nonlinear.addPrices(dst, multiplier, own, rivals)
 	}
 }
 
-// flusher says when to call vector.Flush: often enough that nothing decays from
-// negligible to subnormal in between, and seldom enough to cost nothing.
-type flusher uint8
+// addPrice adds factor·Aᵀ multiplier to dst.
+func addPrice(dst []float64, a []games.Entry, factor float64, multiplier []float64) {
+	for _, e := range a {
+		dst[e.Col] += factor * e.Value * multiplier[e.Row]
+	}
+}
 
-func (f *flusher) due() bool {
-	*f++
-	return *f%64 == 0
+// addUse adds A(p·x + q·y) to dst.
+func addUse(dst []float64, a []games.Entry, p float64, x []float64, q float64, y []float64) {
+	for _, e := range a {
+		dst[e.Row] += e.Value * (p*x[e.Col] + q*y[e.Col])
+	}
+}
+
+// floors returns 0 for each inequality row, and −∞ for each equality row.
+func floors(rows []games.Row) []float64 {
+	floor := make([]float64, len(rows))
+	for r, row := range rows {
+		if row.Equality {
+			floor[r] = math.Inf(-1)
+		}
+	}
+	return floor
 }

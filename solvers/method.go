@@ -1,15 +1,18 @@
 // Package solvers holds the update rules, each written as one player's state
-// machine, and their step sizes. It has no goroutines, clocks or I/O: an engine
-// drives the players and carries their posts.
+// machine. It has no goroutines, clocks or I/O: an engine drives the players and
+// carries their posts.
+//
+// A built-in solver is one file, which declares its Method and its player, and
+// one line in registry.go. A player's fields come in a fixed order: its state,
+// what it receives, its steps, which Adapt reads, and working memory. Names
+// follow docs/methods.md, so xTilde is x̃ and lambdaHat is λ̂.
 package solvers
 
 import (
-	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/stepsize"
 )
 
 // Method describes a solver. Register makes it available to scenarios.
@@ -31,8 +34,19 @@ type Method struct {
 	// New builds one player at its start.
 	New func(*Setup) Player
 
-	// estimates is what a partial-information player keeps in State.Estimate.
-	estimates estimateKind
+	// Estimates is what a player keeps in place of its rivals' decisions.
+	Estimates EstimateKind
+	// Constraints is the most general kind of constraint that the solver takes.
+	Constraints ConstraintKind
+	// Switching tells that the solver takes a switching graph, and Changes that it
+	// takes a new game or graph during a run, and players who leave. Its players
+	// must then read Setup.Weights in each step, or be Adapters.
+	Switching, Changes bool
+	// Measures names the entries of State.Measures.
+	Measures []string
+
+	// proof is what a paper proves of a built-in solver.
+	proof stepsize.Proof
 	// inner marks a solver that takes one subgradient per inner iteration: it
 	// accepts kinks, and uses its batch schedule also without noise.
 	inner bool
@@ -40,12 +54,32 @@ type Method struct {
 	twoHops bool
 }
 
-type estimateKind int
+// EstimateKind says what a player knows of the others' decisions.
+type EstimateKind int
 
+// The kinds of information.
 const (
-	noEstimate estimateKind = iota
-	wholeEstimate
-	averageEstimate
+	// NoEstimate is full information: a player hears from each of its rivals.
+	NoEstimate EstimateKind = iota
+	// WholeEstimate keeps an estimate of all of x in State.Estimate.
+	WholeEstimate
+	// AverageEstimate keeps an estimate of the average decision there, and passes
+	// it to Local.Gradient as the only rival. It needs an aggregative game.
+	AverageEstimate
+)
+
+// ConstraintKind orders constraints by what they ask of a solver.
+type ConstraintKind int
+
+// The kinds of constraint. Each includes those before it.
+const (
+	// AffineRows are the shared rows Σ A_i x_i ≤ b.
+	AffineRows ConstraintKind = iota
+	// SeparableRows are the shared rows Σ g_i(x_i) ≤ 0, as Local.Use and Local.Price give them.
+	SeparableRows
+	// AllConstraints adds rows that do not separate, and the players' own constraints.
+	// A solver takes them by calling Local.Gradient, Descend and Ascend once in each step.
+	AllConstraints
 )
 
 // Key is one entry of solver.steps.
@@ -55,61 +89,9 @@ type Key struct {
 	PerPlayer bool
 }
 
-// The step keys of the built-in solvers.
-const (
-	keyPrimal   = "primal"
-	keyDual     = "dual"
-	keyAux      = "aux"
-	keyRho      = "rho"
-	keyRelax    = "relax"
-	keyGain     = "gain"
-	keyTracking = "tracking"
-	keyEstimate = "estimate"
-)
-
-// Every solver also takes these keys, which default to 1.
-const (
-	// keyWeight multiplies every edge weight.
-	keyWeight = "weight"
-	// keyRowScale multiplies each shared row; reported multipliers are scaled back.
-	keyRowScale = "row_scale"
-	// keyVariableScale runs the solver as if variable a were measured in units
-	// of d_a: its gradient, its row of Aᵀλ and its l1 weight are multiplied by
-	// d_a². It must be even within a player that has local constraints.
-	keyVariableScale = "variable_scale"
-)
-
 // Steps holds the step sizes by key: one number, or one per player. The key
 // row_scale has one per shared row, and variable_scale one per variable.
-type Steps map[string][]float64
-
-// at returns entry i of a key, its only entry, or 1 if the key is absent.
-func (s Steps) at(key string, i int) float64 {
-	switch values := s[key]; len(values) {
-	case 0:
-		return 1
-	case 1:
-		return values[0]
-	default:
-		return values[i]
-	}
-}
-
-// String gives each step size, or its range where it differs by player.
-func (s Steps) String() string {
-	var parts []string
-	for _, key := range slices.Sorted(maps.Keys(s)) {
-		if len(s[key]) == 0 {
-			continue
-		}
-		part := fmt.Sprintf("%s %.3g", key, slices.Min(s[key]))
-		if most := fmt.Sprintf("%.3g", slices.Max(s[key])); part != key+" "+most {
-			part += " to " + most
-		}
-		parts = append(parts, part)
-	}
-	return strings.Join(parts, ", ")
-}
+type Steps = stepsize.Steps
 
 // Player is one player's state machine.
 type Player interface {
@@ -120,6 +102,13 @@ type Player interface {
 	State() State
 }
 
+// Adapter is a player that keeps values derived from its Setup.
+type Adapter interface {
+	// Adapt is called before the first step, and again whenever the steps, the
+	// weights or the game have changed. It must not write to a published slice.
+	Adapt()
+}
+
 // State is what a player reports. The slices may be the player's own.
 type State struct {
 	X, Multiplier []float64
@@ -127,4 +116,32 @@ type State struct {
 	Estimate []float64
 	// Stored counts the numbers that the player keeps from step to step.
 	Stored int
+	// Measures has an entry for each name in Method.Measures.
+	Measures []float64
 }
+
+// BuiltIn tells that the solver is one of this package's.
+func (m *Method) BuiltIn() bool { return m.proof.Conditions != nil }
+
+// Inexact tells that the solver's steps solve an inner problem only roughly,
+// so that it is slow to reach a tight target.
+func (m *Method) Inexact() bool { return m.inner }
+
+// Averages tells that State.Estimate estimates the average decision, not all of x.
+func (m *Method) Averages() bool { return m.Estimates == AverageEstimate }
+
+func (m *Method) hasKey(name string) bool {
+	return slices.ContainsFunc(m.Keys, func(key Key) bool { return key.Name == name })
+}
+
+// The topics of the built-in solvers.
+const (
+	topicDecision = iota
+	topicMultiplier
+	topicAux
+	topicUse
+	topicEstimate
+	topicTracking
+	topicReflectedEstimate
+	topicReflectedMultiplier
+)

@@ -1,39 +1,48 @@
 package solvers
 
 import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/internal/vector"
 	"github.com/gnesim/gnesim/mailbox"
 )
 
+// pfb is the damped forward-backward solver of Franci and Grammatico (2020).
 var pfb = Method{
-	Name: "pfb", Exchanges: 2, Keys: []Key{{keyPrimal, true}, {keyDual, true}, {keyAux, true}, {keyRelax, false}},
-	Auto: autoPFB, Theory: theoryPFB, New: newPFB,
+	Name: "pfb", Exchanges: 2, New: newPFB,
+	Keys: []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, true}, {stepsize.Relax, false}},
+	Auto: stepsize.AutoPFB, Theory: stepsize.TheoryPFB,
+	proof:       stepsize.Proof{Conditions: stepsize.PFBConditions, CoversAuto: true, CoversNoise: true},
+	Constraints: AllConstraints, Changes: true,
 }
 
-// pfbPlayer is the damped forward-backward solver of Franci and Grammatico (2020).
 type pfbPlayer struct {
-	informed
-	lambdas [][]float64
-	weights []float64
-	nu      float64
-	// reflected is 2z̃_i − z_i, and reflections holds the neighbours'.
-	z, reflected []float64
-	reflections  [][]float64
-	// disagreement is (Lλ)_i.
-	disagreement, coupling []float64
+	setup  *Setup
+	primal decision
+	lambda []float64
+	z      potential
+
+	lambdaHat [][]float64
+
+	nu, sigma float64
+
+	// lLambda is (Lλ)_i.
+	lLambda, lambdaTilde []float64
 }
 
 func newPFB(s *Setup) Player {
-	aux := mailbox.Topic{ID: topicAux}
-	p := &pfbPlayer{
-		informed:    newInformed(s, 1),
-		lambdas:     s.Mailbox.Subscribe(multiplierTopic(1), s.Neighbours),
-		reflected:   s.Mailbox.Publish(aux, s.Local.Rows()),
-		reflections: s.Mailbox.Subscribe(aux, s.Neighbours),
-		weights:     s.Weights, nu: s.Step(keyAux),
-	}
-	vectors(s.Local.Rows(), &p.z, &p.disagreement, &p.coupling)
+	p := &pfbPlayer{setup: s, primal: newDecision(s, 1), z: newPotential(s)}
+	p.lambda, p.lambdaHat = s.shareMultiplier(1)
+	vectors(s.Local.Rows(), &p.lLambda, &p.lambdaTilde)
 	return p
+}
+
+func (p *pfbPlayer) Adapt() {
+	s := p.setup
+	p.primal.adapt(s)
+	p.z.adapt(s)
+	p.nu, p.sigma = s.Step(stepsize.Aux), s.Step(stepsize.Dual)
 }
 
 // Step takes, with an exchange of 2z̃ − z after the second line,
@@ -43,21 +52,55 @@ func newPFB(s *Setup) Player {
 //	λ̃ = Π(λ_i + σ (A_i (2x̃ − x_i) − b_i − (L(2z̃ − z))_i − (Lλ)_i))
 //	x_i, z_i and λ_i move by relax toward their tilde values
 func (p *pfbPlayer) Step(exchange int) {
+	s := p.setup
 	if exchange == 0 {
-		p.descend(p.lambda)
-		vector.Laplacian(p.disagreement, p.lambda, p.lambdas, p.weights)
-		for r, gap := range p.disagreement {
-			p.reflected[r] = p.z[r] + 2*p.nu*gap
-			p.z[r] += p.relax * p.nu * gap
+		p.primal.descend(p.lambda)
+		s.multiplierLaplacian(p.lLambda, p.lambda, p.lambdaHat)
+		for r, gap := range p.lLambda {
+			p.z.reflected[r] = p.z.value[r] + 2*p.nu*gap
+			p.z.value[r] += p.primal.eta * p.nu * gap
 		}
 		return
 	}
-	vector.Laplacian(p.coupling, p.reflected, p.reflections, p.weights)
-	for r, gap := range p.disagreement {
-		p.coupling[r] = -p.coupling[r] - gap
+	coupling := p.lambdaTilde
+	p.z.laplacian(coupling, s)
+	for r, gap := range p.lLambda {
+		coupling[r] = -coupling[r] - gap
 	}
-	p.ascend(p.coupling)
-	p.settle()
+	s.Local.Ascend(p.lambdaTilde, p.lambda, p.primal.xTilde, p.primal.x, coupling, p.sigma)
+	p.primal.relax(p.lambda, p.lambdaTilde)
 }
 
-func (p *pfbPlayer) State() State { return p.state(1) }
+func (p *pfbPlayer) State() State {
+	return State{X: p.primal.x, Multiplier: p.lambda, Stored: len(p.primal.x) + len(p.lambda) + len(p.z.value)}
+}
+
+// potential is a z_i that acts through L, as in pfb and the node solvers. Lz sums
+// to 0 on any graph, but the z that the equilibrium needs moves with the graph.
+type potential struct {
+	value []float64
+	// reflected is 2z̃_i − z_i, which the first exchange of a round carries.
+	reflected    []float64
+	reflectedHat [][]float64
+	// weight is the step key that value is in keeping with.
+	weight float64
+}
+
+func newPotential(s *Setup) potential {
+	z := potential{value: make([]float64, s.Local.Rows()), weight: s.Step(stepsize.Weight)}
+	z.reflected, z.reflectedHat = s.share(mailbox.Topic{ID: topicAux}, s.Local.Rows())
+	s.restingExcess().addPotential(z.value, 1/z.weight, s.Index)
+	return z
+}
+
+// adapt keeps Lz as it is under a new weight.
+func (z *potential) adapt(s *Setup) {
+	weight := s.Step(stepsize.Weight)
+	floats.Scale(z.weight/weight, z.value)
+	z.weight = weight
+}
+
+// laplacian sets dst to (L(2z̃ − z))_i.
+func (z *potential) laplacian(dst []float64, s *Setup) {
+	vector.Laplacian(dst, z.reflected, z.reflectedHat, s.Weights)
+}

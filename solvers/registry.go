@@ -1,13 +1,10 @@
 package solvers
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
 	"sync"
-
-	"github.com/gnesim/gnesim/games"
 )
 
 var registry struct {
@@ -27,6 +24,9 @@ func init() {
 		&pfbAggregativeNode,
 		&pfbAggregativeEdge,
 		&douglasRachford,
+		&adNetwork,
+		&adAggregative,
+		&sydney,
 	}
 }
 
@@ -77,35 +77,3 @@ func Names() []string {
 	}
 	return names
 }
-
-// Check says why the solver does not fit a game, and names those that do.
-func (m *Method) Check(game *games.Game) error {
-	err := m.misfit(game)
-	if err == nil {
-		return nil
-	}
-	var fitting []string
-	for _, other := range methods() {
-		if other.misfit(game) == nil {
-			fitting = append(fitting, other.Name)
-		}
-	}
-	return fmt.Errorf("%s %w; this game fits %s", m.Name, err, strings.Join(fitting, ", "))
-}
-
-func (m *Method) misfit(game *games.Game) error {
-	if game.Smoothed != nil && !m.inner {
-		return errors.New("needs smooth costs, and one here is nonsmooth (abs, min or max of a variable)")
-	}
-	if m.Fits == nil {
-		return nil
-	}
-	return m.Fits(game)
-}
-
-// Inexact tells that the solver's steps solve an inner problem only roughly,
-// so that it is slow to reach a tight target.
-func (m *Method) Inexact() bool { return m.inner }
-
-// Averages tells that State.Estimate estimates the average decision, not all of x.
-func (m *Method) Averages() bool { return m.estimates == averageEstimate }

@@ -1,30 +1,49 @@
 package solvers
 
-import "github.com/gnesim/gnesim/internal/vector"
+import "github.com/gnesim/gnesim/internal/stepsize"
 
-var sdGENO = Method{Name: "sd-geno", Exchanges: 1, Keys: genoKeys, Auto: autoGENO, Theory: theoryGENO, New: newSDGENO}
+// sdGENO is Algorithm 1 of Cenedese, Belgioioso, Grammatico and Cao (2021):
+// synchronous, with one auxiliary variable per player.
+var sdGENO = Method{
+	Name: "sd-geno", Exchanges: 1, Keys: genoKeys, New: newSDGENO,
+	Auto: stepsize.AutoGENO, Theory: stepsize.TheoryGENO, proof: stepsize.Proof{Conditions: stepsize.GENOConditions, CoversAuto: true},
+	Constraints: AllConstraints, Switching: true, Changes: true,
+}
 
 type sdGENOPlayer struct {
-	geno
-	z, zNext []float64
+	primal decision
+	dual   genoDual
+	z      nodeSum
 }
 
 func newSDGENO(s *Setup) Player {
-	p := &sdGENOPlayer{geno: newGENO(s)}
-	vectors(s.Local.Rows(), &p.z, &p.zNext)
+	p := &sdGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s)}
+	p.z = newNodeSum(s, s.Local.Rows(), s.restingExcess(), 1/p.dual.rho)
 	return p
 }
 
-// Step is geno.update with z_i as the auxiliary term, and
-//
-//	z_i += η ρ δ (Lλ)_i
-func (p *sdGENOPlayer) Step(int) {
-	vector.Laplacian(p.disagreement, p.lambda, p.lambdas, p.weights)
-	for r, gap := range p.disagreement {
-		p.zNext[r] = p.z[r] + p.auxStep*gap
-	}
-	p.update(p.z)
-	p.z, p.zNext = p.zNext, p.z
+func (p *sdGENOPlayer) Adapt() {
+	p.primal.adapt(p.dual.setup)
+	p.dual.adapt()
+	p.z.adapt()
 }
 
-func (p *sdGENOPlayer) State() State { return p.state(1) }
+// Step takes
+//
+//	x̃ = prox(x_i − τ (F_i(x) + A_iᵀ λ_i); τ)
+//	λ̃ = Π(λ_i + ε (A_i (2x̃ − x_i) − b_i − ρ z_i − (2δρ² + 1) (Lλ)_i))
+//	z_i += η δ ρ (Lλ)_i;   x_i += η (x̃ − x_i);   λ_i += η (λ̃ − λ_i)
+func (p *sdGENOPlayer) Step(int) {
+	d, s := &p.dual, p.dual.setup
+	p.primal.descend(d.lambda)
+	s.multiplierLaplacian(d.lLambda, d.lambda, d.lambdaHat)
+	d.ascend(p.primal.xTilde, p.primal.x, p.z.value)
+	addScaled(p.z.value, d.auxStep, d.lLambda)
+	p.z.record(d.auxStep, d.lambda, d.lambdaHat, s.run.rowWeight)
+	p.primal.relax(d.lambda, d.lambdaTilde)
+}
+
+func (p *sdGENOPlayer) State() State {
+	x, lambda := p.primal.x, p.dual.lambda
+	return State{X: x, Multiplier: lambda, Stored: len(x) + len(lambda) + p.z.stored()}
+}

@@ -2,7 +2,6 @@ package solvers
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync/atomic"
 
@@ -27,6 +26,31 @@ type Config struct {
 	Lossy bool
 	// Halt, once set, makes a player fail in the middle of a long step. It may be nil.
 	Halt *atomic.Bool
+
+	// Multipliers is nil, or holds the first multiplier of each player, or one for
+	// all, in the game's units. Auxiliary variables and estimates then start at the
+	// values that they would keep if Start were an equilibrium.
+	Multipliers [][]float64
+	// OwnMultipliers is nil, or holds the first multipliers of the players' own
+	// constraints, one player after the other.
+	OwnMultipliers []float64
+
+	// Away is nil, or tells for each player whether it is away at the start.
+	Away []bool
+	// Changes lists what Team.Apply will be given, so that the links cover it all.
+	Changes []Change
+	// Timeout is the number of its own activations after which a player first
+	// leaves out a neighbour that it has not heard from, or 0 for never.
+	Timeout int
+
+	// ReleasedBatch rounds batch sizes as runs of format 1 did, and ColdProjection
+	// projects as they did.
+	ReleasedBatch, ColdProjection bool
+
+	// Hosted is nil, or tells which players to build. The others stay nil.
+	Hosted []bool
+	// Connect, if set, is called in place of mailbox.Connect.
+	Connect func(boxes []mailbox.Box, exchanges int) ([]*mailbox.Wiring, error)
 }
 
 // Team is the players of one run, wired together, for an engine to drive.
@@ -37,43 +61,65 @@ type Team struct {
 	// Wirings has an entry per exchange, and one for an asynchronous solver.
 	Wirings []*mailbox.Wiring
 
-	locals   []*Local
-	rowScale []float64
+	run    *run
+	setups []*Setup
 }
 
-// NewTeam builds every player at its start.
+// NewTeam builds every hosted player at its start.
 func NewTeam(c Config) (team *Team, err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		switch cause := recover().(type) {
+		case nil:
+		case error:
+			team, err = nil, fmt.Errorf("setting up solver %s: %w", c.Method.Name, cause)
+		default:
 			team, err = nil, fmt.Errorf("setting up solver %s: %v", c.Method.Name, cause)
 		}
 	}()
 	n := len(c.Game.Players)
-	team = &Team{Players: make([]Player, n), Exchanges: c.Method.Exchanges, locals: make([]*Local, n), rowScale: make([]float64, len(c.Game.Rows))}
-	for r := range team.rowScale {
-		team.rowScale[r] = c.Steps.at(keyRowScale, r)
-	}
-	boxes, rows := make([]mailbox.Box, n), newRowData(&c)
+	team = &Team{Players: make([]Player, n), Exchanges: c.Method.Exchanges, run: newRun(c), setups: make([]*Setup, n)}
+	boxes := make([]mailbox.Box, n)
 	for i := range n {
-		team.locals[i] = newLocal(&c, rows, i)
-		neighbours, weights := c.neighbours(i)
-		team.Players[i] = c.Method.New(&Setup{
-			Index: i, Players: n, Local: team.locals[i], Neighbours: neighbours, Weights: weights,
-			Mailbox: &boxes[i], Lossy: c.Lossy, config: &c,
-		})
-		if state := team.Players[i].State(); len(state.X) != team.locals[i].Size() || len(state.Multiplier) != len(c.Game.Rows) {
-			return nil, fmt.Errorf("solver %s: the state of player %d does not have the game's sizes", c.Method.Name, i+1)
+		if c.Hosted != nil && !c.Hosted[i] {
+			continue
+		}
+		if err := team.build(i, &boxes[i]); err != nil {
+			return nil, err
 		}
 	}
-	if team.Wirings, err = mailbox.Connect(boxes, c.Method.Exchanges); err != nil {
+	connect := c.Connect
+	if connect == nil {
+		connect = mailbox.Connect
+	}
+	if team.Wirings, err = connect(boxes, c.Method.Exchanges); err != nil {
 		return nil, fmt.Errorf("solver %s: %w", c.Method.Name, err)
 	}
+	team.run.rest = nil
 	return team, nil
 }
 
-func (c *Config) neighbours(i int) ([]int, []float64) {
-	neighbours, weights := c.Graph.Neighbours(i)
-	return neighbours, scaled(c.Steps.at(keyWeight, 0), weights)
+func (t *Team) build(i int, box *mailbox.Box) error {
+	s, method := newSetup(t.run, i, box), t.run.Method
+	player := method.New(s)
+	adapt(player)
+	if state := player.State(); len(state.X) != s.Local.Size() || len(state.Multiplier) != s.Local.Rows() {
+		return fmt.Errorf("solver %s: the state of player %d does not have the game's sizes", method.Name, i+1)
+	}
+	if s.dynamic != nil {
+		player = s.dynamic.wrap(player)
+	}
+	if method.BuiltIn() {
+		// Nothing needs the declarations once they are connected.
+		s.Mailbox = nil
+	}
+	t.Players[i], t.setups[i] = player, s
+	return nil
+}
+
+func adapt(player Player) {
+	if adapter, ok := player.(Adapter); ok {
+		adapter.Adapt()
+	}
 }
 
 // Linked tells whether one player ever writes to another.
@@ -88,63 +134,26 @@ type Report struct {
 	// State has the multiplier in the game's own units.
 	State
 	Samples int64
+	// Own holds the multipliers of the player's own constraints.
+	Own []float64
+	// Away tells that the player has left. Its decision is then 0, and the rest is as it left it.
+	Away bool
 }
 
 // Report describes player i, reusing the multiplier of an earlier report. Its
 // other slices are the player's own, and hold until its next step.
 func (t *Team) Report(i int, report *Report) {
-	multiplier := report.Multiplier[:0]
+	multiplier, local := report.Multiplier[:0], t.setups[i].Local
 	report.State = t.Players[i].State()
 	for r, value := range report.Multiplier {
-		multiplier = append(multiplier, value*t.rowScale[r])
+		multiplier = append(multiplier, value*t.run.rowScale[r])
 	}
-	report.Multiplier, report.Samples = multiplier, t.locals[i].samples
-}
-
-// Memory estimates the bytes that a method's players and their mail need. It
-// is cheap also where the answer is far too large.
-func (m *Method) Memory(game *games.Game, graph *topology.Graph, maxDelay int) float64 {
-	const (
-		word      = 8
-		perPlayer = 3000
-		perTap    = 100
-		// A vector is held by its owner, in its working copies and in a few posts.
-		copies = 5
-	)
-	players, n, rows := float64(len(game.Players)), float64(game.Size()), float64(len(game.Rows))
-	links := 2 * float64(graph.EdgeCount())
-	numbers, taps := 2*copies*(n+players*rows), 2*links
-	if m.estimates != averageEstimate {
-		rivals := rivalCount(game)
-		taps += rivals
-		numbers += 2 * rivals * n / players
-		links = math.Max(links, rivals)
+	report.Multiplier, report.Samples = multiplier, local.samples
+	report.Own, report.Away = local.ownMultipliers(), t.run.isAway(i)
+	if report.Away {
+		report.X = t.run.zeros[:len(report.X)]
 	}
-	switch {
-	case m.estimates == wholeEstimate && m.inner:
-		numbers += 3 * copies * players * n
-	case m.estimates == wholeEstimate:
-		numbers += copies * players * n
-	case m.Exchanges == 0:
-		late := float64(maxDelay) * links / players
-		numbers += copies*float64(graph.EdgeCount())*rows + late*(n/players+2*rows+16)
+	if t.run.Away != nil && report.Estimate != nil {
+		report.Estimate = t.run.countingAwayAsZero(report.Estimate)
 	}
-	if m.twoHops {
-		for j := range game.Players {
-			neighbours, _ := graph.Neighbours(j)
-			taps += float64(len(neighbours)) * float64(len(neighbours)) / 2
-		}
-	}
-	return word*numbers + perTap*taps + perPlayer*players
-}
-
-// rivalCount estimates the sum of the players' numbers of rivals from a few of them.
-func rivalCount(game *games.Game) float64 {
-	const looks = 32
-	stride := (len(game.Players) + looks - 1) / looks
-	sum := 0
-	for i := 0; i < len(game.Players); i += stride {
-		sum += len(game.Players[i].Cost.Rivals())
-	}
-	return float64(sum) * float64(stride)
 }
