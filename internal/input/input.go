@@ -1,10 +1,12 @@
 // Package input holds the error that blames what the user gave, so that any
-// layer can name a key and the scenario reader can add the file and line.
+// layer can name a key and the scenario reader can add the file and line. It also
+// quotes the user's words in messages, and suggests spellings.
 package input
 
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"strings"
 )
 
@@ -37,6 +39,14 @@ func (e *Error) Unwrap() error { return e.Cause }
 // Errorf blames the value at key.
 func Errorf(key, format string, args ...any) error {
 	return &Error{Key: key, Cause: fmt.Errorf(format, args...)}
+}
+
+// Blame blames a path that the user gave. It drops the path that err may repeat.
+func Blame(path string, err error) error {
+	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
+		err = pathError.Err
+	}
+	return &Error{File: path, Cause: err}
 }
 
 // Under blames err on the input below key. It keeps nil as nil.

@@ -32,6 +32,8 @@ const (
 	Edges = 20_000_000
 	// Delay bounds delay.max, in steps.
 	Delay = 1_000_000
+	// Changes bounds the entries of changes.
+	Changes = 10_000
 	// SweepKeys bounds the keys that a sweep block varies.
 	SweepKeys = 100
 	// SweepRuns bounds the runs of a sweep.

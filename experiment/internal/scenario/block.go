@@ -1,13 +1,12 @@
 package scenario
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // block is a map whose keys are all known.
@@ -19,24 +18,18 @@ type block struct {
 
 // block reads a map that may have the given keys. An absent one is empty.
 func (f field) block(known []string) block {
-	if f.is(tree.Scalar) && f.parent != nil && f.entry == 0 {
-		long, _ := expandShorthand(tree.Path{f.key()}, *f.node)
-		f.node = &long
-	}
 	b := block{field: &f}
 	if !f.expect(tree.Map, "a map of keys") {
 		return b
 	}
 	b.keys = make([]string, 0, len(f.node.Keys()))
 	for name, value := range f.entries() {
-		key, ok := text.Match(name, known)
+		key, ok := input.Match(name, known)
 		switch {
 		case !ok:
 			value.fail("unknown key%s", unknownKeyHint(name, value, known))
 		case slices.Contains(b.keys, key):
 			value.fail("duplicate key: %s is already given, in another spelling", key)
-		case key == "file" && f.document.folder == nil:
-			value.fail("%w", errNoFiles)
 		}
 		b.keys = append(b.keys, key)
 	}
@@ -51,17 +44,17 @@ func unknownKeyHint(name string, value field, known []string) string {
 		return "; a comma parts entries here, so write numbers with a decimal point and without thousands marks"
 	case err == nil:
 		return "; only a list that is written out in the scenario has numbered entries"
-	case value.node.Kind == tree.Null && strings.Contains(name, ")"):
+	case value.node.Kind == tree.Null && strings.ContainsAny(name, ")]"):
 		return "; inside braces, a formula with a comma needs quotes"
 	case strings.Contains(name, ":"):
 		return "; put a space after the colon"
 	case dotted && slices.Contains(known, before):
 		return "; in a file, nest a dotted key, as in delay: {max: 3}"
 	}
-	if home, misplaced := homes[text.Fold(name)]; misplaced && !strings.HasPrefix(home, value.parent.key()+".") {
+	if home, misplaced := homes[input.Fold(name)]; misplaced && !strings.HasPrefix(home, value.parent.key()+".") {
 		return "; did you mean " + home + "?"
 	}
-	return text.Suggest(name, known)
+	return input.Suggest(name, known)
 }
 
 func (b block) get(key string) field {
@@ -72,69 +65,9 @@ func (b block) get(key string) field {
 	return f
 }
 
-// variant is one type of a block, with the keys that belong to it.
-type variant struct {
-	name string
-	keys []string
-}
-
-// variants is a block whose type key decides which others count.
-type variants struct {
-	common []string
-	types  []variant
-}
-
-func (v variants) keys() []string {
-	keys := append([]string{"type"}, v.common...)
-	for _, t := range v.types {
-		for _, key := range t.keys {
-			if !slices.Contains(keys, key) {
-				keys = append(keys, key)
-			}
-		}
-	}
-	return keys
-}
-
-func (v variants) keysOf(kind string) []string {
-	own := append([]string{"type"}, v.common...)
-	for _, t := range v.types {
-		if t.name == kind {
-			own = append(own, t.keys...)
-		}
-	}
-	return own
-}
-
-func (v variants) names() []string {
-	names := make([]string, len(v.types))
-	for i, t := range v.types {
-		names[i] = t.name
-	}
-	return names
-}
-
-// implied returns the first type that owns one of the keys given in b, or "".
-func (v variants) implied(b block, keys ...string) string {
-	for _, key := range keys {
-		for _, t := range v.types {
-			if b.get(key).given() && slices.Contains(t.keys, key) {
-				return t.name
-			}
-		}
-	}
-	return ""
-}
-
-// narrow hides the keys of other types, with a notice, so that a sweep can vary the type.
-func (v variants) narrow(b block, kind string) block {
-	own := v.keysOf(kind)
-	narrowed := block{field: b.field, keys: slices.Clone(b.keys)}
-	for i, key := range b.keys {
-		if value := b.get(key); value.given() && !slices.Contains(own, key) {
-			b.notice(fmt.Sprintf("%s is ignored, since the type is %s", value.key(), kind))
-			narrowed.keys[i] = ""
-		}
-	}
-	return narrowed
+// homes suggests, by folded name, where a misplaced or otherwise named key belongs.
+var homes = map[string]string{
+	"maxsteps": "stop.max_steps", "maxiter": "stop.max_steps", "iterations": "stop.max_steps", "maxtime": "stop.max_time",
+	"tolerance": "stop.residual", "tol": "stop.residual", "loss": "faults.loss", "batch": "solver.batch",
+	"relax": "solver.steps.relax", "optimism": "solver.steps.optimism", "preset": "game.preset", "noise": "game.noise",
 }

@@ -33,6 +33,9 @@ faults:
 // samples use most keys between them.
 var samples = []string{
 	trio, timed,
+	trio + "reference: none\nrecord: {every: 5, players: [Cy, 1]}\nstart: {x: 2}\ngraph: {every: 2, graphs: [ring, [[1, 2]], {edges: []}], weight: 2}\n" +
+		"solver: {steps: {primal: 1, optimism: 0}, step_changes: [{at: 4, steps: {primal: [1, 2, 3]}}], projection: cold, batch_rounding: float, silent_links: keep}",
+	trio + "record: none\ngraph: {type: switching, every: 3, probability: 0.5}\nchanges: [{at: 5, leave: Ann}, {at: 6, set: {game.q: 1, graph: ring}}]",
 	trio + "graph: {edges: [[Ann, Bob], [2, 3, 0.5]], weight: 2}\nactivation: {weights: [1, 2, 3]}\ndelay: {mean: 2, max: 5}\nstart: [1, 0, -1]",
 	"game: {preset: cournot-dr, players: 12, max_markets: 2, equality: true, noise: {price: {samples: [1, 2]}}}\ngraph: {type: random, degree: 3}\n" +
 		"solver: {name: pfb, steps: {primal: 0.1}, batch: {scale: 1, power: 1.1}, draw_all: true}\nstop: {max_time: 30s, residual: 1e-3}\nsweep: {seeds: 3}",

@@ -93,15 +93,27 @@ func checkRoundTrip(t testing.TB, s *Scenario) {
 	equal(t, "stop", again.Stop, s.Stop)
 	equal(t, "steps", again.Solver.Given, s.Solver.Given)
 	equal(t, "batch", again.Solver.Batch, s.Solver.Batch)
+	equal(t, "later steps", again.Solver.Later, s.Solver.Later)
+	equal(t, "record", again.Record, s.Record)
+	equal(t, "multipliers", again.StartMultipliers, s.StartMultipliers)
+	equal(t, "changes", len(again.Changes), len(s.Changes))
+	for i, c := range s.Changes {
+		equal(t, c.Key, inForce(again.Changes[i]), inForce(c))
+	}
 	equal(t, "game key", again.GameKey(), s.GameKey())
 	equal(t, "game", withoutCosts(again.Game), withoutCosts(s.Game))
 }
 
+func inForce(c Change) Change {
+	return Change{Name: c.Name, At: c.At, Kind: c.Kind, Players: c.Players, Game: new(withoutCosts(c.Game)), Graph: c.Graph, Away: c.Away}
+}
+
+// withoutCosts drops all that holds functions, which cannot be compared.
 func withoutCosts(game *games.Game) games.Game {
 	bare := *game
-	bare.Smoothed, bare.Players = nil, nil
+	bare.Smoothed, bare.Players, bare.Written, bare.Sums = nil, nil, nil, nil
 	for _, player := range game.Players {
-		player.Cost = nil
+		player.Cost, player.Shares, player.Own = nil, nil, nil
 		bare.Players = append(bare.Players, player)
 	}
 	return bare
@@ -128,5 +140,20 @@ func TestPresetsBuildAndResolve(t *testing.T) {
 		s := build(t, "game: "+name+"\nstart: random\nseed: 18446744073709551615")
 		equal(t, name+" is noisy", s.Game.Noisy, name != "cournot-async")
 		equal(t, name+" is noisy with noise: none", build(t, "game: {noise: none, preset: "+name+"}").Game.Noisy, false)
+	}
+}
+
+// Sweep folders identify their runs by the resolved bytes.
+func TestStoredScenariosResolveToThemselves(t *testing.T) {
+	paths, err := filepath.Glob(filepath.Join(cases.Root(), "testdata", "stored", "*", "*", "scenario.json"))
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("found %d stored scenarios: %v", len(paths), err)
+	}
+	for _, path := range paths {
+		s, err := openAndBuild(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		equal(t, path, string(resolved(t, s)), string(readFile(t, path)))
 	}
 }

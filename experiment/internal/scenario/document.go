@@ -2,18 +2,15 @@ package scenario
 
 import (
 	"errors"
+	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
-
-// setFlag stands in for the file of a value that came from Set.
-const setFlag = "--set"
 
 // Document is a scenario's text, parsed but not yet understood. Only Set changes
 // it, so its other methods may run concurrently.
@@ -65,68 +62,18 @@ func (d *Document) Clone() *Document {
 	return &clone
 }
 
-// Set gives a dotted key a value in YAML, and creates the key if it is absent.
-// A list entry is picked by its number from 1 or by its name, as in
-// game.players[2].upper. The value null restores a key's default.
-func (d *Document) Set(key, yamlValue string) error {
-	if err := d.set(key, yamlValue); err != nil {
-		var inner *input.Error
-		if errors.As(err, &inner) {
-			err = inner.Cause
-		}
-		if strings.ContainsFunc(key, isControl) || key == "" {
-			key = text.Quote(key)
-		}
-		return &input.Error{File: setFlag, Key: key, Cause: err}
-	}
-	return nil
-}
+// Text returns the document as it now stands, in YAML and without its comments.
+func (d *Document) Text() []byte { return []byte(d.root.YAML()) }
 
-func (d *Document) set(key, yamlValue string) error {
-	path, err := tree.SplitKey(key)
-	if err != nil {
-		return err
+// Files returns the path of each file that the document or a clone has read so far,
+// by the name that it has in the scenario.
+func (d *Document) Files() map[string]string {
+	if d.folder == nil {
+		return nil
 	}
-	value, err := tree.Parse(setFlag, yamlValue)
-	if err != nil {
-		return err
-	}
-	editor := tree.Editor{Exact: holdsUsersNames, Expand: expandShorthand}
-	root, err := editor.Set(d.root, path, value.Relabel(tree.Origin{File: new(setFlag)}))
-	if err == nil {
-		d.root = root
-	}
-	return err
-}
-
-func foldPath(path tree.Path) string { return text.Fold(strings.Join(path, ".")) }
-
-func holdsUsersNames(path tree.Path) bool {
-	return slices.Contains([]string{"game.let", "game.random", "clock.speeds"}, foldPath(path))
-}
-
-// shorthands gives the key that a block's single value stands for.
-var shorthands = map[string]string{
-	"game": "preset", "graph": "type", "solver": "name", "solver.steps": "rule", "solver.batch": "base",
-	"activation": "type", "delay": "type",
-}
-
-// expandShorthand turns a value such as graph: ring into its map, so that a key
-// set below it does not lose it.
-func expandShorthand(path tree.Path, n tree.Node) (tree.Node, error) {
-	block := foldPath(path)
-	key, known := shorthands[block]
-	if !known || n.Kind != tree.Scalar {
-		return n, nil
-	}
-	_, err := text.Number(n.Text)
-	switch {
-	case block == "delay" && err == nil:
-		key = "max"
-	case block == "solver.batch" && err != nil:
-		return n, nil
-	}
-	return tree.NewMap(n.Origin, []string{key}, []tree.Node{n}), nil
+	d.folder.mutex.Lock()
+	defer d.folder.mutex.Unlock()
+	return maps.Clone(d.folder.paths)
 }
 
 // Locate adds the file and line to an input error that has only a key. If the
@@ -147,7 +94,7 @@ func (d *Document) locate(err error, tables map[*tree.Node]*tree.Node) error {
 		return &located
 	}
 	path, pathErr := tree.SplitKey(bad.Key)
-	if pathErr != nil || !slices.Contains(scenarioKeys, path[0]) {
+	if pathErr != nil || !slices.Contains(scenarioForm.schema.names(), path[0]) {
 		return err
 	}
 	node, rest := d.root.Nearest(path, func(n *tree.Node) *tree.Node {

@@ -1,12 +1,15 @@
 package scenario
 
 import (
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"sync"
 	"testing"
 
 	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/solvers"
 )
 
@@ -107,4 +110,29 @@ func TestSweep(t *testing.T) {
 	}
 	equal(t, "name", s.Name, "a: b, #c")
 	equal(t, "speeds", s.Schedule.Clock.Speeds, []float64{1, 0.1, 1})
+}
+
+func TestTextReadsBackAsTheDocument(t *testing.T) {
+	for _, source := range samples {
+		d, err := Parse("s", []byte(source))
+		if err != nil {
+			t.Fatal(err)
+		}
+		again, err := Parse("s", d.Text())
+		if err != nil {
+			t.Fatalf("%v in\n%s", err, d.Text())
+		}
+		equal(t, "document", again.root.Flow(), d.root.Flow())
+	}
+}
+
+func TestSetReachesRowsOfATable(t *testing.T) {
+	s, err := openAndBuild(folderWith(t, "s.yaml", chargingTables, "m.csv", marketsTable, "p.csv", "name,upper\nA,1\nB,2"),
+		"game.players.B.upper", "5", "game.slots.*.capacity", "8")
+	if err != nil {
+		t.Fatal(err)
+	}
+	equal(t, "upper", s.Game.Players[1].Set.Upper, []float64{5, 5, 5})
+	equal(t, "rows", s.Game.Rows, []games.Row{{Name: "North Sea", Bound: 8}, {Name: "South", Bound: 8}, {Name: "East", Bound: 8}})
+	equal(t, "files", slices.Sorted(maps.Keys(s.document.Files())), []string{"m.csv", "p.csv"})
 }

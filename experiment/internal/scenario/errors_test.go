@@ -120,7 +120,8 @@ func TestLimits(t *testing.T) {
 func TestParsedTextMayNameNoFile(t *testing.T) {
 	present := folderWith(t, "data.csv", "1\n2\n3\n")
 	for _, keys := range []string{
-		"  q: '%s'", "  q: {file: '%s'}", "  A: {FILE: '%s'}", "start: '%s'", "graph: {type: ring, file: '%s'}", "graph: {edges: '%s'}",
+		"  q: '%s'", "  q: {file: '%s'}", "  A: {FILE: '%s'}", "start: '%s'", "graph: {file: '%s'}", "solver: {file: '%s'}", "start: '%s.json'",
+		"changes: [{at: 1, set: {game.q: '%s'}}]", "graph: {edges: '%s'}",
 		"clock: {compute: '%s'}", "  noise: {q: {file: '%s'}}", "delay: {sequence: '%s'}",
 	} {
 		d, err := Parse("sent", fmt.Appendf([]byte(trio), keys, present))

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
@@ -19,11 +18,12 @@ type reader struct {
 	document *Document
 	err      error
 	notices  []string
-	// values counts what data files have added.
-	values  int
-	vectors map[dataFile][]float64
+	// values counts what data files have added, and variables those of the players so far.
+	values, variables int
+	vectors           map[fileKey][]float64
 	// tables holds the rows that stand for each {file: table.csv}.
 	tables map[*tree.Node]*tree.Node
+	rosters
 }
 
 func (r *reader) notice(message string) {
@@ -43,7 +43,7 @@ type field struct {
 	entry int
 }
 
-func (f field) given() bool { return f.err == nil && f.node != nil && f.node.Kind != tree.Null }
+func (f field) given() bool { return f.node != nil && f.err == nil && f.node.Kind != tree.Null }
 
 func (f field) is(kind tree.Kind) bool { return f.given() && f.node.Kind == kind }
 
@@ -55,7 +55,7 @@ func (f field) key() string {
 	if f.entry > 0 {
 		return above + "[" + strconv.Itoa(f.entry) + "]"
 	}
-	return strings.TrimPrefix(above+"."+text.Label(f.name), ".")
+	return strings.TrimPrefix(above+"."+input.Label(f.name), ".")
 }
 
 // fail blames the field, at its line or that of the nearest block around it.
@@ -93,7 +93,7 @@ func (f field) expect(kind tree.Kind, what string) bool {
 	switch {
 	case !f.given() || f.node.Kind == kind:
 	case f.node.Kind == tree.Scalar:
-		f.fail("must be %s, not %s", what, text.Quote(f.node.Text))
+		f.fail("must be %s, not %s", what, input.Quote(f.node.Text))
 	default:
 		f.fail("must be %s, not %s", what, f.node.Kind)
 	}

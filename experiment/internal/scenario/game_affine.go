@@ -1,56 +1,49 @@
 package scenario
 
 import (
-	"math"
-
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
 type affineSpec struct{ games.Affine }
 
-func readAffine(b block) affineSpec {
-	return affineSpec{games.Affine{
-		Players: readBlocks(b.get("players")),
-		M:       b.get("M").required().matrix(limits.Variables),
-		Q:       b.get("q").vector(),
-		Shared: games.Shared{
-			A: b.get("A").matrix(limits.Rows), B: b.get("b").rightSide(),
-			Aeq: b.get("Aeq").matrix(limits.Rows), Beq: b.get("beq").rightSide(),
-			RowNames: listOf(b.get("rows"), field.label),
-		},
-		Noise: readNoises(b.get("noise")),
-	}}
+func (a *affineSpec) keys(k keys) {
+	bindGameType(k, "affine", "The players' gradients are F(x) = M x + q.")
+	bind(k, "players", &a.Players, blocksForm, "A list, or a number of players with one variable each.")
+	bind(k, "M", &a.M, matrix(limits.Variables).required(), "The matrix of F(x) = M x + q.")
+	bind(k, "q", &a.Q, zeros, "The constant of F(x) = M x + q. Default 0.")
+	rowKeys(k.writtenIf(a.A.Rows > 0), "A", &a.A, rowsForm, "b", &a.B, "<=")
+	rowKeys(k.writtenIf(a.Aeq.Rows > 0), "Aeq", &a.Aeq, rowsForm, "beq", &a.Beq, "=")
+	bind(k, "rows", &a.RowNames, labels.optional(), "Names of the rows of A, then of Aeq.")
+	bindNoise(k, &a.Noise)
 }
 
-func readBlocks(f field) []games.Block {
-	if f.isNumber() {
-		return make([]games.Block, f.count(1, limits.Players))
-	}
-	variables := 0
-	return playersIn(f, affinePlayerKeys, func(b block) games.Block {
-		player := games.Block{
-			Local:     readLocal(b),
-			Size:      b.get("size").count(1, limits.Variables),
-			Variables: listOf(b.get("variables"), field.label),
+var (
+	blocksForm = newBlocksForm()
+	blockSize  = whole(1, limits.Variables)
+)
+
+func newBlocksForm() form[[]games.Block] {
+	listed := playerList("affinePlayer", blockKeys)
+	f := listed
+	f.schema = anyOf(wholeSchema, listed.schema)
+	f.read = func(place field, blocks *[]games.Block) {
+		if place.isNumber() {
+			*blocks = make([]games.Block, place.count(1, limits.Players))
+		} else {
+			listed.read(place, blocks)
 		}
-		variables += max(player.Size, len(player.Variables), 1)
-		checkVariables(f, variables)
-		return player
-	})
+	}
+	return f
 }
 
-func (a affineSpec) write(w *writer) {
-	w.key("type").text("affine")
-	writeObjects(w.key("players"), a.Players, func(player *games.Block) {
-		w.local(&player.Local, math.Inf(-1))
-		w.key("size").count(max(player.Size, len(player.Variables), 1))
-		w.textsIfAny("variables", player.Variables)
-	})
-	w.key("M").matrix(a.M)
-	w.key("q").vectorOr(a.Q, 0)
-	w.rows("A", a.A, "b", a.B)
-	w.rows("Aeq", a.Aeq, "beq", a.Beq)
-	w.textsIfAny("rows", a.RowNames)
-	w.noises(a.Noise)
+func blockKeys(block *games.Block, k keys) {
+	localKeys(k, &block.Local, freeBelow, nil)
+	size := &block.Size
+	if k.writing() {
+		size = new(max(block.Size, len(block.Variables), 1))
+	}
+	bind(k, "size", size, blockSize, "The number of variables. Default 1.")
+	bind(k, "variables", &block.Variables, labels.optional(), "Names of the variables.")
+	countVariables(k, max(block.Size, len(block.Variables), 1))
 }

@@ -12,88 +12,78 @@ type (
 	aggregativeSpec struct{ games.Aggregative }
 )
 
-func readMarkets(f field) []games.Market {
-	f = f.required().marketTable()
-	if f.length(limits.Rows) == 0 {
-		f.fail("needs at least one entry")
+var (
+	marketsForm = lines(object("market", marketKeys)).atMost(limits.Rows).orTable(field.marketTable).required()
+	firmsForm   = playerList("firm", firmKeys).orTable(field.firmTable)
+	agentsForm  = playerList("agent", agentKeys).orTable(field.agentTable)
+	servedForm  = list(market)
+)
+
+func (c *cournotSpec) keys(k keys) {
+	bindGameType(k, "cournot", "Firms supply markets whose prices fall with the supply.")
+	bindMarkets(k, "market", &c.Markets)
+	bind(k, "players", &c.Players, firmsForm, "The firms: a list, or a table.")
+	bindEquality(k, &c.Equality)
+	bindNoise(k, &c.Noise)
+}
+
+func (a *aggregativeSpec) keys(k keys) {
+	bindGameType(k, "aggregative", "Each slot's price depends on the players' average.")
+	bindMarkets(k, "slot", &a.Slots)
+	bind(k, "players", &a.Players, agentsForm, "A list, or a table.")
+	bindEquality(k, &a.Equality)
+	bindNoise(k, &a.Noise)
+}
+
+func bindEquality(k keys, equality *bool) {
+	bind(k, "equality", equality, boolean, "Whether supply must equal each capacity. Default false.")
+}
+
+// bindMarkets also lets the keys that follow refer to the markets or slots.
+func bindMarkets(k keys, noun string, markets *[]games.Market) {
+	bind(k, noun+"s", markets, marketsForm, "A list, or a table.")
+	switch {
+	case k.writing():
+		k.out.markets = marketsOf(noun, *markets)
+	case k.reading():
+		if k.in.markets = marketsOf(noun, *markets); len(*markets) == 0 {
+			k.get(noun + "s").fail("needs at least one entry")
+		}
 	}
-	return listOf(f, func(item field) games.Market {
-		b := item.block(marketKeys)
-		market := games.Market{Name: b.get("name").label(), Price: b.get("price").required().number(), Slope: b.get("slope").required().number()}
-		if capacity := b.get("capacity").extendedOr(math.Inf(1)); !math.IsInf(capacity, 1) {
-			market.Capacity = &capacity
-		}
-		return market
-	})
 }
 
-func readCournot(b block) cournotSpec {
-	game := games.Cournot{Markets: readMarkets(b.get("markets")), Equality: b.get("equality").boolean(), Noise: readNoises(b.get("noise"))}
-	markets, variables := marketsOf("market", game.Markets), 0
-	all := make([]int, markets.size())
-	for m := range all {
-		all[m] = m
+var capacityForm = pointerTo(extended)
+
+func marketKeys(m *games.Market, k keys) {
+	bind(k, "name", &m.Name, label.optional(), "Shown in results.")
+	bind(k, "price", &m.Price, number.required(), "The price at no supply.")
+	bind(k, "slope", &m.Slope, number.required(), "The fall of the price per unit.")
+	bind(k, "capacity", &m.Capacity, capacityForm, "Default: none.")
+	if m.Capacity != nil && math.IsInf(*m.Capacity, 1) {
+		m.Capacity = nil
 	}
-	players := b.get("players").firmTable(markets)
-	game.Players = playersIn(players, firmKeys, func(b block) games.Firm {
-		firm := games.Firm{
-			Local: readLocal(b), Markets: all,
-			Quadratic: b.get("quadratic").vector(), Linear: b.get("linear").vector(), Efficiency: b.get("efficiency").vector(),
-		}
-		if served := b.get("markets"); served.given() {
-			firm.Markets = listOf(served, markets.read)
-		}
-		variables += len(firm.Markets)
-		checkVariables(players, variables)
-		return firm
-	})
-	return cournotSpec{game}
 }
 
-func readAggregative(b block) aggregativeSpec {
-	game := games.Aggregative{Slots: readMarkets(b.get("slots")), Equality: b.get("equality").boolean(), Noise: readNoises(b.get("noise"))}
-	players := b.get("players").agentTable(marketsOf("slot", game.Slots))
-	checkVariables(players, players.length(limits.Players)*len(game.Slots))
-	game.Players = playersIn(players, agentKeys, func(b block) games.Agent {
-		return games.Agent{Local: readLocal(b), Quadratic: b.get("quadratic").vector(), Linear: b.get("linear").vector()}
-	})
-	return aggregativeSpec{game}
+func firmKeys(firm *games.Firm, k keys) {
+	localKeys(k, &firm.Local, zeroBelow, nil)
+	bind(k, "markets", &firm.Markets, servedForm, "The markets served, by number from 1 or by name. Default: all.")
+	if k.reading() && !k.get("markets").given() {
+		firm.Markets = k.in.markets.everyone()
+	}
+	costKeys(k, &firm.Quadratic, &firm.Linear)
+	bind(k, "efficiency", &firm.Efficiency, ones, "What a unit adds to the market's supply. Default 1.")
+	countVariables(k, len(firm.Markets))
 }
 
-func (w *writer) markets(markets []games.Market) {
-	writeObjects(w, markets, func(market *games.Market) {
-		w.name(market.Name)
-		w.key("price").number(market.Price)
-		w.key("slope").number(market.Slope)
-		if market.Capacity != nil {
-			w.key("capacity").number(*market.Capacity)
-		}
-	})
+func agentKeys(agent *games.Agent, k keys) {
+	localKeys(k, &agent.Local, zeroBelow, nil)
+	costKeys(k, &agent.Quadratic, &agent.Linear)
+	if k.reading() {
+		countVariables(k, k.in.markets.size())
+	}
 }
 
-func (c cournotSpec) write(w *writer) {
-	w.key("type").text("cournot")
-	w.key("markets").markets(c.Markets)
-	markets := marketsOf("market", c.Markets)
-	writeObjects(w.key("players"), c.Players, func(firm *games.Firm) {
-		w.local(&firm.Local, 0)
-		w.key("markets").references(markets, firm.Markets)
-		w.key("quadratic").vectorOr(firm.Quadratic, 0)
-		w.key("linear").vectorOr(firm.Linear, 0)
-		w.key("efficiency").vectorOr(firm.Efficiency, 1)
-	})
-	w.key("equality").boolean(c.Equality)
-	w.noises(c.Noise)
-}
-
-func (a aggregativeSpec) write(w *writer) {
-	w.key("type").text("aggregative")
-	w.key("slots").markets(a.Slots)
-	writeObjects(w.key("players"), a.Players, func(agent *games.Agent) {
-		w.local(&agent.Local, 0)
-		w.key("quadratic").vectorOr(agent.Quadratic, 0)
-		w.key("linear").vectorOr(agent.Linear, 0)
-	})
-	w.key("equality").boolean(a.Equality)
-	w.noises(a.Noise)
+func costKeys(k keys, quadratic, linear *[]float64) {
+	bind(k, "quadratic", quadratic, zeros, "The cost of each variable's square. Default 0.")
+	bind(k, "linear", linear, zeros, "The cost of each unit. Default 0.")
 }

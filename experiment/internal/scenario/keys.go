@@ -1,87 +1,115 @@
 package scenario
 
-import "slices"
-
-// The keys of each block. A test holds docs/scenario.schema.json to them.
-var (
-	scenarioKeys = []string{
-		"$schema", "version", "name", "seed", "game", "graph", "solver", "activation", "delay",
-		"clock", "faults", "start", "stop", "sweep",
-	}
-
-	presetKeys = []string{"preset", "seed", "players", "markets", "max_markets", "equality", "noise"}
-	gameTypes  = variants{common: []string{"seed", "players", "noise"}, types: []variant{
-		{"affine", []string{"M", "q", "A", "b", "Aeq", "beq", "rows"}},
-		{"cournot", []string{"markets", "equality"}},
-		{"aggregative", []string{"slots", "equality"}},
-		{"formula", []string{"let", "random", "constraints"}},
-	}}
-
-	playerKeys        = []string{"name", "lower", "upper", "l1", "budget", "local"}
-	affinePlayerKeys  = slices.Concat(playerKeys, []string{"size", "variables"})
-	firmKeys          = slices.Concat(playerKeys, []string{"markets", "quadratic", "linear", "efficiency"})
-	agentKeys         = slices.Concat(playerKeys, []string{"quadratic", "linear"})
-	formulaPlayerKeys = slices.Concat(playerKeys, []string{"variables", "cost"})
-	budgetKeys        = []string{"min", "max"}
-	localKeys         = []string{"A", "b", "Aeq", "beq"}
-	marketKeys        = []string{"name", "price", "slope", "capacity"}
-
-	noiseKeys  = []string{"price", "slope", "quadratic", "linear", "q"}
-	noiseTypes = variants{types: []variant{
-		{"normal", []string{"std"}},
-		{"uniform", []string{"half_width"}},
-		{"empirical", slices.Concat([]string{"samples"}, vectorFileKeys)},
-	}}
-
-	randomTypes = variants{common: []string{"mean"}, types: noiseTypes.types}
-
-	fileKeys       = []string{"file", "delimiter", "decimal", "encoding"}
-	matrixFileKeys = slices.Concat(fileKeys, []string{"header"})
-	vectorFileKeys = slices.Concat(matrixFileKeys, []string{"column"})
-	tableFileKeys  = slices.Concat(fileKeys, []string{"ignore"})
-	sparseKeys     = []string{"rows", "columns", "entries"}
-
-	graphTypes = variants{common: []string{"seed", "weight"}, types: []variant{
-		{"competition", nil}, {"complete", nil}, {"ring", []string{"chords"}}, {"path", nil}, {"star", nil}, {"grid", nil},
-		{"random", []string{"probability", "degree"}}, {"regular", []string{"degree"}},
-		{"edges", slices.Concat([]string{"edges"}, fileKeys)},
-	}}
-
-	solverKeys = []string{"name", "steps", "batch", "draw_all"}
-	stepKeys   = []string{
-		"rule", "primal", "dual", "aux", "rho", "relax", "gain", "tracking", "estimate",
-		"weight", "row_scale", "variable_scale",
-	}
-	batchKeys = []string{"base", "scale", "offset", "power"}
-
-	activationTypes = variants{types: []variant{
-		{"uniform", nil}, {"cyclic", nil}, {"weighted", []string{"weights"}}, {"trace", []string{"sequence"}},
-	}}
-	delayTypes = variants{common: []string{"max"}, types: []variant{
-		{"none", nil}, {"constant", nil}, {"uniform", nil}, {"geometric", []string{"mean"}}, {"trace", []string{"sequence"}},
-	}}
-
-	clockKeys     = []string{"compute", "latency", "speeds"}
-	durationTypes = variants{types: []variant{
-		{"constant", []string{"value"}}, {"uniform", []string{"min", "max"}}, {"exponential", []string{"mean"}},
-		{"lognormal", []string{"median", "sigma"}}, {"trace", slices.Concat([]string{"samples"}, vectorFileKeys)},
-	}}
-
-	faultKeys     = []string{"loss", "links", "partitions", "pauses"}
-	linkKeys      = []string{"between", "from", "until"}
-	partitionKeys = []string{"players", "from", "until"}
-	pauseKeys     = []string{"player", "from", "until"}
-
-	stopKeys         = []string{"residual", "distance", "require", "max_steps", "max_time", "max_simulated_time"}
-	stopRequirements = []string{"any", "all"}
-
-	sweepKeys = []string{"vary", "cases", "seeds"}
-	caseKeys  = []string{"name", "set"}
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
 )
 
-// homes suggests, by folded name, where a misplaced or otherwise named key belongs.
-var homes = map[string]string{
-	"maxsteps": "stop.max_steps", "maxiter": "stop.max_steps", "iterations": "stop.max_steps", "maxtime": "stop.max_time",
-	"tolerance": "stop.residual", "tol": "stop.residual", "loss": "faults.loss", "batch": "solver.batch",
-	"relax": "solver.steps.relax", "preset": "game.preset", "noise": "game.noise",
+// keys is one pass over the keys of a block. Each block has a single function that
+// calls bind for each of its keys, in the order of the resolved scenario. That
+// function reads the block, writes it, and lists its keys for the schema.
+type keys struct {
+	// in is set while reading, and out while writing. With neither, bind fills all.
+	in  block
+	out *writer
+	all *schema
+	// kind is the block's type. If types is set, the keys count only for those.
+	kind  string
+	types []string
+	// unwritten leaves the keys out of the resolved scenario.
+	unwritten bool
+}
+
+// bind describes one key: its name, where its value is kept, its form and its meaning.
+func bind[V any](k keys, name string, v *V, f form[V], about string) {
+	switch {
+	case k.listing():
+		k.all.keys = append(k.all.keys, key{name: name, about: about, schema: f.schema, types: k.types, needed: f.needed && k.types == nil})
+	case k.writing():
+		if k.applies() && !k.unwritten && f.write != nil && (!f.omitsZero || !isEmpty(reflect.ValueOf(v).Elem())) {
+			f.write(k.out.key(name), v)
+		}
+	case !k.applies():
+		// A key of another type is no error, so that a sweep can vary the type.
+		if place := k.in.get(name); place.given() {
+			place.notice(fmt.Sprintf("%s is ignored, since the type is %s", place.key(), k.kind))
+		}
+	default:
+		place := k.in.get(name)
+		if f.needed {
+			place.required()
+		}
+		if place.given() || f.readsAbsent {
+			f.read(place, v)
+		}
+	}
+}
+
+func isEmpty(v reflect.Value) bool {
+	return v.IsZero() || (v.Kind() == reflect.Slice || v.Kind() == reflect.Map) && v.Len() == 0
+}
+
+func (k keys) reading() bool { return k.in.field != nil }
+func (k keys) writing() bool { return k.out != nil }
+func (k keys) listing() bool { return !k.reading() && !k.writing() }
+func (k keys) failed() bool  { return k.reading() && k.in.err != nil }
+func (k keys) applies() bool { return k.types == nil || slices.Contains(k.types, k.kind) }
+
+// get returns a key's place. It is empty unless the key is being read.
+func (k keys) get(name string) field {
+	if !k.reading() || !k.applies() {
+		return field{}
+	}
+	return k.in.get(name)
+}
+
+// only returns the pass for keys that belong to the given types.
+func (k keys) only(types ...string) keys { k.types = types; return k }
+
+// writtenIf returns the pass for keys that the resolved scenario has on a condition.
+func (k keys) writtenIf(condition bool) keys { k.unwritten = k.unwritten || !condition; return k }
+
+// impliedType returns the type that owns the first given one of some keys, or "".
+func (k keys) impliedType(names ...string) string {
+	for _, name := range names {
+		if k.get(name).given() {
+			return k.all.key(name).types[0]
+		}
+	}
+	return ""
+}
+
+// bindType binds the key type, and returns the pass for the keys that depend on it.
+// Without that key the type is the first fallback that is not empty.
+func bindType[S ~string](k keys, kind *S, types form[S], about string, fallbacks ...string) keys {
+	bind(k, "type", kind, types, about)
+	if k.reading() && !k.get("type").given() {
+		if *kind = S(cmp.Or(fallbacks...)); *kind == "" {
+			k.get("type").fail("is missing; the choices are %s", strings.Join(types.schema.words, ", "))
+		}
+	}
+	k.kind = string(*kind)
+	return k
+}
+
+// object is the form of a block on one line. name is that of its definition in the schema.
+func object[T any](name string, describe func(*T, keys)) form[T] {
+	all := &schema{name: name, types: []string{"object", "null"}}
+	describe(new(T), keys{all: all})
+	names := all.names()
+	return form[T]{
+		schema: all,
+		read:   func(f field, v *T) { describe(v, keys{in: f.block(names), all: all}) },
+		write:  func(w *writer, v *T) { w.object(func() { describe(v, keys{out: w}) }) },
+	}
+}
+
+// section is object with a line for each key.
+func section[T any](name string, describe func(*T, keys)) form[T] {
+	f := object(name, describe)
+	f.write = func(w *writer, v *T) { w.section(func() { describe(v, keys{out: w}) }) }
+	return f
 }

@@ -1,21 +1,36 @@
 package scenario
 
 import (
-	"github.com/gnesim/gnesim/experiment/internal/table"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/internal/triplet"
 )
 
+var (
+	sparseForm   = object("sparseMatrix", sparseKeys)
+	matrixSchema = anyOf(numberSchema, arrayOf(numberSchema), arrayOf(arrayOf(numberSchema)), sparseForm.schema, plainFile.schema).as("matrix")
+	// rowsForm is the form of a matrix of constraints, and sideForm that of its right side.
+	rowsForm = matrix(limits.Rows)
+	sideForm = value(vectorSchema, field.rightSide, (*writer).numbers)
+	// denseForm is rowsForm for rows of numbers.
+	denseForm = value(matrixSchema, field.denseRows, func(w *writer, rows [][]float64) { w.matrix(games.Dense(rows...)) })
+)
+
+func matrix(mostRows int) form[games.Matrix] {
+	return value(matrixSchema, func(f field) games.Matrix { return f.matrix(mostRows) }, (*writer).matrix)
+}
+
 // matrix reads a list of rows, a single row, a sparse listing or a file.
 func (f field) matrix(mostRows int) games.Matrix {
 	var m games.Matrix
 	switch {
 	case f.namesFile():
-		m = f.fileBlock(matrixFileKeys).matrixFile()
+		m = f.dataFile(plainFile).matrix()
 	case f.is(tree.Map):
-		m = f.block(append([]string{"file"}, sparseKeys...)).sparseMatrix()
+		// The key file is among the suggestions for a misspelt one.
+		f.block(append(sparseForm.schema.names(), "file"))
+		sparseForm.read(f, &m)
 	case f.is(tree.List) && len(f.node.Items()) == 0:
 	case f.is(tree.List) && f.node.Items()[0].Kind == tree.List:
 		for _, row := range f.items() {
@@ -43,25 +58,11 @@ func (f field) appendRow(m *games.Matrix) {
 	m.Rows, m.Cols = m.Rows+1, len(row)
 }
 
-func (b block) matrixFile() games.Matrix {
-	source := b.dataFile()
-	file, ok := b.load(source)
-	if !ok {
-		return games.Matrix{}
-	}
-	m, err := table.ReadMatrix(file, source.options)
-	b.check(err)
-	// A file costs its length to read, however few nonzeros it holds.
-	b.spend(max(len(m.Entries), len(file.Text)/64))
-	return games.Matrix{Rows: m.Rows, Cols: m.Columns, Entries: m.Entries}
-}
-
-func (b block) sparseMatrix() games.Matrix {
-	m := games.Matrix{
-		Rows: b.get("rows").required().count(0, limits.Variables),
-		Cols: b.get("columns").required().count(0, limits.Variables),
-	}
-	m.Entries = triplet.Nonzeros(listOf(b.get("entries"), func(f field) (entry games.Entry) {
+func sparseKeys(m *games.Matrix, k keys) {
+	size := whole(0, limits.Variables).required()
+	bind(k, "rows", &m.Rows, size, "The number of rows.")
+	bind(k, "columns", &m.Cols, size, "The number of columns.")
+	entry := form[games.Entry]{schema: arrayOf(numberSchema), read: func(f field, entry *games.Entry) {
 		if f.length(limits.Values) != 3 {
 			f.fail("must be [row, column, value]")
 		}
@@ -75,9 +76,9 @@ func (b block) sparseMatrix() games.Matrix {
 				entry.Value = part.required().number()
 			}
 		}
-		return entry
-	}), triplet.ByRow)
-	return m
+	}}
+	bind(k, "entries", &m.Entries, list(entry), "Each is [row, column, value], counted from 1.")
+	m.Entries = triplet.Nonzeros(m.Entries, triplet.ByRow)
 }
 
 func (f field) index(size int) int32 {

@@ -9,6 +9,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // roster finds a player, market or slot by its name, or else by its number from 1.
@@ -16,8 +17,38 @@ type roster struct {
 	noun string
 	// names has an entry for each, which may be empty.
 	names []string
-	// exact and folded are built when first needed. In folded, -1 marks a name that two share.
+	// The maps are built when first needed. folded ignores letter case, and numbered has
+	// the names that are numbers, so that 1.0 finds 01. In both, -1 marks what two names share.
 	exact, folded map[string]int
+	numbered      map[float64]int
+	all           []int
+}
+
+// rosters are those that the keys after them may refer to.
+type rosters struct{ players, markets *roster }
+
+// The forms of a reference to a player and to a market.
+var (
+	player  = value(textSchema, func(f field) int { return f.players.read(f) }, func(w *writer, i int) { w.reference(w.players, i) })
+	market  = value(textSchema, func(f field) int { return f.markets.read(f) }, func(w *writer, i int) { w.reference(w.markets, i) })
+	players = list(player)
+)
+
+// playerSet is the form of a list of different players, which it sorts.
+var playerSet = form[[]int]{
+	schema: players.schema,
+	write:  players.write,
+	read: func(f field, set *[]int) {
+		if players.read(f, set); len(*set) == 0 {
+			f.fail("needs at least one player")
+		}
+		slices.Sort(*set)
+		for k := 1; k < len(*set); k++ {
+			if (*set)[k] == (*set)[k-1] {
+				f.fail("lists player %d twice", (*set)[k]+1)
+			}
+		}
+	},
 }
 
 func playersOf(game *games.Game) *roster {
@@ -54,19 +85,25 @@ func (r *roster) named(name string) (int, bool) {
 }
 
 func (r *roster) index() {
-	r.exact, r.folded = make(map[string]int), make(map[string]int)
+	r.exact, r.folded, r.numbered = make(map[string]int), make(map[string]int), make(map[float64]int)
 	for i, name := range r.names {
 		if name == "" {
 			continue
 		}
 		name = cleanLabel(name)
 		r.exact[name] = i
-		lower := strings.ToLower(name)
-		if _, taken := r.folded[lower]; taken {
-			i = -1
+		enter(r.folded, strings.ToLower(name), i)
+		if x, err := text.Number(name); err == nil {
+			enter(r.numbered, x, i)
 		}
-		r.folded[lower] = i
 	}
+}
+
+func enter[K comparable](positions map[K]int, key K, i int) {
+	if _, taken := positions[key]; taken {
+		i = -1
+	}
+	positions[key] = i
 }
 
 func (r *roster) givenNames() []string {
@@ -81,11 +118,18 @@ func (r *roster) read(f field) int {
 	return r.find(f, f.node.Text)
 }
 
+// positionMark, as in #2, picks the second one even if another is named 2.
+const positionMark = "#"
+
 func (r *roster) lookup(label string) (int, bool) {
 	if i, ok := r.named(label); ok {
 		return i, true
 	}
-	x, err := text.Number(label)
+	number, byPosition := strings.CutPrefix(label, positionMark)
+	x, err := text.Number(number)
+	if i, ok := r.numbered[x]; ok && err == nil && !byPosition {
+		return i, i >= 0
+	}
 	if err != nil || x < 1 || x > float64(r.size()) || x != math.Trunc(x) {
 		return 0, false
 	}
@@ -98,19 +142,31 @@ func (r *roster) find(f field, label string) int {
 	if ok {
 		return i
 	}
-	if _, err := text.Number(label); err != nil {
-		f.fail("no %s is named %s%s", r.noun, text.Quote(label), text.Suggest(label, r.givenNames()))
+	if x, err := text.Number(label); err == nil && r.numbered[x] < 0 {
+		f.fail("several %ss have a name that equals %s; spell it as the one that you mean does", r.noun, input.Label(label))
+	} else if err != nil {
+		f.fail("no %s is named %s%s", r.noun, input.Quote(label), input.Suggest(label, r.givenNames()))
 	}
-	f.fail("there is no %s %s: %[1]ss count from 1 to %[3]d", r.noun, text.Label(label), r.size())
+	f.fail("there is no %s %s: %[1]ss count from 1 to %[3]d", r.noun, input.Label(label), r.size())
 	return 0
 }
 
 // reference returns a label that find reads as position i, and whether it is a number.
 func (r *roster) reference(i int) (label string, isNumber bool) {
 	label = strconv.Itoa(i + 1)
-	for spelt := label; ; spelt = "0" + spelt {
-		if j, taken := r.named(spelt); !taken || j == i {
-			return spelt, spelt == label
-		}
+	switch j, ok := r.lookup(label); {
+	case ok && j == i:
+		return label, true
+	case r.names[i] != "":
+		return r.names[i], false
 	}
+	return positionMark + label, false
+}
+
+// everyone returns all positions, in a list that callers share.
+func (r *roster) everyone() []int {
+	for i := len(r.all); i < r.size(); i++ {
+		r.all = append(r.all, i)
+	}
+	return r.all
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // Each method here returns the zero value for a field that is absent or wrong.
@@ -72,7 +73,7 @@ func (f field) whole(least, most int64) int64 {
 	if !f.expect(tree.Scalar, "a whole number") {
 		return 0
 	}
-	n, err := strconv.ParseInt(strings.ReplaceAll(f.node.Text, "_", ""), 10, 64)
+	n, err := strconv.ParseInt(strings.ReplaceAll(f.node.Text, "_", ""), f.base(), 64)
 	if err != nil {
 		x := f.extended()
 		if x != math.Trunc(x) {
@@ -84,7 +85,7 @@ func (f field) whole(least, most int64) int64 {
 	}
 	switch {
 	case n < least:
-		f.fail("must be at least %d, not %s", least, text.Label(f.node.Text))
+		f.fail("must be at least %d, not %s", least, input.Label(f.node.Text))
 	case n > most:
 		f.fail("is %d, and the limit is %d", n, most)
 	case f.err == nil:
@@ -93,20 +94,28 @@ func (f field) whole(least, most int64) int64 {
 	return 0
 }
 
+// base is the one in which strconv is to read a whole number. In base 0 it would take 010 for octal.
+func (f field) base() int {
+	if _, prefixed := text.Radix(f.node.Text); prefixed {
+		return 0
+	}
+	return 10
+}
+
 func (f field) count(least, most int) int { return int(f.whole(int64(least), int64(most))) }
 
-func (f field) seedOr(fallback uint64) uint64 {
+func (f field) seed() uint64 {
 	if !f.expect(tree.Scalar, "a whole number") {
-		return fallback
+		return 0
 	}
-	if seed, err := strconv.ParseUint(strings.ReplaceAll(f.node.Text, "_", ""), 10, 64); err == nil {
+	if seed, err := strconv.ParseUint(strings.ReplaceAll(f.node.Text, "_", ""), f.base(), 64); err == nil {
 		return seed
 	}
 	// Beyond 2⁵³, a float would round the seed to another one.
 	x := f.number()
 	if x < 0 || x > 1<<53 || x != math.Trunc(x) {
-		f.fail("must be a whole number from 0 to %d, not %s", uint64(math.MaxUint64), text.Label(f.node.Text))
-		return fallback
+		f.fail("must be a whole number from 0 to %d, not %s", uint64(math.MaxUint64), input.Label(f.node.Text))
+		return 0
 	}
 	return uint64(x)
 }
@@ -120,7 +129,7 @@ func (f field) seconds() float64 {
 		return d.Seconds()
 	}
 	if f.is(tree.Scalar) && !f.isNumber() && !strings.Contains(strings.ToLower(f.node.Text), "nan") {
-		f.fail("must be a number of seconds or a duration such as 30s, not %s", text.Quote(f.node.Text))
+		f.fail("must be a number of seconds or a duration such as 30s, not %s", input.Quote(f.node.Text))
 	}
 	return f.nonNegative()
 }
@@ -135,23 +144,19 @@ func (f field) durationText() (time.Duration, bool) {
 }
 
 func (f field) isNumber() bool {
-	if !f.is(tree.Scalar) {
-		return false
-	}
-	_, err := text.Number(f.node.Text)
-	return err == nil
+	return f.is(tree.Scalar) && text.IsNumber(f.node.Text)
 }
 
 func (f field) boolean() bool {
 	if !f.expect(tree.Scalar, "true or false") {
 		return false
 	}
-	switch text.Fold(f.node.Text) {
+	switch input.Fold(f.node.Text) {
 	case "true", "yes", "on", "1":
 		return true
 	case "false", "no", "off", "0":
 	default:
-		f.fail("must be true or false, not %s", text.Quote(f.node.Text))
+		f.fail("must be true or false, not %s", input.Quote(f.node.Text))
 	}
 	return false
 }
@@ -181,7 +186,7 @@ func isControl(r rune) bool { return unicode.IsControl(r) || unicode.Is(unicode.
 
 // says tells whether the field is the given keyword.
 func (f field) says(word string) bool {
-	return f.is(tree.Scalar) && text.Fold(f.node.Text) == word
+	return f.is(tree.Scalar) && input.Fold(f.node.Text) == word
 }
 
 // choice reads a keyword.
@@ -189,13 +194,9 @@ func (f field) choice(choices []string) string {
 	if !f.expect(tree.Scalar, "one of "+strings.Join(choices, ", ")) {
 		return ""
 	}
-	word, ok := text.Match(f.node.Text, choices)
+	word, ok := input.Match(f.node.Text, choices)
 	if !ok {
-		f.fail("unknown value %s%s", text.Quote(f.node.Text), text.Suggest(f.node.Text, choices))
+		f.fail("unknown value %s%s", input.Quote(f.node.Text), input.Suggest(f.node.Text, choices))
 	}
 	return word
-}
-
-func (f field) missingChoice(choices []string) {
-	f.fail("is missing; the choices are %s", strings.Join(choices, ", "))
 }

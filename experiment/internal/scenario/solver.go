@@ -2,99 +2,106 @@ package scenario
 
 import (
 	"cmp"
-	"math"
-	"slices"
-	"time"
+	"path/filepath"
+	"strings"
 
+	"github.com/gnesim/gnesim/experiment/internal/rulefile"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/solvers"
 )
 
-const defaultSolver = "ad-geno"
+const (
+	defaultSolver = "ad-geno"
+	ruleExtension = ".star"
+	// unnamedRule is the file's name of a rule that is given as text alone.
+	unnamedRule = "rule" + ruleExtension
+)
 
-func readSolver(f field) Solver {
-	b := f.block(solverKeys)
-	name := cmp.Or(b.get("name").choice(solvers.Names()), defaultSolver)
-	method, ok := solvers.Lookup(name)
-	if !ok {
-		b.get("name").fail("the solver %s is not registered", name)
-		return Solver{}
+var (
+	// Any text may name a registered solver or a rule file.
+	solverNames = anyOf(oneWord(solvers.Names()...), textSchema)
+	solverForm  = section("solver", (*Solver).keys).shortFor("name").evenAbsent()
+	batchForm   = pointerTo(object("batch", batchKeys).short(numberSchema, numberOr("base", ""))).orWord("auto", "default")
+)
+
+func isRulePath(name string) bool { return strings.HasSuffix(strings.ToLower(name), ruleExtension) }
+
+// namesRule tells that a solver block, which may be nil, stands for a rule file.
+func namesRule(solver *tree.Node) bool {
+	if solver == nil {
+		return false
 	}
-	solver := Solver{Method: method, Batch: readBatch(b.get("batch")), DrawAll: b.get("draw_all").boolean()}
-	solver.Rule, solver.Given = readSteps(b.get("steps"), method)
-	return solver
+	given := func(key string) bool { return solver.Get(key) != nil && solver.Get(key).Kind != tree.Null }
+	return given("file") || given("text") || isRulePath(cmp.Or(solver.Get("name"), solver).Text)
 }
 
-func readSteps(f field, method *solvers.Method) (rule string, given solvers.Steps) {
-	rules := []string{Auto, Theory}
-	if f.isNumber() {
-		f.fail("must be auto, theory or a map of step sizes, such as {primal: 0.1}")
+func (s *Solver) keys(k keys) {
+	var name, file string
+	if k.writing() && s.File == "" {
+		name = s.Method.Name
+	} else if k.writing() {
+		file = filepath.Base(s.File)
 	}
-	if f.is(tree.Scalar) {
-		return f.choice(rules), nil
+	bind(k, "name", &name, value(solverNames, field.text, (*writer).text).optional(), "A built-in or registered solver. Default: ad-geno.")
+	bind(k, "file", &file, verbatim.optional(), "A rule file, in place of name.")
+	bind(k, "text", &s.Text, verbatim.optional(), "The rule itself. With it, file is not opened.")
+	switch {
+	case !k.reading():
+	case namesRule(k.in.node):
+		s.readRule(k)
+	default:
+		s.Method, _ = solvers.Lookup(cmp.Or(k.get("name").choice(solvers.Names()), defaultSolver))
 	}
-	known := slices.Clone(stepKeys)
-	for _, key := range method.Keys {
-		known = append(known, key.Name)
+	s.stepKeys(k)
+	bind(k.writtenIf(s.Batch != nil && (s.Batch.Base > 0 || s.Batch.Scale > 0)), "batch", &s.Batch, batchForm,
+		"Samples per gradient: a number, or ceil(base + scale (k + offset)^power) in round k.")
+	bind(k, "draw_all", &s.DrawAll, boolean, "Draws every sample, even where one draw gives a batch's mean exactly.")
+	bind(k, "projection", &s.ColdProjection, either("warm", "cold").optional(), "cold repeats the rounding of stored runs of format 1.")
+	bind(k, "batch_rounding", &s.ReleasedBatch, either("exact", "float").optional(), "float repeats the batch sizes of stored runs of format 1.")
+	bind(k, "silent_links", &s.KeepSilentLinks, either("leave_out", "keep").optional(), "keep goes on using the last message of a silent link.")
+	if k.reading() && !k.failed() && s.File != "" {
+		s.loadRule(*k.in.parent)
 	}
-	b := f.block(known)
-	for _, key := range b.keys {
-		if value := b.get(key); key != "rule" && value.given() {
-			if given == nil {
-				given = make(solvers.Steps)
-			}
-			given[key] = slices.Clone(value.vector())
+}
+
+// readRule finds the name and text of a rule file.
+func (s *Solver) readRule(k keys) {
+	file := k.get("file")
+	if name := k.get("name"); name.given() {
+		if file.given() || !isRulePath(name.text()) {
+			name.fail("give either a solver's name or a rule file, not both")
 		}
+		file = name
 	}
-	return cmp.Or(b.get("rule").choice(rules), Auto), given
+	if k.get("text").given() {
+		s.File = cmp.Or(file.label(), unnamedRule)
+		return
+	}
+	s.File = file.path()
+	rule, _ := file.load(s.File, "", "")
+	s.Text = rule.Text
 }
 
-func readBatch(f field) *solvers.Batch {
-	if !f.given() || f.says("auto") || f.says("default") {
-		return nil
+// loadRule blames top, the whole scenario, since the errors of a rule have whole keys.
+func (s *Solver) loadRule(top field) {
+	rule, err := rulefile.Load(s.File, s.Text, s.Given)
+	top.check(err)
+	s.Method, s.Given = rule.Method, rule.Steps
+	for _, notice := range rule.Notices {
+		top.notice(notice)
 	}
-	if !f.is(tree.Map) {
-		return &solvers.Batch{Base: f.positive(), Power: 1}
-	}
-	b := f.block(batchKeys)
-	batch := &solvers.Batch{Base: b.get("base").nonNegative(), Scale: b.get("scale").nonNegative(), Offset: b.get("offset").number(), Power: 1}
-	if power := b.get("power"); power.given() {
-		batch.Power = power.number()
-	}
-	if batch.Offset <= -1 {
-		b.get("offset").fail("must be above -1, so that k + offset is positive from k = 1")
-	}
-	if batch.Base == 0 && batch.Scale == 0 {
-		f.fail("needs a base or a scale above 0, since both default to 0")
-	}
-	return batch
 }
 
-func readStop(f field) Stop {
-	b := f.block(stopKeys)
-	stop := Stop{
-		Residual:         b.get("residual").positive(),
-		Distance:         b.get("distance").positive(),
-		All:              b.get("require").choice(stopRequirements) == "all",
-		MaxSteps:         b.get("max_steps").whole(0, math.MaxInt64),
-		HasMaxSteps:      b.get("max_steps").given(),
-		MaxTime:          b.get("max_time").wallTime(),
-		MaxSimulatedTime: b.get("max_simulated_time").seconds(),
+func batchKeys(batch *solvers.Batch, k keys) {
+	bind(k, "base", &batch.Base, nonNegative, "Default 0.")
+	bind(k, "scale", &batch.Scale, nonNegative, "Default 0.")
+	bind(k, "offset", &batch.Offset, number, "Default 0.")
+	bind(k, "power", &batch.Power, number.or(1), "Default 1.")
+	switch {
+	case !k.reading():
+	case batch.Offset <= -1:
+		k.get("offset").fail("must be above -1, so that k + offset is positive from k = 1")
+	case batch.Base == 0 && batch.Scale == 0:
+		k.in.fail("needs a base or a scale above 0, since both default to 0")
 	}
-	if limit := b.get("max_simulated_time"); limit.given() && stop.MaxSimulatedTime == 0 {
-		limit.fail("must be above 0")
-	}
-	return stop
-}
-
-// wallTime reads a positive duration. One beyond 146 years is cut to that.
-func (f field) wallTime() time.Duration {
-	d, exact := f.durationText()
-	if !exact {
-		d = time.Duration(math.Ceil(min(f.seconds()*float64(time.Second), 1<<62)))
-	}
-	if f.given() && d <= 0 {
-		f.fail("must be above 0")
-	}
-	return d
 }

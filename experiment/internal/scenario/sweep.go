@@ -1,42 +1,42 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // Sweep reads the sweep block. It is empty if the document has none.
 func (d *Document) Sweep() (Sweep, error) {
-	top := d.top()
-	sweep := readSweep(top.get("sweep"))
-	if top.err != nil {
+	var sweep Sweep
+	top := d.top().block(scenarioForm.schema.names())
+	if sweepForm.read(top.get("sweep"), &sweep); top.err != nil {
 		return Sweep{}, top.err
 	}
 	return sweep, nil
 }
 
-func readSweep(f field) Sweep {
-	b := f.block(sweepKeys)
-	sweep := Sweep{Vary: readAxes(b.get("vary"), nil, "")}
-	names := make(map[string]bool)
-	for i, item := range b.get("cases").items() {
-		c := readCase(item, i)
-		if names[c.Name] {
-			item.fail("an earlier case is also named %s", text.Quote(c.Name))
-		}
-		sweep.Cases, names[c.Name] = append(sweep.Cases, c), true
-	}
-	if seeds := b.get("seeds"); seeds.is(tree.List) {
-		sweep.Seeds = readSeeds(seeds)
+var (
+	sweepForm = object("sweep", (*Sweep).keys).unwritten()
+	caseForm  = object("case", (*Case).keys)
+	// settingsSchema is that of a map from dotted key to value.
+	settingsSchema = &schema{types: []string{"object", "null"}, named: anything, dotted: true}
+)
+
+func (s *Sweep) keys(k keys) {
+	bind(k, "vary", &s.Vary, value(mapSchema(anything), func(f field) []Axis { return readAxes(f, nil, "") }, nil),
+		"Dotted keys, each with a list of values.")
+	bind(k, "cases", &s.Cases, value(arrayOf(caseForm.schema), readCases, nil), "Named sets of changes.")
+	if k.get("seeds").is(tree.List) || k.listing() {
+		bind(k, "seeds", &s.Seeds, value(listSchema(wholeSchema), readSeeds, nil), "A number of seeds, or a list of them.")
 	} else {
-		sweep.SeedCount = seeds.count(1, limits.SweepRuns)
+		s.SeedCount = k.get("seeds").count(1, limits.SweepRuns)
 	}
-	return sweep
 }
 
 // readAxes takes both delay.max: [0, 3] and delay: {max: [0, 3]}.
@@ -63,17 +63,30 @@ func readAxes(f field, axes []Axis, prefix string) []Axis {
 	return axes
 }
 
-func readCase(f field, i int) Case {
-	b := f.block(caseKeys)
-	c := Case{Name: b.get("name").label()}
-	if c.Name == "" {
-		c.Name = fmt.Sprintf("case %d", i+1)
+func readCases(f field) (cases []Case) {
+	names := make(map[string]bool)
+	for i, item := range f.items() {
+		var c Case
+		caseForm.read(item, &c)
+		if c.Name = cmp.Or(c.Name, fmt.Sprintf("case %d", i+1)); names[c.Name] {
+			item.fail("an earlier case is also named %s", input.Quote(c.Name))
+		}
+		cases, names[c.Name] = append(cases, c), true
 	}
-	for key, value := range b.get("set").entries() {
+	return cases
+}
+
+func (c *Case) keys(k keys) {
+	bind(k, "name", &c.Name, label, "Shown in results.")
+	bind(k, "set", &c.Set, value(settingsSchema, readSettings, nil), "Dotted keys, each with its value.")
+}
+
+func readSettings(f field) (settings []Setting) {
+	for key, value := range f.entries() {
 		checkSweptKey(value, key)
-		c.Set = append(c.Set, Setting{Key: key, Value: value.node.Flow()})
+		settings = append(settings, Setting{Key: key, Value: value.node.Flow()})
 	}
-	return c
+	return settings
 }
 
 // checkSweptKey checks a key's first part. The rest is checked when a run is built.
@@ -83,9 +96,10 @@ func checkSweptKey(f field, key string) {
 		f.fail("is not a dotted key such as delay.max")
 		return
 	}
-	switch first, known := text.Match(path[0], scenarioKeys); {
+	scenarioKeys := scenarioForm.schema.names()
+	switch first, known := input.Match(path[0], scenarioKeys); {
 	case !known:
-		f.fail("unknown key %s%s", text.Label(path[0]), text.Suggest(path[0], scenarioKeys))
+		f.fail("unknown key %s%s", input.Label(path[0]), input.Suggest(path[0], scenarioKeys))
 	case first == "sweep":
 		f.fail("a sweep cannot change its own block")
 	}
@@ -97,7 +111,7 @@ func readSeeds(f field) []uint64 {
 	}
 	seen := make(map[uint64]bool)
 	return listOf(f, func(entry field) uint64 {
-		seed := entry.required().seedOr(0)
+		seed := entry.required().seed()
 		if seen[seed] {
 			entry.fail("the seed %d is listed twice", seed)
 		}

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/table"
-	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // A table becomes the list of maps that the user could have written in its
@@ -40,11 +40,11 @@ func namedBy(headings ...string) [][2]string {
 }
 
 func (l layout) lookup(heading string) (table.Column, bool) {
-	if key, ok := text.Match(heading, l.numbers); ok {
+	if key, ok := input.Match(heading, l.numbers); ok {
 		return table.Column{Key: key, Number: true}, true
 	}
 	for _, label := range l.labels {
-		if text.Fold(label[0]) == text.Fold(heading) {
+		if input.Fold(label[0]) == input.Fold(heading) {
 			return table.Column{Key: label[1]}, true
 		}
 	}
@@ -94,19 +94,26 @@ func (e *entry) copyCells(r tableRow, keys ...string) {
 
 func (e *entry) node(r tableRow) tree.Node { return tree.NewMap(r.place.node.Origin, e.keys, e.items) }
 
+// orTable lets a table stand for a list of blocks. toList is one of the methods that call fromTable.
+func (f form[V]) orTable(toList func(field) field) form[V] {
+	read := f.read
+	f.schema = anyOf(f.schema, tableFile.schema)
+	f.read = func(place field, v *V) { read(toList(place), v) }
+	return f
+}
+
 // fromTable returns f itself unless it names a file, and then the list that convert makes of the rows.
 func (f field) fromTable(l layout, convert func([]tableRow) []tree.Node) field {
 	if !f.namesFile() && !f.is(tree.Map) {
 		return f
 	}
-	b := f.fileBlock(tableFileKeys)
-	source := b.dataFile()
-	schema := table.Schema{Lookup: l.lookup, Ignore: listOf(b.get("ignore"), field.text)}
+	source := f.dataFile(tableFile)
+	schema := table.Schema{Lookup: l.lookup, Ignore: source.ignore}
 	for _, label := range l.labels {
 		schema.Headings = append(schema.Headings, label[0])
 	}
 	schema.Headings = append(schema.Headings, l.numbers...)
-	file, ok := b.load(source)
+	file, ok := source.load()
 	if !ok {
 		return f
 	}
@@ -142,9 +149,9 @@ func (f field) marketTable() field {
 	l := layout{numbers: []string{"price", "slope", "capacity"}, labels: namedBy("market", "slot", "hour", "time", "period", "id")}
 	return f.fromTable(l, func(rows []tableRow) []tree.Node {
 		return eachRow(rows, tableRow.failed, func(r tableRow) tree.Node {
-			var market entry
-			market.copyCells(r, marketKeys...)
-			return market.node(r)
+			var row entry
+			row.copyCells(r, "name", "price", "slope", "capacity")
+			return row.node(r)
 		})
 	})
 }
@@ -167,7 +174,7 @@ func (e *entry) addBudget(rows ...tableRow) {
 	case cells[0] != "":
 		e.add("budget", first.scalar(cells[0]))
 	case ranged:
-		ends := entry{budgetKeys, []tree.Node{first.scalar(cmp.Or(cells[1], "-inf")), first.scalar(cmp.Or(cells[2], "inf"))}}
+		ends := entry{[]string{"min", "max"}, []tree.Node{first.scalar(cmp.Or(cells[1], "-inf")), first.scalar(cmp.Or(cells[2], "inf"))}}
 		e.add("budget", ends.node(first))
 	}
 }

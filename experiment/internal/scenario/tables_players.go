@@ -11,19 +11,20 @@ import (
 )
 
 // firmTable reads a table with a row per firm, or per firm and market.
-func (f field) firmTable(markets *roster) field {
+func (f field) firmTable() field {
+	markets := f.markets
 	l := layout{
 		numbers: slices.Concat(variableColumns, budgetColumns),
 		labels:  append(namedBy("firm", "player", "id"), [2]string{"market", "markets"}, [2]string{"markets", "markets"}),
 	}
 	return f.fromTable(l, func(rows []tableRow) []tree.Node {
 		failed := func([]tableRow) bool { return f.err != nil }
-		return eachRow(byName(rows), failed, func(rows []tableRow) tree.Node { return firmNode(rows, markets) })
+		return eachRow(groupByName(rows), failed, func(rows []tableRow) tree.Node { return firmNode(rows, markets) })
 	})
 }
 
-// byName groups the rows of each firm, in the order of their first rows.
-func byName(rows []tableRow) [][]tableRow {
+// groupByName groups the rows of each firm, in the order of their first rows.
+func groupByName(rows []tableRow) [][]tableRow {
 	var groups [][]tableRow
 	hasNames := slices.ContainsFunc(rows, func(r tableRow) bool { return r.cell("name") != "" })
 	position := make(map[string]int)
@@ -103,7 +104,8 @@ func splitMarkets(cell string, markets *roster) []string {
 }
 
 // agentTable reads a table with a row per player, such as a fleet of vehicles.
-func (f field) agentTable(slots *roster) field {
+func (f field) agentTable() field {
+	slots := f.markets
 	l := layout{
 		numbers: slices.Concat(variableColumns[:len(variableColumns)-1], budgetColumns),
 		labels:  append(namedBy("vehicle", "player", "id"), [2]string{"first_slot", "first_slot"}, [2]string{"last_slot", "last_slot"}),

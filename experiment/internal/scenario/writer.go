@@ -23,6 +23,7 @@ type writer struct {
 	spread bool
 	// empty tells that it has no entry yet, and keyed that a key awaits its value.
 	empty, keyed bool
+	rosters
 }
 
 func (w *writer) separate() {
@@ -68,25 +69,8 @@ func (w *writer) object(keys func())  { w.nest("{}", false, keys) }
 func (w *writer) section(keys func()) { w.nest("{}", true, keys) }
 func (w *writer) list(items func())   { w.nest("[]", false, items) }
 
-func writeList[T any](w *writer, items []T, write func(T)) {
-	w.list(func() {
-		for _, item := range items {
-			write(item)
-		}
-	})
-}
-
-func writeLines[T any](w *writer, items []T, write func(T)) {
-	w.nest("[]", w.spread, func() {
-		for _, item := range items {
-			write(item)
-		}
-	})
-}
-
-func writeObjects[T any](w *writer, items []T, keys func(*T)) {
-	writeLines(w, items, func(item T) { w.object(func() { keys(&item) }) })
-}
+// lines is list with a line for each entry, unless it stands within a line.
+func (w *writer) lines(items func()) { w.nest("[]", w.spread, items) }
 
 func writeSorted[T any](w *writer, entries map[string]T, write func(T)) {
 	w.section(func() {
@@ -109,7 +93,7 @@ func quote(s string) string {
 func (w *writer) text(s string)    { w.raw(quote(s)) }
 func (w *writer) boolean(b bool)   { w.raw(strconv.FormatBool(b)) }
 func (w *writer) count(n int)      { w.raw(strconv.Itoa(n)) }
-func (w *writer) seed(seed uint64) { w.key("seed").raw(strconv.FormatUint(seed, 10)) }
+func (w *writer) seed(seed uint64) { w.raw(strconv.FormatUint(seed, 10)) }
 
 func (w *writer) number(x float64) {
 	if math.IsInf(x, 0) {
@@ -119,7 +103,13 @@ func (w *writer) number(x float64) {
 	}
 }
 
-func (w *writer) numbers(values []float64) { writeList(w, values, w.number) }
+func (w *writer) numbers(values []float64) {
+	w.list(func() {
+		for _, x := range values {
+			w.number(x)
+		}
+	})
+}
 
 // vectorOr writes a list in which one number stands for all, and none for fallback.
 func (w *writer) vectorOr(values []float64, fallback float64) {
@@ -133,47 +123,11 @@ func (w *writer) vectorOr(values []float64, fallback float64) {
 	}
 }
 
-func (w *writer) name(name string) {
-	if name != "" {
-		w.key("name").text(name)
-	}
-}
-
-func (w *writer) countIfSet(key string, n int) {
-	if n != 0 {
-		w.key(key).count(n)
-	}
-}
-
-func (w *writer) numberIfSet(key string, x float64) {
-	if x != 0 {
-		w.key(key).number(x)
-	}
-}
-
-func (w *writer) textsIfAny(key string, texts []string) {
-	if len(texts) > 0 {
-		writeList(w.key(key), texts, w.text)
-	}
-}
-
 func (w *writer) reference(r *roster, i int) {
 	if label, isNumber := r.reference(i); isNumber {
 		w.raw(label)
 	} else {
 		w.text(label)
-	}
-}
-
-func (w *writer) references(r *roster, positions []int) {
-	writeList(w, positions, func(i int) { w.reference(r, i) })
-}
-
-// rows writes a matrix with its right side, if it has rows.
-func (w *writer) rows(matrixKey string, m games.Matrix, sideKey string, side []float64) {
-	if m.Rows > 0 {
-		w.key(matrixKey).matrix(m)
-		w.key(sideKey).numbers(side)
 	}
 }
 
@@ -186,7 +140,7 @@ func (w *writer) matrix(m games.Matrix) {
 		return
 	}
 	entries := m.Entries
-	w.nest("[]", w.spread, func() {
+	w.lines(func() {
 		for r := range m.Rows {
 			row := make([]float64, m.Cols)
 			for ; len(entries) > 0 && int(entries[0].Row) == r; entries = entries[1:] {
@@ -201,8 +155,10 @@ func (w *writer) sparseMatrix(m games.Matrix) {
 	w.nest("{}", w.spread, func() {
 		w.key("rows").count(m.Rows)
 		w.key("columns").count(m.Cols)
-		writeLines(w.key("entries"), m.Entries, func(entry games.Entry) {
-			w.numbers([]float64{float64(entry.Row + 1), float64(entry.Col + 1), entry.Value})
+		w.key("entries").lines(func() {
+			for _, entry := range m.Entries {
+				w.numbers([]float64{float64(entry.Row + 1), float64(entry.Col + 1), entry.Value})
+			}
 		})
 	})
 }

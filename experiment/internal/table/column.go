@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // trimToColumn keeps the data of one column. The others may hold anything.
@@ -14,7 +14,7 @@ func (s *sheet) trimToColumn(options Options) error {
 		return err
 	}
 	if s.rows = s.rows[first:]; len(s.rows) == 0 {
-		return s.errorf(0, "has no numbers in column %s", text.Label(options.Column))
+		return s.errorf(0, "has no numbers in column %s", input.Label(options.Column))
 	}
 	if err := s.checkTotals(); err != nil {
 		return err
@@ -48,9 +48,9 @@ func (s *sheet) findColumn(options Options) (column, first int, err error) {
 		return number - 1, first, nil
 	}
 	var headings []string
-	wanted := text.Fold(options.Column)
+	wanted := input.Fold(options.Column)
 	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
-		matches := func(cell string) bool { return text.Fold(cell) == wanted || text.Fold(withoutUnit(cell)) == wanted }
+		matches := func(cell string) bool { return input.Fold(cell) == wanted || input.Fold(withoutUnit(cell)) == wanted }
 		column = slices.IndexFunc(r.cells, matches)
 		if column < 0 {
 			if !slices.ContainsFunc(r.cells, numberLike.MatchString) {
@@ -59,11 +59,11 @@ func (s *sheet) findColumn(options Options) (column, first int, err error) {
 			continue
 		}
 		if slices.ContainsFunc(r.cells[column+1:], matches) {
-			return 0, 0, s.errorf(r.line, "has two columns headed %s; pick one by its number", text.Label(options.Column))
+			return 0, 0, s.errorf(r.line, "has two columns headed %s; pick one by its number", input.Label(options.Column))
 		}
 		return column, k + 1, s.checkWidths(r, s.rows[k+1:])
 	}
-	return 0, 0, s.errorf(0, "has no column headed %s%s", text.Label(options.Column), text.Suggest(options.Column, headings))
+	return 0, 0, s.errorf(0, "has no column headed %s%s", input.Label(options.Column), input.Suggest(options.Column, headings))
 }
 
 // checkWidths refuses a row with more cells than the header, whose cells may have shifted.

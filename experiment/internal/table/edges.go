@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -143,7 +144,7 @@ func (s *sheet) keepColumns(at int, columns []int) error {
 	for i, heading := range header.cells {
 		// Without a weight column, numbers under another heading may have been meant as weights.
 		if len(columns) == 2 && !slices.Contains(columns, i) && heading != "" && !asideColumn.MatchString(heading) && numberLike.MatchString(s.rows[0].cell(i)) {
-			return s.errorf(header.line, "the column %s holds numbers; head it weight, or delete it", text.Label(heading))
+			return s.errorf(header.line, "the column %s holds numbers; head it weight, or delete it", input.Label(heading))
 		}
 	}
 	if err := s.checkWidths(header, s.rows); err != nil {
@@ -179,11 +180,11 @@ func (s *sheet) labelReader(nodes Nodes) func(r row, end int) (int, error) {
 		}
 		number, err := text.Number(label)
 		if err != nil {
-			return 0, s.errorf(r.line, "no player is named %s%s", text.Quote(label), text.Suggest(label, nodes.Names))
+			return 0, s.errorf(r.line, "no player is named %s%s", input.Quote(label), input.Suggest(label, nodes.Names))
 		}
 		if player := int(number) - base; float64(player+base) == number && player >= 0 && player < nodes.Count {
 			return player, nil
 		}
-		return 0, s.errorf(r.line, "there is no player %s: this file counts from %d, and the game has %d players", text.Label(label), base, nodes.Count)
+		return 0, s.errorf(r.line, "there is no player %s: this file counts from %d, and the game has %d players", input.Label(label), base, nodes.Count)
 	}
 }

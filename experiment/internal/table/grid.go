@@ -9,6 +9,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
@@ -42,6 +43,28 @@ func ReadMatrix(file text.File, options Options) (Matrix, error) {
 		}
 	}
 	return matrix, nil
+}
+
+// Array is a list, a matrix or an array of more dimensions, whose last index runs fastest.
+type Array struct {
+	Shape  []int
+	Values []float64
+}
+
+// ReadArray reads a matrix with its zeros.
+func ReadArray(file text.File, options Options) (Array, error) {
+	m, err := ReadMatrix(file, options)
+	if err != nil {
+		return Array{}, err
+	}
+	if m.Rows*m.Columns > limits.Values {
+		return Array{}, text.Errorf(file.Name, 0, "holds more than %d values, which is the limit", limits.Values)
+	}
+	array := Array{Shape: []int{m.Rows, m.Columns}, Values: make([]float64, m.Rows*m.Columns)}
+	for _, entry := range m.Entries {
+		array.Values[int(entry.Row)*m.Columns+int(entry.Col)] = entry.Value
+	}
+	return array, nil
 }
 
 // ReadVector reads one row or one column of numbers.
@@ -135,7 +158,7 @@ func (s *sheet) trimToNumbers(options Options) error {
 
 func (s *sheet) checkHeader(header row, options Options) error {
 	if at := slices.IndexFunc(header.cells, wordAndNumber.MatchString); at >= 0 && !options.Header {
-		return s.errorf(header.line, "%s is not a number; if it is a heading, add header: true beside the file", text.Quote(header.cells[at]))
+		return s.errorf(header.line, "%s is not a number; if it is a heading, add header: true beside the file", input.Quote(header.cells[at]))
 	}
 	return nil
 }

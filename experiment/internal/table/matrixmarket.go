@@ -10,6 +10,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/internal/triplet"
 )
@@ -76,7 +77,7 @@ func (m *marketReader) banner(words []string) error {
 		{"coordinate", "array"}, {"real", "double", "integer", "pattern"}, {"general", "symmetric", "skew-symmetric"},
 	} {
 		if word := words[2+i]; !slices.Contains(choices, word) {
-			return fmt.Errorf("cannot read a %s matrix%s", text.Label(word), text.Suggest(word, choices))
+			return fmt.Errorf("cannot read a %s matrix%s", input.Label(word), input.Suggest(word, choices))
 		}
 	}
 	m.begun, m.dense, m.pattern = true, words[2] == "array", words[3] == "pattern"
@@ -98,7 +99,7 @@ func (m *marketReader) size(words []string) error {
 	for i, size := range []*int{&m.Rows, &m.Columns, &m.expected}[:len(names)] {
 		var err error
 		if *size, err = strconv.Atoi(words[i]); err != nil || *size < 0 || *size > limits.Values {
-			return fmt.Errorf("%s is not a number of %s from 0 to the limit of %d", text.Quote(words[i]), names[i], limits.Values)
+			return fmt.Errorf("%s is not a number of %s from 0 to the limit of %d", input.Quote(words[i]), names[i], limits.Values)
 		}
 	}
 	if m.mirror != 0 && m.Rows != m.Columns {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 var (
@@ -70,12 +71,12 @@ func (n notation) number(cell string) (float64, error) {
 				return -1
 			}, cell)
 		case isNumber(strings.Replace(cell, ",", ".", 1)) && !strings.HasSuffix(strings.ToLower(cell), "inf"):
-			return 0, fmt.Errorf("%s does not have the file's decimal mark, %q; use one mark throughout", text.Quote(cell), string(decimal))
+			return 0, fmt.Errorf("%s does not have the file's decimal mark, %q; use one mark throughout", input.Quote(cell), string(decimal))
 		}
 	}
 	x, err := text.Number(strings.Replace(plain, ",", ".", 1))
 	if err != nil && strings.Contains(plain, ",") {
-		err = fmt.Errorf("%s is not a number", text.Quote(cell))
+		err = fmt.Errorf("%s is not a number", input.Quote(cell))
 	}
 	return x, err
 }
@@ -95,7 +96,7 @@ func (n notation) markOf(cell string) (byte, error) {
 	if n.sure || strings.IndexByte(cell, other) < 0 || !eitherMark.MatchString(cell) || n.decimal == usual && usual == '.' && n.delimiter == ',' {
 		return mark, nil
 	}
-	return 0, fmt.Errorf(`%s is ambiguous: its mark may part decimals or thousands; name the decimal mark beside the file, as decimal: "," or decimal: "."`, text.Quote(cell))
+	return 0, fmt.Errorf(`%s is ambiguous: its mark may part decimals or thousands; name the decimal mark beside the file, as decimal: "," or decimal: "."`, input.Quote(cell))
 }
 
 func isNumber(cell string) bool {

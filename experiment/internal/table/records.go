@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // longestPreamble is how many rows are searched for a header.
@@ -96,7 +97,7 @@ func (s *sheet) findHeader(schema Schema) int {
 func (s *sheet) columns(header row, schema Schema) ([]Column, error) {
 	columns, seen := make([]Column, len(header.cells)), make(map[Column]string)
 	for i, heading := range header.cells {
-		if _, ignored := text.Match(heading, schema.Ignore); ignored || asideColumn.MatchString(heading) {
+		if _, ignored := input.Match(heading, schema.Ignore); ignored || asideColumn.MatchString(heading) {
 			continue
 		}
 		if heading == "" {
@@ -112,10 +113,10 @@ func (s *sheet) columns(header row, schema Schema) ([]Column, error) {
 		}
 		if !ok {
 			return nil, s.errorf(header.line, "unknown column %s%s (to pass over a column, list it under ignore beside the file)",
-				text.Label(heading), text.Suggest(withoutUnit(heading), schema.Headings))
+				input.Label(heading), input.Suggest(withoutUnit(heading), schema.Headings))
 		}
 		if earlier, repeated := seen[column]; repeated {
-			return nil, s.errorf(header.line, "the columns %s and %s mean the same; list one under ignore beside the file", text.Label(earlier), text.Label(heading))
+			return nil, s.errorf(header.line, "the columns %s and %s mean the same; list one under ignore beside the file", input.Label(earlier), input.Label(heading))
 		}
 		columns[i], seen[column] = column, heading
 	}
@@ -142,7 +143,7 @@ func (s *sheet) records(header row, columns []Column, options Options) (Records,
 			}
 			x, err := notation.number(cell)
 			if err != nil {
-				return Records{}, s.errorf(r.line, "column %s: %w", text.Label(header.cells[i]), err)
+				return Records{}, s.errorf(r.line, "column %s: %w", input.Label(header.cells[i]), err)
 			}
 			r.cells[i] = text.Format(x)
 		}
@@ -155,7 +156,7 @@ func (s *sheet) records(header row, columns []Column, options Options) (Records,
 func (s *sheet) checkRecord(header, r row) error {
 	switch {
 	case len(r.cells) == 1 && len(header.cells) > 1:
-		return s.errorf(r.line, "holds only %s; fill in the row, or start it with # if it is a note", text.Quote(r.cells[0]))
+		return s.errorf(r.line, "holds only %s; fill in the row, or start it with # if it is a note", input.Quote(r.cells[0]))
 	case s.delimiter == ' ' && len(r.cells) != len(header.cells):
 		return s.errorf(r.line, "has %d cells, and the header on line %d has %d", len(r.cells), header.line, len(header.cells))
 	}

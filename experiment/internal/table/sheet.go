@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
@@ -203,7 +204,7 @@ var totalsLabel = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt
 func (s *sheet) checkTotals() error {
 	last := s.rows[len(s.rows)-1]
 	if at := slices.IndexFunc(last.cells, func(cell string) bool { return cell != "" }); totalsLabel.MatchString(last.cells[at]) {
-		return s.errorf(last.line, "the last row, %s, looks like a row of totals; delete it, or give it another name", text.Quote(last.cells[at]))
+		return s.errorf(last.line, "the last row, %s, looks like a row of totals; delete it, or give it another name", input.Quote(last.cells[at]))
 	}
 	return nil
 }

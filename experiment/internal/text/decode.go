@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/gnesim/gnesim/internal/input"
 )
 
 // File is decoded text: UTF-8, with every line ended by \n.
@@ -56,7 +58,7 @@ func Decode(name string, data []byte, label string) (File, error) {
 	case label != "":
 		var err error
 		if source, err = htmlindex.Get(label); err != nil {
-			return File{}, Errorf(name, 0, "unknown encoding %s; use a name such as windows-1250 or shift_jis", Quote(label))
+			return File{}, Errorf(name, 0, "unknown encoding %s; use a name such as windows-1250 or shift_jis", input.Quote(label))
 		}
 		if bytes.HasPrefix(data, []byte("\ufeff")) {
 			source = nil

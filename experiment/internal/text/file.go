@@ -1,5 +1,5 @@
 // Package text reads files as people save them, and holds what the readers of
-// scenarios and of data share: encodings, numbers and suggestions.
+// scenarios and of data share: encodings and numbers.
 package text
 
 import (
@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 
-	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
@@ -18,7 +17,7 @@ import (
 func ReadFile(path string) ([]byte, error) {
 	data, err := readRegular(path)
 	if err != nil {
-		return nil, folder.Blame(path, err)
+		return nil, input.Blame(path, err)
 	}
 	return data, nil
 }

@@ -38,12 +38,12 @@ func TestDecode(t *testing.T) {
 }
 
 func TestNumber(t *testing.T) {
-	for spelt, want := range map[string]float64{"1e-6": 1e-6, "010": 10, "1_000": 1000, "−2": -2, "1.5D+2": 150, "４．５": 4.5, "-.INF": math.Inf(-1)} {
+	for spelt, want := range map[string]float64{"1e-6": 1e-6, "010": 10, "0x10": 16, "-0o17": -15, "1_000": 1000, "−2": -2, "1.5D+2": 150, "４．５": 4.5, "-.INF": math.Inf(-1)} {
 		if got, err := Number(spelt); err != nil || got != want {
 			t.Errorf("%s: got %v, %v", spelt, got, err)
 		}
 	}
-	for _, spelt := range []string{"", "NaN", "0x10", "1e999", "1,5", "1__0", "10²", "1/2"} {
+	for _, spelt := range []string{"", "NaN", "0x1p4", "0x", "0.1-100", "1e999", "1,5", "1__0", "10²", "1/2"} {
 		if got, err := Number(spelt); err == nil {
 			t.Errorf("%s was read as %v", spelt, got)
 		}
@@ -57,15 +57,6 @@ func TestFormatReadsBackExactly(t *testing.T) {
 			t.Fatalf("got %v, %v", got, err)
 		}
 	})
-}
-
-func TestNearest(t *testing.T) {
-	choices := []string{"seed", "solver", "max_steps", "A", "b"}
-	for word, want := range map[string]string{"sede": "seed", "MaxStep": "max_steps", "solvers": "solver", "colour": "", "x": ""} {
-		if got := Nearest(word, choices); got != want {
-			t.Errorf("%s: got %q, want %q", word, got, want)
-		}
-	}
 }
 
 func TestReadFileRefusesALargeFileUnread(t *testing.T) {

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -13,6 +14,30 @@ func (n *Node) Flow() string {
 	var out strings.Builder
 	n.writeFlow(&out)
 	return out.String()
+}
+
+// YAML writes a node as a file for people, which reads back as the same node.
+func (n *Node) YAML() string {
+	var out strings.Builder
+	n.writeBlock(&out, "")
+	return strings.TrimLeft(out.String(), " \n") + "\n"
+}
+
+// writeBlock gives each entry a line, unless all are single values or stand in a list.
+func (n *Node) writeBlock(out *strings.Builder, indent string) {
+	nested := slices.ContainsFunc(n.Items(), func(item Node) bool { return len(item.Items()) > 0 })
+	if !nested && (indent != "" || len(n.Keys()) == 0) {
+		out.WriteString(" " + n.Flow())
+		return
+	}
+	for i := range n.Items() {
+		if item := &n.Items()[i]; n.Kind == List {
+			out.WriteString("\n" + indent + "- " + item.Flow())
+		} else {
+			out.WriteString("\n" + indent + flowScalar(n.Keys()[i]) + ":")
+			item.writeBlock(out, indent+"  ")
+		}
+	}
 }
 
 func (n *Node) writeFlow(out *strings.Builder) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
@@ -114,9 +115,17 @@ func checkDuplicates(keys []string, items []Node) error {
 	first := make(map[string]int)
 	for i, key := range keys {
 		if j, seen := first[key]; seen {
-			return items[i].Errorf("duplicate key %s, first given on line %d", text.Label(key), max(items[j].Line, 1))
+			return items[i].Errorf("duplicate key %s, first given on line %d", input.Label(key), max(items[j].Line, 1))
 		}
 		first[key] = i
 	}
 	return nil
+}
+
+// LastLine returns the line on which the node's last value starts.
+func (n *Node) LastLine() int {
+	if items := n.Items(); len(items) > 0 {
+		return max(int(n.Line), items[len(items)-1].LastLine())
+	}
+	return int(n.Line)
 }

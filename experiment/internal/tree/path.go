@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
@@ -15,6 +15,9 @@ var brackets = strings.NewReplacer("[", ".", "]", "")
 
 // Path is a dotted key taken apart. List entries count from 1.
 type Path []string
+
+// Every is the step of a path that stands for all entries of a list.
+const Every = "*"
 
 // SplitKey reads a key such as game.players[2].upper or game.players.2.upper.
 func SplitKey(key string) (Path, error) {
@@ -45,8 +48,8 @@ func (n *Node) find(step string, exact bool) int {
 	if i := slices.Index(n.Keys(), step); i >= 0 || exact {
 		return i
 	}
-	folded := text.Fold(step)
-	return slices.IndexFunc(n.Keys(), func(key string) bool { return text.Fold(key) == folded })
+	folded := input.Fold(step)
+	return slices.IndexFunc(n.Keys(), func(key string) bool { return input.Fold(key) == folded })
 }
 
 // Get returns the value of a map's key, however it is spelt, or nil.
@@ -100,6 +103,9 @@ func (e Editor) set(n Node, path Path, depth int, value Node) (Node, error) {
 	if n.Kind != Map && n.Kind != List {
 		n = NewMap(value.Origin, nil, nil)
 	}
+	if step == Every && n.Kind == List {
+		return e.setEvery(n, path, depth, value)
+	}
 	i, keys, items := n.find(step, e.Exact(above)), n.Keys(), slices.Clone(n.Items())
 	switch {
 	case i >= 0:
@@ -107,13 +113,24 @@ func (e Editor) set(n Node, path Path, depth int, value Node) (Node, error) {
 		i, keys, items = len(items), append(slices.Clip(keys), step), append(items, Node{})
 	default:
 		return Node{}, fmt.Errorf("%s is a list of %d, counted from 1, and has no entry %s",
-			text.Label(strings.Join(above, ".")), len(items), text.Label(step))
+			input.Label(strings.Join(above, ".")), len(items), input.Label(step))
 	}
 	if items[i], err = e.set(items[i], path, depth+1, value); err != nil {
 		return Node{}, err
 	}
 	n.branch = &branch{keys: keys, items: items}
 	return n, nil
+}
+
+func (e Editor) setEvery(list Node, path Path, depth int, value Node) (Node, error) {
+	items := make([]Node, len(list.Items()))
+	for i, item := range list.Items() {
+		var err error
+		if items[i], err = e.set(item, path, depth+1, value); err != nil {
+			return Node{}, err
+		}
+	}
+	return NewList(list.Origin, items), nil
 }
 
 // Relabel returns a copy of n that blames at.

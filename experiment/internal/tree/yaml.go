@@ -8,6 +8,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
@@ -104,7 +105,7 @@ func (c *converter) alias(n *yaml.Node, depth int) (Node, error) {
 	c.values, c.aliased, c.deepest = c.values+target.values, c.aliased+target.values, max(c.deepest, depth+target.height)
 	switch at := c.origin(n); {
 	case !finished:
-		return Node{}, at.Errorf("the alias *%s refers to a value that contains it", text.Label(n.Value))
+		return Node{}, at.Errorf("the alias *%s refers to a value that contains it", input.Label(n.Value))
 	case c.aliased > limits.AliasedValues:
 		return Node{}, at.Errorf("aliases expand to more than %d values, which is the limit", limits.AliasedValues)
 	case c.deepest > limits.Nesting:
@@ -122,7 +123,7 @@ func (c *converter) plain(n *yaml.Node, depth int) (Node, error) {
 	at := c.origin(n)
 	switch {
 	case n.Style&yaml.TaggedStyle != 0 && !isCoreTag(n.Tag):
-		return Node{}, at.Errorf("the tag %s is not supported; write plain numbers, lists and maps", text.Quote(n.Tag))
+		return Node{}, at.Errorf("the tag %s is not supported; write plain numbers, lists and maps", input.Quote(n.Tag))
 	case isNull(n):
 		return Node{Origin: at}, nil
 	case n.Kind == yaml.ScalarNode:
