@@ -21,7 +21,8 @@ func NewAccuracy(ctx context.Context, game *games.Game, solution *Solution) (*Ac
 	if game.Smoothed != nil {
 		resolution = accuracy.Kinked
 	}
-	return &Accuracy{accuracy.New(ctx, p, units, solution.X, solution.Multipliers, resolution)}, ctx.Err()
+	x, _ := p.Gather(nil, solution.X)
+	return &Accuracy{accuracy.New(ctx, p, units, x, solution.Multipliers, resolution)}, ctx.Err()
 }
 
 // Error returns the largest error of any decision, and of any price that is
@@ -37,16 +38,17 @@ func (a *Accuracy) Error(x, prices []float64) float64 { return a.target.Error(x,
 func EstimateError(ctx context.Context, game *games.Game, x, prices []float64) (float64, error) {
 	p, units := measured(ctx, game)
 	method := newton.New(ctx, p, units)
-	short, residual := method.Nearest(x, prices, 1e-4)
+	at, _ := p.Gather(nil, x)
+	short, residual := method.Nearest(at, prices, 1e-4)
 	if short.X == nil {
 		return residual * math.Sqrt(float64(len(x))), ctx.Err()
 	}
 	// Rounding pushes a step along a set of solutions, and the further the weaker
 	// its proximal term. So tiny entries can be trusted only if two steps agree.
 	rows := len(game.Rows)
-	if long, _ := method.Nearest(x, prices, 1e-9); long.X != nil {
+	if long, _ := method.Nearest(at, prices, 1e-9); long.X != nil {
 		target := accuracy.New(ctx, p, units, long.X, long.Y[:rows], accuracy.Exact)
-		if e := target.Error(x, prices); target.Error(short.X, short.Y) <= e/10 {
+		if e := target.Error(x, prices); target.Error(p.Scatter(short.X), short.Y) <= e/10 {
 			return e, ctx.Err()
 		}
 	}
@@ -55,7 +57,7 @@ func EstimateError(ctx context.Context, game *games.Game, x, prices []float64) (
 
 // measured returns a game's problem and its units.
 func measured(ctx context.Context, game *games.Game) (*problem.Problem, *problem.Units) {
-	p := problem.FromGame(ctx, game)
+	p := problem.Compact(ctx, game)
 	// A game that cannot be evaluated at its start is still measured elsewhere.
 	if inside := intoDomain(p, p.Start); inside != nil {
 		p.Start = inside

@@ -16,12 +16,14 @@ type Gauge struct {
 	p     *problem.Problem
 	inner *gauge.Gauge
 	game  *games.Game
+	// x is the decision in the problem's order.
+	x []float64
 }
 
 // NewGauge returns a gauge for the game, or for its expected game if it is noisy.
 func NewGauge(game *games.Game) *Gauge {
 	p, units := measured(context.Background(), game)
-	return &Gauge{p, gauge.New(p, units), game}
+	return &Gauge{p: p, inner: gauge.New(p, units), game: game}
 }
 
 // Residual returns the KKT residual at x with one multiplier per shared row.
@@ -34,12 +36,20 @@ func NewGauge(game *games.Game) *Gauge {
 // gradient at x, and the residual is then at least the relative radius of
 // that neighbourhood.
 func (g *Gauge) Residual(x, multiplier []float64) float64 {
-	return g.inner.Residual(x, multiplier[:len(g.game.Rows)])
+	stray := g.gather(x)
+	// A variable that is fixed at 0 has no scale, so any other value is an error of 1.
+	return max(g.inner.Residual(g.x, multiplier[:len(g.game.Rows)]), min(stray*math.MaxFloat64, 1))
+}
+
+func (g *Gauge) gather(x []float64) (stray float64) {
+	g.x, stray = g.p.Gather(g.x, x)
+	return stray
 }
 
 // Violation returns the Euclidean norm of the amounts by which x breaks the
 // shared rows and the players' Own rows, in their own units.
 func (g *Gauge) Violation(x []float64) (norm float64) {
+	g.gather(x)
 	add := func(r int, use, bound float64) {
 		if !(use <= bound) || g.p.Equality[r] {
 			norm = math.Hypot(norm, use-bound)
@@ -47,7 +57,7 @@ func (g *Gauge) Violation(x []float64) (norm float64) {
 	}
 	for r, row := range g.game.Rows {
 		if !row.Nonlinear {
-			use, _ := g.p.Rows.Dot(r, x)
+			use, _ := g.p.Rows.Dot(r, g.x)
 			add(r, use, row.Bound)
 		}
 	}
@@ -81,7 +91,8 @@ func (g *Gauge) Fit(x, multiplier []float64) []Private {
 	if g.p.Constraints() != nil {
 		values = slices.Clone(g.p.Values(x))
 	}
-	for i, b := range g.p.Blocks {
+	for i := 0; i < len(all) && !g.p.ByGoods(); i++ {
+		b := g.p.Blocks[i]
 		r := b.FirstRow
 		for _, c := range g.game.Players[i].Set.Constraints {
 			var sum float64

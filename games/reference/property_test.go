@@ -309,3 +309,28 @@ func TestSolvesGamesWithTracesOfCurvature(t *testing.T) {
 		checkPlanted(t, r, g)
 	})
 }
+
+// These markets are large enough to be solved good by good.
+func TestSolvesLargeMarketsOfBoxes(t *testing.T) {
+	eachSeed(t, 4, func(t *testing.T, r *rand.Rand) {
+		spec := drawMarkets(r, 17_000, 8)
+		for i := range spec.Players {
+			spec.Players[i].Budget = nil
+		}
+		game := build(t, pick[builder](r, spec, spec, games.Preset{Name: "charging", Players: 5000, Seed: r.Uint64()}))
+		got := solve(t, game)
+		if e := kktError(game, got.X, got.Multipliers); !(e <= 1e-9*(1+floats.Norm(got.X, 2))) {
+			t.Errorf("KKT error %g", e)
+		}
+		gauge := reference.NewGauge(game)
+		a, err := reference.NewAccuracy(t.Context(), game, got)
+		if residual := gauge.Residual(got.X, got.Multipliers); err != nil || !(residual <= 1e-10) || a.Error(got.X, got.Multipliers) != 0 {
+			t.Errorf("the gauge reads %g: %v", residual, err)
+		}
+		moved := slices.Clone(got.X)
+		floats.AddConst(0.01, moved)
+		if gauge.Residual(moved, got.Multipliers) < 1e-4 || a.Error(moved, got.Multipliers) < 1e-4 {
+			t.Error("a point that is off passes")
+		}
+	})
+}

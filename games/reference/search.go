@@ -8,6 +8,7 @@ import (
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference/internal/affine"
 	"github.com/gnesim/gnesim/games/reference/internal/gauge"
+	"github.com/gnesim/gnesim/games/reference/internal/goods"
 	"github.com/gnesim/gnesim/games/reference/internal/newton"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 	"github.com/gnesim/gnesim/games/reference/internal/response"
@@ -47,7 +48,8 @@ func (s *search) run() error {
 			return err
 		}
 	}
-	if s.given.X != nil && s.runGiven() {
+	// A game ordered by goods is quicker to solve afresh, and has one solution if each cost has curvature.
+	if s.given.X != nil && !(p.ByGoods() && slices.Min(p.Diagonal) > 0) && s.runGiven() {
 		return nil
 	}
 	if p.Field != nil {
@@ -92,7 +94,7 @@ func (s *search) runGiven() bool {
 
 // runAffine reports whether the search is over: for a large monotone game, the other methods have nothing to add.
 func (s *search) runAffine() (done bool, err error) {
-	if result := sift.Solve(s.ctx, s.p, s.units, s.gauge.Residual); result.Solved() {
+	if result := s.runMarket(); result.Solved() {
 		s.best.Result, s.unbeaten = result, true
 		return true, nil
 	}
@@ -116,6 +118,18 @@ func (s *search) runAffine() (done bool, err error) {
 		}
 	}
 	return s.accept(newton.Result{Result: solver.Best}) || large && s.monotone(), nil
+}
+
+// runMarket tries the methods for market games with very many players.
+func (s *search) runMarket() affine.Result {
+	if !s.p.ByGoods() {
+		return sift.Solve(s.ctx, s.p, s.units, s.gauge.Residual)
+	}
+	v, ok := goods.Solve(s.p)
+	if !ok {
+		return affine.Result{Residual: math.Inf(1)}
+	}
+	return affine.Result{Point: v, Residual: s.gauge.Residual(v.X, v.Y)}
 }
 
 func (s *search) monotone() bool {
@@ -198,7 +212,7 @@ func (s *search) accept(result newton.Result) bool {
 		}
 		return false
 	}
-	if slices.ContainsFunc(s.left, func(x []float64) bool { return s.same(x, result.X) }) {
+	if s.among(s.left, result.X) {
 		return false
 	}
 	x := s.escape(result.X)
@@ -215,14 +229,16 @@ func (s *search) accept(result newton.Result) bool {
 	return s.accept(s.settle(problem.Point{X: x, Y: result.Y}))
 }
 
-// same reports whether two solutions differ by no more than their errors may.
-func (s *search) same(x, y []float64) bool {
-	for j, v := range x {
-		if math.Abs(v-y[j]) > 1e-6*max(math.Abs(v), s.units.Plausible(j)) {
-			return false
+// among reports whether a solution differs from one of some others by no more than their errors may.
+func (s *search) among(others [][]float64, x []float64) bool {
+	return slices.ContainsFunc(others, func(other []float64) bool {
+		for j, v := range x {
+			if math.Abs(v-other[j]) > 1e-6*max(math.Abs(v), s.units.Plausible(j)) {
+				return false
+			}
 		}
-	}
-	return true
+		return true
+	})
 }
 
 // settle seeks a stable KKT point. The sizes measured at the start may be far off

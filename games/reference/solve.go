@@ -73,12 +73,13 @@ func SolveFrom(ctx context.Context, game *games.Game, start Start) (*Solution, e
 
 // prepare checks a start, and returns the search that begins there.
 func prepare(ctx context.Context, game *games.Game, start Start) (*search, error) {
-	p, given := problem.FromGame(ctx, game), problem.Point{}
+	p, given := problem.Compact(ctx, game), problem.Point{}
 	if start.X != nil {
 		if err := checkPoint(game, start.X, start.Multipliers); err != nil {
 			return nil, err
 		}
-		given = problem.Point{X: slices.Clone(start.X), Y: start.Multipliers}
+		x, _ := p.Gather(nil, start.X)
+		given = problem.Point{X: slices.Clone(x), Y: start.Multipliers}
 		p.Confine(given.X)
 		given.X = intoDomain(p, given.X)
 	}
@@ -125,7 +126,7 @@ func (s *search) failure() error {
 // solution returns the point that the search holds, which must be solved.
 func (s *search) solution() *Solution {
 	s.snap()
-	solution := &Solution{X: s.best.X, Multipliers: slices.Clone(s.best.Y[:len(s.game.Rows)]), Residual: s.best.Residual}
+	solution := &Solution{X: s.p.Scatter(s.best.X), Multipliers: slices.Clone(s.best.Y[:len(s.game.Rows)]), Residual: s.best.Residual}
 	if s.p.Field != nil {
 		solution.Path = thin(s.p.Start, s.best.Path, s.best.X)
 	}

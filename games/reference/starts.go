@@ -26,9 +26,10 @@ func Search(ctx context.Context, game *games.Game, first Start, starts int, seed
 		return nil, err
 	}
 	var found []*Solution
+	var points [][]float64
 	keep := func() {
-		if s.best.Solved() && s.unbeaten && !s.among(found, s.best.X) {
-			found = append(found, s.solution())
+		if s.best.Solved() && s.unbeaten && !s.among(points, s.best.X) {
+			found, points = append(found, s.solution()), append(points, s.best.X)
 		}
 	}
 	failure := s.failure()
@@ -46,7 +47,7 @@ func Search(ctx context.Context, game *games.Game, first Start, starts int, seed
 		}
 		for _, mode := range modes {
 			if result := s.runFrom(from, mode); result.Solved() {
-				if !s.among(found, result.X) {
+				if !s.among(points, result.X) {
 					s.accept(result)
 				}
 				break
@@ -63,10 +64,6 @@ func Search(ctx context.Context, game *games.Game, first Start, starts int, seed
 		failure = fmt.Errorf("%w, only stationary points from which a player gains by moving", ErrUnsolved)
 	}
 	return nil, failure
-}
-
-func (s *search) among(found []*Solution, x []float64) bool {
-	return slices.ContainsFunc(found, func(other *Solution) bool { return s.same(other.X, x) })
 }
 
 // drawStart returns the k-th random start, and whether F is of any use there. An

@@ -70,10 +70,12 @@ func New(ctx context.Context, p *problem.Problem, units *problem.Units, x, price
 			t.priceSizes[r] = max(share*natural, least*terms)
 		}
 	}
+	t.x, t.xSizes = p.Scatter(t.x), p.Scatter(t.xSizes)
 	return t
 }
 
-// Error returns the largest relative error of an entry, or NaN if one is NaN.
+// Error returns the largest relative error of an entry of x, in the game's order, or of a price,
+// or NaN if one is NaN.
 func (t *Target) Error(x, prices []float64) float64 {
 	return max(worst(x, t.x, t.xSizes), worst(prices, t.prices, t.priceSizes))
 }

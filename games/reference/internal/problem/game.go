@@ -54,15 +54,18 @@ func Sets(ctx context.Context, game *games.Game) *Problem {
 	return p
 }
 
-// addShared adds the game's rows, and a row that never binds for each good without a capacity.
+// addShared adds the game's rows.
 func (p *Problem) addShared(game *games.Game) {
-	for _, row := range game.Rows {
-		p.Bound, p.Equality = append(p.Bound, row.Bound), append(p.Equality, row.Equality)
-	}
 	var columns Matrix
-	if game.Market != nil {
-		columns = p.addGoods(game.Market)
+	if market := game.Market; market != nil {
+		n, rowOf := game.Size(), p.addGoodRows(game)
+		columns = Matrix{make([]int, 0, n), make([]int32, 0, n), make([]float64, 0, n)}
+		for j, good := range market.Good {
+			columns.Add(rowOf[good], market.Gain[j])
+			columns.EndRow()
+		}
 	} else {
+		p.addBounds(game)
 		for i := range game.Players {
 			entries := game.Players[i].A
 			for col := range game.Players[i].Size() {
@@ -73,27 +76,31 @@ func (p *Problem) addShared(game *games.Game) {
 			}
 		}
 	}
-	p.Shared = len(p.Bound)
 	p.Rows = columns.Transpose(p.Size(), p.Shared)
 }
 
-func (p *Problem) addGoods(market *games.MarketField) Matrix {
+func (p *Problem) addBounds(game *games.Game) {
+	for _, row := range game.Rows {
+		p.Bound, p.Equality = append(p.Bound, row.Bound), append(p.Equality, row.Equality)
+	}
+	p.Shared = len(p.Bound)
+}
+
+// addGoodRows adds a market game's rows without their entries, and one that never
+// binds for each good without a capacity. It returns the row of each good.
+func (p *Problem) addGoodRows(game *games.Game) []int {
+	p.addBounds(game)
 	p.Slope = make([]float64, len(p.Bound))
-	rowOf := make([]int, len(market.Slope))
-	for good, r := range market.Row {
+	rowOf := make([]int, len(game.Market.Slope))
+	for good, r := range game.Market.Row {
 		if r < 0 {
 			r = len(p.Bound)
 			p.Bound, p.Equality, p.Slope = append(p.Bound, math.Inf(1)), append(p.Equality, false), append(p.Slope, 0)
 		}
-		rowOf[good], p.Slope[r] = r, market.Slope[good]
+		rowOf[good], p.Slope[r] = r, game.Market.Slope[good]
 	}
-	n := len(market.Good)
-	columns := Matrix{make([]int, 0, n), make([]int32, 0, n), make([]float64, 0, n)}
-	for j, good := range market.Good {
-		columns.Add(rowOf[good], market.Gain[j])
-		columns.EndRow()
-	}
-	return columns
+	p.Shared = len(p.Bound)
+	return rowOf
 }
 
 var signs = [...]float64{1, -1}

@@ -40,6 +40,10 @@ type Problem struct {
 	// Field replaces the affine F if it is set.
 	Field *Field
 
+	// order is nil, or gives each variable's place among the gameSize of the game.
+	order    []int32
+	gameSize int
+
 	// Done may be nil. Once it is closed, long loops end early, and their results mean nothing.
 	Done <-chan struct{}
 }
