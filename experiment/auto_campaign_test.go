@@ -64,8 +64,10 @@ func TestDefaultRunsOnRandomGames(t *testing.T) {
 
 // fault says how a result is off the equilibrium, in the game's natural units, or returns "".
 func (g *draft) fault(t *testing.T, s *experiment.Scenario, result *experiment.Result, unique bool) string {
-	if gain := slices.Max(result.Gains) / g.costUnit; !(gain <= 1e-4) {
-		return fmt.Sprintf("a player can gain %g", gain)
+	for i, player := range result.Players {
+		if gain := player.Gain / g.costUnit; !(gain <= 1e-4) {
+			return fmt.Sprintf("player %d can gain %g", i+1, gain)
+		}
 	}
 	central, err := experiment.Solve(t.Context(), s, experiment.SolveOptions{})
 	if !unique || err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/internal/analysis"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/solvers"
 )
 
@@ -61,24 +62,27 @@ func Check(ctx context.Context, s *Scenario) (findings *Findings, err error) {
 		Edges: t.Graph.EdgeCount(), Warnings: t.assessment.warnings(), Notices: t.notices,
 	}
 	findings.Connectivity, findings.LargestEigenvalue = t.Graph.Spectrum()
+	var measurements stepsize.Measurements
 	for _, name := range solvers.Names() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		method, _ := solvers.Lookup(name)
-		findings.Solvers = append(findings.Solvers, t.try(method))
+		findings.Solvers = append(findings.Solvers, t.try(method, &measurements))
 	}
 	return findings, nil
 }
 
-func (t *trial) try(method *solvers.Method) SolverFinding {
+func (t *trial) try(method *solvers.Method, measurements *stepsize.Measurements) SolverFinding {
 	if method == t.Solver.Method {
 		return SolverFinding{Name: method.Name, Chosen: true, Steps: t.steps}
 	}
 	finding := SolverFinding{Name: method.Name}
 	err := admit(t.Scenario, method)
 	if err == nil {
-		finding.Steps, _, err = method.Choose(problemOf(t.Scenario, method, t.assessment), scenario.Auto)
+		problem := problemOf(t.Scenario, method, t.assessment)
+		measurements.Share(problem)
+		finding.Steps, _, err = method.Choose(problem, scenario.Auto)
 	}
 	if bad := (*input.Error)(nil); errors.As(err, &bad) {
 		err = bad.Cause

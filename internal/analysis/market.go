@@ -21,7 +21,13 @@ func (m market) curvatures([]float64) []float64 {
 
 func (m market) spectrum(scale []float64, precision float64) spectrum {
 	f := m.game.Market
-	goods := make([]rankOne, len(f.Slope))
+	goods, counts := make([]rankOne, len(f.Slope)), make([]int, len(f.Slope))
+	for _, good := range f.Good {
+		counts[good]++
+	}
+	for good, count := range counts {
+		goods[good] = rankOne{make([]float64, 0, count), make([]float64, 0, count)}
+	}
 	for a, d := range scale {
 		if d > 0 {
 			good, gain := &goods[f.Good[a]], f.Gain[a]*d

@@ -23,7 +23,7 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 	t.Game.NewField()(forces, at)
 	inRows := make([]bool, len(forces))
 	eachCoupling(game, func(_, a int, _ float64) { inRows[a] = true })
-	var lower, upper []float64
+	lower, upper := make([]float64, 0, len(at)), make([]float64, 0, len(at))
 	for i := range game.Players {
 		from, to := roundedBox(&game.Players[i].Set)
 		lower, upper = append(lower, from...), append(upper, to...)
@@ -94,10 +94,10 @@ func roundedBox(set *games.Set) (lower, upper []float64) {
 	const rounding = 1e-12
 	// Splitting the rows into blocks pays only in a large set.
 	const fewVariables = 32
-	lower, upper = set.NewProjectorWith(games.Projection{Cold: len(set.Lower) <= fewVariables}).BoundingBox()
 	if len(set.Constraints) == 0 {
-		return lower, upper
+		return set.Lower, set.Upper
 	}
+	lower, upper = set.NewProjectorWith(games.Projection{Cold: len(set.Lower) <= fewVariables}).BoundingBox()
 	size := 0.0
 	for a := range lower {
 		// The end nearer 0 stands for the size, since the other may be a huge bound.

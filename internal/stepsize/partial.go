@@ -57,7 +57,7 @@ func (t *tuner) edgeDual() Steps {
 func (t *tuner) ownStiffness() float64 {
 	// The mean of the estimates moves by 1/N of a gradient step.
 	stiffness := max(t.shape.Stiffness/float64(t.players()), slices.Max(t.floors))
-	for _, block := range t.field.Blocks(t.scale) {
+	for _, block := range t.blocks() {
 		stiffness = max(stiffness, block.Norm())
 	}
 	return stiffness
@@ -97,7 +97,7 @@ func tuneAggregative(p *Problem) *tuner {
 	t := newTuner(p, estimatedAverage)
 	tracking := t.set(Tracking, 1/t.graph.largest)
 	amplification := 2 / max(2-tracking*t.graph.largest, 0.1)
-	blocks, n := t.field.Blocks(t.scale), float64(t.players())
+	blocks, n := t.blocks(), float64(t.players())
 	stiffness := make([]float64, len(blocks))
 	softest := math.Inf(1)
 	for i, block := range blocks {

@@ -43,6 +43,8 @@ type Problem struct {
 	oracle bool
 	// history is what a Controller keeps of the run, or nil.
 	history *history
+	// measurements is shared with the problems of other solvers, or nil.
+	measurements *Measurements
 }
 
 // Point is the players' decisions with the mean of their multipliers.

@@ -3,6 +3,8 @@ package stepsize
 import (
 	"maps"
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -40,6 +42,8 @@ type tuner struct {
 	// scale is variable_scale, with 0 for a fixed variable.
 	scale []float64
 	shape analysis.Shape
+	// blocks returns the norms of each player's rows of the Jacobian.
+	blocks func() []analysis.Block
 	// floors holds the least stiffness that each player's step should assume.
 	floors []float64
 	// coupling holds ‖A_i‖².
@@ -62,8 +66,39 @@ const (
 	estimatedAverage
 )
 
+// Measurements lets several solvers size their steps for one game, start and rule
+// without measuring the game again. The zero value is ready for use.
+type Measurements struct{ byInformation [estimatedAverage + 1]*tuner }
+
+// Share makes the rules use and fill m when they size p, unless p gives steps.
+func (m *Measurements) Share(p *Problem) {
+	if len(p.Given) == 0 {
+		p.measurements = m
+	}
+}
+
 // newTuner measures the game and the graph, and chooses the scales.
 func newTuner(p *Problem, knows information) *tuner {
+	if len(p.Game.Players) > manyVariables {
+		// The graph keeps its spectrum, which takes as long to find as all the rest.
+		go p.Graph.Spectrum()
+	}
+	var t tuner
+	if p.measurements == nil {
+		t = *measureGame(p, knows)
+	} else {
+		known := &p.measurements.byInformation[knows]
+		if *known == nil {
+			*known = measureGame(p, knows)
+		}
+		t = **known
+		t.Problem, t.steps, t.coupling = p, maps.Clone(t.steps), slices.Clone(t.coupling)
+	}
+	t.measureGraph(t.steps.At(Weight, 0))
+	return &t
+}
+
+func measureGame(p *Problem, knows information) *tuner {
 	t := &tuner{Problem: p, steps: Steps{}, at: p.point()}
 	maps.Copy(t.steps, p.Given)
 	t.tangent = analysis.Tangent(p.Game, t.at.X)
@@ -83,7 +118,7 @@ func newTuner(p *Problem, knows information) *tuner {
 	for i, norm := range t.coupling {
 		t.coupling[i] = norm * norm
 	}
-	t.measureGraph(t.steps.At(Weight, 0))
+	t.blocks = sync.OnceValue(func() []analysis.Block { return t.field.Blocks(t.scale) })
 	return t
 }
 
