@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games"
-	"github.com/gnesim/gnesim/internal/analysis"
 )
 
 // In a game of more than manyVariables, a scale that spans less than mildScale
@@ -101,7 +100,7 @@ func (t *tuner) useScale(scale []float64) {
 
 func (t *tuner) setScale(scale []float64) {
 	t.steps[VariableScale] = scale
-	t.scale = floats.MulTo(make([]float64, len(scale)), scale, analysis.Unscaled(t.Game))
+	t.scale = floats.MulTo(make([]float64, len(scale)), scale, t.free)
 }
 
 // level gives the variables of a player with local rows one curvature. If theirs
@@ -124,14 +123,16 @@ func (t *tuner) uneven(curvatures []float64) bool {
 // scaleFor returns d = 1/√curvature, with the largest d at 1.
 func (t *tuner) scaleFor(known []float64, knows information) []float64 {
 	game, curvatures := t.tangent, slices.Clone(known)
-	borrowFromRows(game, curvatures)
+	t.borrowFromRows(curvatures)
 	if knows == estimatedAverage {
 		size := game.Players[0].Size()
 		slots := tabulate(size, func(k int) float64 { return positiveMean(curvatures[k:], size) })
 		if !t.uneven(slots) && slices.ContainsFunc(game.Players, func(p games.Player) bool { return len(p.Set.Constraints) > 0 }) {
 			slots = slices.Repeat([]float64{positiveMean(curvatures, 1)}, size)
 		}
-		curvatures = slices.Repeat(slots, len(game.Players))
+		for a := 0; a < len(curvatures); a += size {
+			copy(curvatures[a:], slots)
+		}
 	} else {
 		constrainedBlocks(game, curvatures, t.level)
 	}
@@ -142,12 +143,13 @@ func (t *tuner) scaleFor(known []float64, knows information) []float64 {
 		}
 	}
 	even := len(curvatures) > manyVariables && slices.Max(curvatures) < mildScale*mildScale*least
-	return tabulate(len(curvatures), func(a int) float64 {
-		if even || curvatures[a] == 0 {
-			return 1
+	scale := curvatures
+	for a, curvature := range curvatures {
+		if scale[a] = 1; !even && curvature != 0 {
+			scale[a] = math.Sqrt(least / curvature)
 		}
-		return math.Sqrt(least / curvatures[a])
-	})
+	}
+	return scale
 }
 
 // positiveMean returns the geometric mean of the positive values among every
@@ -179,7 +181,14 @@ func eachCoupling(game *games.Game, visit func(row, a int, value float64)) {
 
 // borrowFromRows gives a free variable without curvature one for which it
 // weighs as much in its rows as the average of the others.
-func borrowFromRows(game *games.Game, curvatures []float64) {
+func (t *tuner) borrowFromRows(curvatures []float64) {
+	game, free, lacking := t.tangent, t.free, false
+	for a, curvature := range curvatures {
+		lacking = lacking || curvature == 0 && free[a] > 0
+	}
+	if !lacking {
+		return
+	}
 	sums, counts := make([]float64, len(game.Rows)), make([]float64, len(game.Rows))
 	eachCoupling(game, func(row, a int, value float64) {
 		if curvatures[a] > 0 {
@@ -187,7 +196,7 @@ func borrowFromRows(game *games.Game, curvatures []float64) {
 			counts[row]++
 		}
 	})
-	known, free := slices.Clone(curvatures), analysis.Unscaled(game)
+	known := slices.Clone(curvatures)
 	eachCoupling(game, func(row, a int, value float64) {
 		if known[a] == 0 && free[a] > 0 && sums[row] > 0 {
 			curvatures[a] = max(curvatures[a], value*value*counts[row]/sums[row])

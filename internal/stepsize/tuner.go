@@ -39,8 +39,8 @@ type tuner struct {
 	rowScale []float64
 	// optimistic tells that the steps are sized for optimism.
 	optimistic bool
-	// scale is variable_scale, with 0 for a fixed variable.
-	scale []float64
+	// free is 0 for a variable that its bounds fix, and else 1. scale is that times variable_scale.
+	free, scale []float64
 	shape analysis.Shape
 	// blocks returns the norms of each player's rows of the Jacobian.
 	blocks func() []analysis.Block
@@ -99,7 +99,7 @@ func newTuner(p *Problem, knows information) *tuner {
 }
 
 func measureGame(p *Problem, knows information) *tuner {
-	t := &tuner{Problem: p, steps: Steps{}, at: p.point()}
+	t := &tuner{Problem: p, steps: Steps{}, at: p.point(), free: analysis.Unscaled(p.Game)}
 	maps.Copy(t.steps, p.Given)
 	t.tangent = analysis.Tangent(p.Game, t.at.X)
 	if p.oracle {
