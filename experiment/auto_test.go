@@ -19,17 +19,14 @@ import (
 
 var gamesPerFamily = flag.Int("games", 1, "random games of each family on which auto is tried")
 
-// Other tests register further solvers.
-const builtInSolvers = 10
-
 // forFitting calls test with each built-in solver that takes a game.
 func forFitting(t *testing.T, spec gameSpec, test func(*testing.T, *games.Game, *solvers.Method)) {
 	game, err := spec.Build()
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range solvers.Names()[:builtInSolvers] {
-		if method, _ := solvers.Lookup(name); method.Check(game) == nil {
+	for _, name := range solvers.Names() {
+		if method, _ := solvers.Lookup(name); method.BuiltIn() && method.Check(game) == nil {
 			t.Run(name, func(t *testing.T) { test(t, game, method) })
 		}
 	}
@@ -69,8 +66,8 @@ func TestAutoReachesEveryCaseWithEverySolver(t *testing.T) {
 				t.Fatal(err)
 			}
 			var counts []string
-			for _, solver := range findings.Solvers[:builtInSolvers] {
-				if solver.Refusal != "" {
+			for _, solver := range findings.Solvers {
+				if method, _ := solvers.Lookup(solver.Name); !method.BuiltIn() || solver.Refusal != "" {
 					continue
 				}
 				target := "stop={distance: 1e-6, max_steps: 30000}"

@@ -11,8 +11,7 @@ type Problem = stepsize.Problem
 // "auto", "theory" or "oracle"; it supplies the keys that p.Given leaves out.
 // Given as p.Given, the result comes back unchanged.
 func (m *Method) Choose(p *Problem, rule string) (Steps, []string, error) {
-	steps, notices, err := m.forSizing().Choose(p, rule)
-	return Steps(steps), notices, err
+	return m.forSizing().Choose(p, rule)
 }
 
 // Unproven says why the solver's theorem does not cover a run with these steps,
@@ -22,11 +21,11 @@ func (m *Method) Unproven(p *Problem, steps Steps) (reason string, known bool) {
 	if solver.Conditions == nil {
 		return "", false
 	}
-	return solver.Unproven(p, stepsize.Steps(steps)), true
+	return solver.Unproven(p, steps), true
 }
 
 func (m *Method) forSizing() *stepsize.Solver {
-	solver := &stepsize.Solver{Name: m.Name, Auto: shimOut(m.Auto), Theory: shimOut(m.Theory), Inner: m.inner, Proof: proofs[m.Name]}
+	solver := &stepsize.Solver{Name: m.Name, Auto: m.Auto, Theory: m.Theory, Inner: m.inner, Proof: m.proof}
 	for _, key := range m.Keys {
 		solver.Keys = append(solver.Keys, key.Name)
 		if key.PerPlayer {

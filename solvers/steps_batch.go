@@ -2,7 +2,6 @@ package solvers
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/gnesim/gnesim/games"
 )
@@ -24,7 +23,7 @@ func (m *Method) ChooseBatch(game *games.Game, given *Batch) (Batch, []string) {
 		if given != nil {
 			notices = append(notices, "solver.batch is not used, since the game has no noise")
 		}
-	case !m.inner && !strings.HasPrefix(m.Name, "pfb"):
+	case !m.proof.CoversNoise:
 		notices = append(notices, "no theorem here covers noise for "+m.Name)
 		if batch.Scale <= 0 || batch.Power <= 0 {
 			notices = append(notices, "solver.batch does not grow, so the error will stall at the level of the noise")

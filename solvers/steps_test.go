@@ -2,7 +2,6 @@ package solvers
 
 import (
 	"errors"
-	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -12,7 +11,6 @@ import (
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
-	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -49,8 +47,11 @@ func anyMethodGame() games.Aggregative {
 }
 
 func forBuiltInMethods(t *testing.T, test func(*testing.T, *Method, *Problem)) {
-	for _, name := range slices.Sorted(maps.Keys(proofs)) {
+	for _, name := range Names() {
 		m, _ := Lookup(name)
+		if !m.BuiltIn() {
+			continue
+		}
 		t.Run(name, func(t *testing.T) { test(t, m, stepProblem(t, m, anyMethodGame(), topology.Spec{Type: "path"})) })
 	}
 }
@@ -247,7 +248,7 @@ func TestRelaxFollowsTheSchedule(t *testing.T) {
 	} {
 		p := stepProblem(t, &adGENO, anyMethodGame(), topology.Spec{Type: "path"})
 		c.schedule(p)
-		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(stepsize.Steps(steps).At("relax", 0)-c.want) > 1e-12 {
+		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(steps.At("relax", 0)-c.want) > 1e-12 {
 			t.Errorf("with %s relax is %v, want %v", name, steps["relax"], c.want)
 		}
 	}

@@ -41,7 +41,7 @@ type tuner struct {
 	optimistic bool
 	// free is 0 for a variable that its bounds fix, and else 1. scale is that times variable_scale.
 	free, scale []float64
-	shape analysis.Shape
+	shape       analysis.Shape
 	// blocks returns the norms of each player's rows of the Jacobian.
 	blocks func() []analysis.Block
 	// floors holds the least stiffness that each player's step should assume.
