@@ -43,7 +43,7 @@ func (a Affine) Build() (*Game, error) {
 	if err := cmp.Or(errM, checkList("q", a.Q, variables, "variable"), errNoise); err != nil {
 		return nil, err
 	}
-	game, err := a.game(a.Players, variables)
+	game, _, err := a.game(a.Players, variables, nil)
 	if err != nil {
 		return nil, err
 	}

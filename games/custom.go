@@ -15,6 +15,8 @@ import (
 type Custom struct {
 	Players []CustomPlayer
 	Shared
+	// Nonlinear are further shared rows. Among the inequalities, and among the equalities, they follow the affine ones.
+	Nonlinear []CustomRow
 }
 
 // CustomPlayer is a player of a Custom game. Each of its functions gets the
@@ -25,7 +27,7 @@ type CustomPlayer struct {
 	Size int
 	// Variables is empty, or has a name per variable.
 	Variables []string
-	// Rivals lists the players that the cost depends on, counted from 0, in
+	// Rivals lists the players that the cost or the constraints depend on, counted from 0, in
 	// rising order. Nil stands for all others, and an empty list for none.
 	Rivals []int
 
@@ -37,6 +39,8 @@ type CustomPlayer struct {
 	// Sample, if set, makes the game noisy. It writes one sampled gradient, whose
 	// mean must be Gradient's, and takes all its draws from random.
 	Sample func(dst, own []float64, rivals [][]float64, random *rand.Rand)
+	// OwnConstraints bind this player alone. Affine ones in its own variables are better given in Local.
+	OwnConstraints []CustomConstraint
 }
 
 // Build checks the description and returns the game.
@@ -52,7 +56,11 @@ func (c Custom) Build() (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	game, err := c.game(blocks, variables)
+	nonlinear, err := c.describeRows()
+	if err != nil {
+		return nil, err
+	}
+	game, place, err := c.game(blocks, variables, nonlinear)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +73,11 @@ func (c Custom) Build() (*Game, error) {
 			game.Players[i].Cost = &valuedCustomCost{customCost: cost, value: p.Cost}
 		}
 		game.Noisy = game.Noisy || p.Sample != nil
+		if game.Players[i].Own, err = ownRowsOf(p.OwnConstraints, blocks[i].size()); err != nil {
+			return nil, input.Under(nth("players", i), err)
+		}
 	}
+	c.addShares(game, place[len(place)-len(nonlinear):])
 	return game, nil
 }
 

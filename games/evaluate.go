@@ -3,6 +3,8 @@ package games
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/gnesim/gnesim/games/internal/expression"
 )
 
 // ValuedCost is a cost whose value is known, and not only its gradient.
@@ -15,7 +17,7 @@ type ValuedCost interface {
 // wholeCost is a cost with terms in players who are not its rivals. Those terms
 // leave the gradient alone, and Value cannot see them.
 type wholeCost interface {
-	valueAt(x []float64) float64
+	valueAt(*expression.Point) float64
 }
 
 func (p *Player) block(x []float64) []float64 { return x[p.Offset:][:p.Size()] }
@@ -105,6 +107,7 @@ func (f *LinearField) evaluate(dst, x []float64) {
 // every player's cost has a value.
 func (g *Game) Costs(x []float64) []float64 {
 	costs := make([]float64, len(g.Players))
+	point := &expression.Point{X: x}
 	var supply []float64
 	if g.Market != nil {
 		supply = make([]float64, len(g.Market.Slope))
@@ -122,7 +125,7 @@ func (g *Game) Costs(x []float64) []float64 {
 				costs[i] += g.Market.cost(a, x[a], supply[g.Market.Good[a]]-g.Market.Gain[a]*x[a])
 			}
 		case isWhole:
-			costs[i] = whole.valueAt(x)
+			costs[i] = whole.valueAt(point)
 		default:
 			costs[i] = valued.Value(player.block(x), g.blocks(nil, player.Cost.Rivals(), x))
 		}

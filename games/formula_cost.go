@@ -1,62 +1,35 @@
 package games
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/gnesim/gnesim/games/internal/expression"
 )
 
 // formulaCost is one player's compiled cost.
 type formulaCost struct {
-	rivals []int
-	// expected and sampled give the gradient. sampled is nil if it is not random.
-	expected, sampled *formulaTape
-	// randoms are the inputs of sampled.
-	randoms []randomSource
-	// oneDraw tells that a batch's mean is the gradient at the means of normal draws.
-	oneDraw bool
-	// value is the expected cost, or nil if that cannot be computed. whole is set if
-	// the cost also holds variables of players that are no rivals, which value leaves out.
-	value *formulaTape
-	whole *expression.Tape
-	width float64
+	*compiledPlayer
+	binder
 }
 
-// formulaTape is a tape that knows where an oracle's arguments hold its variables.
-type formulaTape struct {
-	*expression.Tape
-	places []place
-}
-
-// place is an entry of a rival's decision, or of the player's own.
-type place struct{ rival, index int32 }
-
-// Special values of place.rival.
-const (
-	ownPlace     = -1
-	unknownPlace = -2
-)
-
-// load copies the decisions into a machine of the tape.
-func (t *formulaTape) load(m *expression.Machine, own []float64, rivals [][]float64) {
-	for k, p := range t.places {
-		switch {
-		case p.rival >= 0:
-			m.Variables[k] = rivals[p.rival][p.index]
-		case p.rival == ownPlace:
-			m.Variables[k] = own[p.index]
+func (c *formulaCost) Rivals() []int {
+	tapes := []*expression.Tape{c.gradient()}
+	for _, rows := range [...]*compiledRows{c.shares, c.own} {
+		if rows != nil {
+			tapes = append(tapes, rows.values, rows.slopes)
 		}
 	}
+	rivals := expression.WithPlayersOf(c.game.inputs(c.player, tapes...))
+	return slices.DeleteFunc(rivals, func(j int) bool { return j == c.player })
 }
 
-func (c *formulaCost) Rivals() []int { return slices.Clone(c.rivals) }
-
 func (c *formulaCost) Oracle(sampling Sampling) Oracle {
-	o := &formulaOracle{cost: c, sampling: sampling, expected: c.expected.NewMachine(c.width)}
+	rivals := c.Rivals()
+	o := &formulaOracle{cost: c, sampling: sampling, expected: c.bind(c.expected, rivals)}
 	if c.sampled != nil {
-		o.sampled = c.sampled.NewMachine(c.width)
+		o.sampled = c.bind(c.sampled, rivals)
 	}
 	return o
 }
@@ -64,38 +37,124 @@ func (c *formulaCost) Oracle(sampling Sampling) Oracle {
 type formulaOracle struct {
 	cost              *formulaCost
 	sampling          Sampling
-	expected, sampled *expression.Machine
+	expected, sampled *boundTape
 }
 
 func (o *formulaOracle) Gradient(dst, own []float64, rivals [][]float64, batch int64) {
 	if batch == 0 || o.sampled == nil {
-		o.cost.expected.load(o.expected, own, rivals)
-		o.expected.Evaluate(dst)
+		o.expected.load(own, rivals).Evaluate(dst)
 		return
 	}
-	o.cost.sampled.load(o.sampled, own, rivals)
 	spread := 1.0
 	if o.cost.oneDraw && !o.sampling.DrawAll {
 		batch, spread = 1, 1/math.Sqrt(float64(batch))
 	}
-	o.sampled.Average(dst, batch, o.sampling.halted, func(values []float64) {
+	o.sampled.load(own, rivals).Average(dst, batch, o.sampling.halted, func(values []float64) {
 		for k, source := range o.cost.randoms {
 			values[k] = source.mean + float64(spread*source.noise.draw(o.sampling.Rand))
 		}
 	})
 }
 
-type valuedFormulaCost struct{ *formulaCost }
+type valuedFormulaCost struct {
+	*formulaCost
+	// machines holds value's bound tapes, as goroutines may share the cost.
+	machines sync.Pool
+}
 
 // Value leaves out what only players that are no rivals add to the cost. Their
 // decisions are not at hand, and cannot change what the player gains by a move.
-func (c valuedFormulaCost) Value(own []float64, rivals [][]float64) float64 {
-	m := c.value.NewMachine(c.width)
-	c.value.load(m, own, rivals)
-	return m.Value()
+func (c *valuedFormulaCost) Value(own []float64, rivals [][]float64) float64 {
+	bound, pooled := c.machines.Get().(*boundTape)
+	if !pooled {
+		bound = c.bind(c.value, c.Rivals())
+	}
+	defer c.machines.Put(bound)
+	return bound.load(own, rivals).Value()
 }
 
-// valueAt returns the whole expected cost at the stacked decision x.
-func (c valuedFormulaCost) valueAt(x []float64) float64 {
-	return cmp.Or(c.whole, c.value.Tape).ValueAt(x, c.width)
+func (c *valuedFormulaCost) valueAt(point *expression.Point) float64 {
+	return c.whole.At(point, c.width).Value()
+}
+
+func (c *formulaCost) rowsOracle(rows *compiledRows) ConstraintOracle {
+	// Listing the rivals takes as long as there are of them, and most rows need none.
+	var rivals []int
+	if direct, sums := c.game.inputs(c.player, rows.values, rows.slopes); len(direct)+len(sums) > 0 {
+		rivals = c.Rivals()
+	}
+	return &formulaRowsOracle{
+		rows: rows.rows, jacobian: slices.Clone(rows.pattern), results: make([]float64, max(len(rows.rows), len(rows.pattern))),
+		values: c.bind(rows.values, rivals), slopes: c.bind(rows.slopes, rivals),
+	}
+}
+
+type formulaRowsOracle struct {
+	rows           []int
+	jacobian       []Entry
+	results        []float64
+	values, slopes *boundTape
+}
+
+func (o *formulaRowsOracle) AddValues(dst, own []float64, rivals [][]float64) {
+	o.values.load(own, rivals).Evaluate(o.results)
+	for k, r := range o.rows {
+		dst[r] += o.results[k]
+	}
+}
+
+func (o *formulaRowsOracle) Jacobian(own []float64, rivals [][]float64) []Entry {
+	o.slopes.load(own, rivals).Evaluate(o.results)
+	for k := range o.jacobian {
+		o.jacobian[k].Value = o.results[k]
+	}
+	return o.jacobian
+}
+
+func (b binder) sumOracle() SumOracle {
+	compiled, rivals := &b.game.players[b.player], b.game.game.Sums.Players[b.player].Rivals
+	bind := func(tape *expression.Tape) summedTape {
+		bound := summedTape{boundTape: b.bindVariables(tape, rivals)}
+		for _, sum := range tape.Sums {
+			bound.numbers = append(bound.numbers, b.game.sumNumbers[sum])
+		}
+		return bound
+	}
+	o := &formulaSumOracle{terms: b.bindVariables(compiled.terms, nil), gradient: bind(compiled.expected)}
+	if compiled.value != nil {
+		o.value = bind(compiled.value)
+	}
+	return o
+}
+
+// summedTape is a bound tape that is given its sums.
+type summedTape struct {
+	*boundTape
+	// numbers tells which of the game's Sums they are.
+	numbers []int
+}
+
+func (t summedTape) loadWith(own []float64, rivals [][]float64, sums []float64) *expression.Machine {
+	for k, number := range t.numbers {
+		t.Sums[k] = sums[number]
+	}
+	return t.load(own, rivals)
+}
+
+type formulaSumOracle struct {
+	terms           *boundTape
+	gradient, value summedTape
+}
+
+func (o *formulaSumOracle) Terms(dst, own []float64) { o.terms.load(own, nil).Evaluate(dst) }
+
+func (o *formulaSumOracle) Gradient(dst, own []float64, rivals [][]float64, sums []float64) {
+	o.gradient.loadWith(own, rivals, sums).Evaluate(dst)
+}
+
+func (o *formulaSumOracle) Value(own []float64, rivals [][]float64, sums []float64) float64 {
+	if o.value.boundTape == nil {
+		return math.NaN()
+	}
+	return o.value.loadWith(own, rivals, sums).Value()
 }

@@ -213,9 +213,8 @@ func TestFormulaRefusals(t *testing.T) {
 	}
 	many := RandomVariable{Noise: Noise{Type: "empirical", Samples: floats.Span(make([]float64, 600), 0, 1)}}
 	for want, change := range map[string]func(*Formula){
-		`constraints[2]: "x*y <= 1": it is not affine`:        constrain("x*y <= 1"),
-		`constraints[2]: "abs(x) <= 1": it is not affine`:     constrain("abs(x) <= 1"),
-		`"x <= n": a shared constraint cannot hold a random`:  constrain("x <= n"),
+		`constraints[2]: "max(x, 2) <= 1": it cannot hold`:    constrain("max(x, 2) <= 1"),
+		`"x <= n": a constraint cannot hold a random`:         constrain("x <= n"),
 		`"x <= x + 1": it constrains no variable`:             constrain("x <= x + 1"),
 		`"x + y": it must compare two sides`:                  constrain("x + y"),
 		`"x < 1": column 3: "<" is not allowed`:               constrain("x < 1"),
@@ -230,8 +229,7 @@ func TestFormulaRefusals(t *testing.T) {
 		"players[2].cost: in its gradient, a constant part":   func(f *Formula) { f.Players[1].Cost = "(-2)^y" },
 		"players[2].cost: its expectation cannot be computed": func(f *Formula) { f.Players[1].Cost = "y*sqrt(n)" },
 		"the gradient varies too sharply":                     func(f *Formula) { f.Players[1].Cost = "log(1 + exp(y - 15*n + 30))" },
-		"players: the formulas are too large":                 func(f *Formula) { *f = sharedLink(6000) },
-		`let.unused: column 1: unknown name "q"`:              func(f *Formula) { f.Let = map[string]string{"unused": "q"} },
+		`let.unused: "q": column 1: unknown name "q"`:         func(f *Formula) { f.Let = map[string]string{"unused": "q"} },
 		`let.n: the name "n" is already defined at random.n`:  func(f *Formula) { f.Let = map[string]string{"n": "1"} },
 		"random.n.type: must be":                              func(f *Formula) { f.Random["n"] = RandomVariable{} },
 		"random.n.mean: must be a finite":                     func(f *Formula) { f.Random["n"] = RandomVariable{Noise{Type: "normal"}, math.NaN()} },

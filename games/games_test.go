@@ -212,7 +212,7 @@ func TestAffineSplitsItsMatricesAmongPlayers(t *testing.T) {
 
 func TestAssemblePutsInequalitiesFirst(t *testing.T) {
 	players := []Player{{Set: Set{Lower: []float64{0}}}}
-	game, err := assemble(players, []Row{{Name: "equal", Bound: 1, Equality: true}, {Name: "less", Bound: 2}}, []Entry{{0, 0, 3}, {1, 0, 4}})
+	game, _, err := assemble(players, []Row{{Name: "equal", Bound: 1, Equality: true}, {Name: "less", Bound: 2}}, []Entry{{0, 0, 3}, {1, 0, 4}})
 	if err != nil || game.Rows[0].Name != "less" || !slices.Equal(game.Players[0].A, []Entry{{0, 0, 4}, {1, 0, 3}}) {
 		t.Errorf("got %+v, %v", game, err)
 	}

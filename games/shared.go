@@ -21,20 +21,21 @@ type Shared struct {
 }
 
 // game checks the players' sets and the rows, and returns a game that lacks only its costs.
-func (s *Shared) game(blocks []Block, variables int) (*Game, error) {
+// The further rows have no linear terms, and place is that of assemble.
+func (s *Shared) game(blocks []Block, variables int, further []Row) (game *Game, place []int, err error) {
 	players := make([]Player, len(blocks))
 	for i := range blocks {
 		set, err := blocks[i].set(blocks[i].size(), math.Inf(-1))
 		if err != nil {
-			return nil, input.Under(nth("players", i), err)
+			return nil, nil, input.Under(nth("players", i), err)
 		}
 		players[i] = Player{Name: blocks[i].Name, Variables: slices.Clone(blocks[i].Variables), Set: set}
 	}
 	entries, errA := s.A.nonzeros("A", variables)
 	equalities, errAeq := s.Aeq.nonzeros("Aeq", variables)
-	err := cmp.Or(errA, errAeq, checkRightSide("A", "b", s.A.Rows, s.B), checkRightSide("Aeq", "beq", s.Aeq.Rows, s.Beq))
+	err = cmp.Or(errA, errAeq, checkRightSide("A", "b", s.A.Rows, s.B), checkRightSide("Aeq", "beq", s.Aeq.Rows, s.Beq))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	rows := make([]Row, 0, s.A.Rows+s.Aeq.Rows)
 	for r := range s.A.Rows {
@@ -44,7 +45,7 @@ func (s *Shared) game(blocks []Block, variables int) (*Game, error) {
 		rows = append(rows, Row{Bound: entryOf(s.Beq, r, 0), Equality: true})
 	}
 	if len(s.RowNames) > 0 && len(s.RowNames) != len(rows) {
-		return nil, input.Errorf("rows", "has %d names, but A and Aeq have %d rows together", len(s.RowNames), len(rows))
+		return nil, nil, input.Errorf("rows", "has %d names, but A and Aeq have %d rows together", len(s.RowNames), len(rows))
 	}
 	for r, name := range s.RowNames {
 		rows[r].Name = name
@@ -53,32 +54,24 @@ func (s *Shared) game(blocks []Block, variables int) (*Game, error) {
 		e.Row += int32(s.A.Rows)
 		entries = append(entries, e)
 	}
-	return assemble(players, rows, entries)
+	return assemble(players, append(rows, further...), entries)
 }
 
 // assemble makes a game of players that lack only Offset and A. An entry's Row
 // indexes rows, which may come in any order, and its Col the stacked decision.
-// The game takes over players and entries.
-func assemble(players []Player, rows []Row, entries []Entry) (*Game, error) {
-	err := cmp.Or(
+// The game takes over players and entries, and has rows[r] at place[r].
+func assemble(players []Player, rows []Row, entries []Entry) (game *Game, place []int, err error) {
+	err = cmp.Or(
 		checkPlayerCount(len(players)),
 		checkNames("players", len(players), func(i int) string { return players[i].Name }),
 	)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	game := &Game{Players: players}
-	place := make([]int32, len(rows))
-	for _, equality := range []bool{false, true} {
-		for r, row := range rows {
-			if row.Equality == equality {
-				place[r] = int32(len(game.Rows))
-				game.Rows = append(game.Rows, row)
-			}
-		}
-	}
+	sorted, place := inequalitiesFirst(rows)
+	game = &Game{Players: players, Rows: sorted}
 	for k := range entries {
-		entries[k].Row = place[entries[k].Row]
+		entries[k].Row = int32(place[entries[k].Row])
 	}
 	entries = triplet.Nonzeros(entries, triplet.ByColumn)
 	offset := 0
@@ -90,7 +83,20 @@ func assemble(players []Player, rows []Row, entries []Entry) (*Game, error) {
 		player.Offset, player.A, entries = offset, entries[:count:count], entries[count:]
 		offset += player.Size()
 	}
-	return game, nil
+	return game, place, nil
+}
+
+// inequalitiesFirst returns the rows in that order, and the place to which each has moved.
+func inequalitiesFirst(rows []Row) (sorted []Row, place []int) {
+	place = make([]int, len(rows))
+	for _, equality := range []bool{false, true} {
+		for r, row := range rows {
+			if row.Equality == equality {
+				place[r], sorted = len(sorted), append(sorted, row)
+			}
+		}
+	}
+	return sorted, place
 }
 
 // allBut lists the players other than one.

@@ -86,7 +86,8 @@ func (g *Graph) scale(factor float64, n Node) Node {
 	return g.sum(0, term{n, factor})
 }
 
-func (g *Graph) negate(n Node) Node { return g.scale(-1, n) }
+// Negate returns -n.
+func (g *Graph) Negate(n Node) Node { return g.scale(-1, n) }
 
 func (g *Graph) difference(a, b Node) Node { return g.sum(0, term{a, 1}, term{b, -1}) }
 
@@ -161,11 +162,11 @@ func (g *Graph) apply(operation identity) Node {
 	return g.intern(node{identity: operation})
 }
 
-// substitution replaces one random part of an expression.
+// substitution replaces parts of an expression.
 type substitution struct {
 	graph *Graph
 	root  Node
-	// parts are the root's random parts, operands first.
+	// parts are those that may change, operands first.
 	parts []Node
 }
 
@@ -219,35 +220,30 @@ func (g *Graph) asSum(id Node) (offset float64, terms []term) {
 	return 0, []term{{id, 1}}
 }
 
-// Affine returns the constant term of n, and calls visit with the coefficient
-// of each of its variables. It calls nothing if n is not affine.
+// IsAffine reports whether n is affine in the decision variables.
+func (g *Graph) IsAffine(n Node) bool {
+	_, terms := g.asSum(n)
+	return !slices.ContainsFunc(terms, func(t term) bool {
+		leaf := &g.nodes[t.node]
+		return leaf.op != opVariable && (leaf.op != opShared || !g.sums[leaf.a].affine)
+	})
+}
+
+// Affine returns the constant term of n, and calls visit with the coefficient of each of
+// its variables, and again for each shared sum that holds it. It calls nothing if n is not affine.
 func (g *Graph) Affine(n Node, visit func(variable int, coefficient float64)) (offset float64, ok bool) {
-	offset, terms := g.asSum(n)
-	if slices.ContainsFunc(terms, func(t term) bool { return g.nodes[t.node].op != opVariable }) {
+	if !g.IsAffine(n) {
 		return 0, false
 	}
+	offset, terms := g.asSum(n)
 	for _, t := range terms {
-		visit(int(g.nodes[t.node].a), t.coefficient)
+		leaf := &g.nodes[t.node]
+		if leaf.op == opVariable {
+			visit(int(leaf.a), t.coefficient)
+			continue
+		}
+		inner, _ := g.Affine(g.sums[leaf.a].whole, func(variable int, coefficient float64) { visit(variable, t.coefficient*coefficient) })
+		offset += float64(t.coefficient * inner)
 	}
 	return offset, true
-}
-
-// KeepTerms returns the sum n without the terms for whose variables keep is false.
-func (g *Graph) KeepTerms(n Node, keep func(variables []int) bool) (Node, error) {
-	offset, terms := g.asSum(n)
-	kept := slices.DeleteFunc(slices.Clone(terms), func(t term) bool {
-		return !g.spend(1) || !keep(g.Variables(t.node))
-	})
-	return g.sum(offset, kept...), g.err
-}
-
-// Variables lists the decision variables in the expressions, in no particular order.
-func (g *Graph) Variables(roots ...Node) []int {
-	var variables []int
-	for _, part := range g.walk(hasVariable, roots...) {
-		if n := &g.nodes[part]; n.op == opVariable {
-			variables = append(variables, int(n.a))
-		}
-	}
-	return variables
 }

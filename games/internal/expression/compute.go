@@ -25,6 +25,14 @@ func (m mode) compute(o op, a, b, exponent float64) float64 {
 		return math.Exp(a)
 	case opLog:
 		return math.Log(m.offZero(a))
+	case opSin:
+		return math.Sin(a)
+	case opCos:
+		return math.Cos(a)
+	case opTan:
+		return math.Tan(a)
+	case opTanh:
+		return math.Tanh(a)
 	case opLogSlope:
 		if a < 0 {
 			return math.NaN()

@@ -1,20 +1,45 @@
 package expression
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
 
-// Gradient returns the derivatives of a cost in the count variables from first
-// on, by one reverse sweep. At a kink it takes the mean of the two slopes.
-func (g *Graph) Gradient(cost Node, first, count int) ([]Node, error) {
-	// adjoints has a key for each part that depends on those variables. Its
-	// terms add up to the cost's derivative in that part.
+// Partial is the derivative in one variable.
+type Partial struct {
+	Variable int
+	Slope    Node
+}
+
+// Partials returns the derivatives of n in a player's variables, in rising order, and
+// without most of those that are 0. At a kink it takes the mean of the two slopes.
+func (g *Graph) Partials(n Node, player int) ([]Partial, error) {
+	partials := g.partials(n, player)
+	if g.err != nil {
+		return nil, fmt.Errorf("in its gradient, %w", g.err)
+	}
+	slices.SortStableFunc(partials, func(a, b Partial) int { return cmp.Compare(a.Variable, b.Variable) })
+	merged := partials[:0]
+	for _, p := range partials {
+		if last := len(merged) - 1; last >= 0 && merged[last].Variable == p.Variable {
+			merged[last].Slope = g.sum(0, term{merged[last].Slope, 1}, term{p.Slope, 1})
+		} else {
+			merged = append(merged, p)
+		}
+	}
+	return merged, g.err
+}
+
+// partials makes one reverse sweep. A variable comes again for each shared sum that holds it.
+func (g *Graph) partials(root Node, player int) []Partial {
+	// adjoints has a key for each part that depends on the player's variables. Its
+	// terms add up to the root's derivative in that part.
 	adjoints := map[Node][]term{}
 	var parts []Node
-	for _, part := range g.walk(hasVariable, cost) {
+	for _, part := range g.walk(hasVariable, root) {
 		n := &g.nodes[part]
-		depends := n.op == opVariable && first <= int(n.a) && int(n.a) < first+count
+		depends := n.op == opVariable && int(g.owners[n.a]) == player || n.op == opShared && g.sums[n.a].Has(player)
 		n.eachOperand(func(operand Node) {
 			if !depends {
 				_, depends = adjoints[operand]
@@ -24,12 +49,17 @@ func (g *Graph) Gradient(cost Node, first, count int) ([]Node, error) {
 			adjoints[part], parts = nil, append(parts, part)
 		}
 	}
-	adjoints[cost] = []term{{g.constant(1), 1}}
-	gradient := make([]Node, count)
+	adjoints[root] = []term{{g.constant(1), 1}}
+	var partials []Partial
 	for _, part := range slices.Backward(parts) {
 		adjoint, n := g.sum(0, adjoints[part]...), g.nodes[part]
 		if n.op == opVariable {
-			gradient[int(n.a)-first] = adjoint
+			partials = append(partials, Partial{int(n.a), adjoint})
+		}
+		if n.op == opShared {
+			for _, inner := range g.partials(g.Terms(g.sums[n.a], player), player) {
+				partials = append(partials, Partial{inner.Variable, g.product(adjoint, inner.Slope)})
+			}
 		}
 		position := 0
 		n.eachOperand(func(operand Node) {
@@ -39,10 +69,7 @@ func (g *Graph) Gradient(cost Node, first, count int) ([]Node, error) {
 			position++
 		})
 	}
-	if g.err != nil {
-		return nil, fmt.Errorf("in its gradient, %w", g.err)
-	}
-	return gradient, nil
+	return partials
 }
 
 // chain returns adjoint times the derivative of id in its operand at a position.
@@ -70,6 +97,14 @@ func (g *Graph) chain(adjoint, id Node, position int) term {
 		slope = id
 	case opLog:
 		slope = g.unary(opLogSlope, n.a)
+	case opSin:
+		slope = g.unary(opCos, n.a)
+	case opCos:
+		slope, factor = g.unary(opSin, n.a), -1
+	case opTan:
+		slope = g.sum(1, term{g.raise(id, 2), 1})
+	case opTanh:
+		slope = g.sum(1, term{g.raise(id, 2), -1})
 	case opMax:
 		slope = g.unary(opStep, g.difference(this, other))
 	default:

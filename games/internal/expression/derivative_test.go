@@ -10,9 +10,13 @@ import (
 
 func gradientOf(tb testing.TB, g *Graph, text string) []Node {
 	tb.Helper()
-	gradient, err := g.Gradient(read(tb, g, text), 0, 3)
+	partials, err := g.Partials(read(tb, g, text), 0)
 	if err != nil {
 		tb.Fatalf("%s: %v", text, err)
+	}
+	gradient := make([]Node, 3)
+	for _, p := range partials {
+		gradient[p.Variable] = p.Slope
 	}
 	return gradient
 }
@@ -38,6 +42,8 @@ func randomFormula(rng *rand.Rand, depth int) (string, func(p []float64) float64
 		{"log(1 + %s^2 + %s^4)", func(a, b float64) float64 { return math.Log(1 + a*a + b*b*b*b) }},
 		{"(sqrt(1 + %s^2) * (2 + %s^2)^-1.3)", func(a, b float64) float64 { return math.Sqrt(1+a*a) * math.Pow(2+b*b, -1.3) }},
 		{"((1 + %s^2)^(1/(1 + %s^2)))", func(a, b float64) float64 { return math.Pow(1+a*a, 1/(1+b*b)) }},
+		{"(sin(%s) * tanh(%s))", func(a, b float64) float64 { return math.Sin(a) * math.Tanh(b) }},
+		{"(tan(cos(%s)) + log10(1 + %s^2))", func(a, b float64) float64 { return math.Tan(math.Cos(a)) + math.Log10(1+b*b) }},
 		{"max(%s, %s, 0.3)", func(a, b float64) float64 { return max(a, b, 0.3) }},
 		{"min(%s, abs(%s))", func(a, b float64) float64 { return min(a, math.Abs(b)) }},
 	}

@@ -7,26 +7,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gnesim/gnesim/games/internal/syntax"
 	"github.com/gnesim/gnesim/internal/finite"
 )
 
-// Limits, each far above real use.
-const (
-	// maxLength bounds one formula, in bytes.
-	maxLength = 1 << 20
-	// maxDepth bounds how deep operations and named expressions nest. A sum counts once.
-	maxDepth = 5000
-	// maxNodes bounds the names and operations alive at once, and maxTerms their sums' terms.
-	maxNodes = 2_000_000
-	maxTerms = 20_000_000
-	// maxWork bounds the nodes and terms visited for a whole game, and so its time and its tapes.
-	maxWork = 200_000_000
-)
-
-var (
-	errNotFinite   = errors.New("a constant part is not a finite number")
-	errTooMuchWork = fmt.Errorf("the formulas are too large: preparing them takes more than %d steps", maxWork)
-)
+var errNotFinite = errors.New("a constant part is not a finite number")
 
 // Node is an expression in a Graph. Equal expressions are the same Node, and
 // the zero Node is the number 0.
@@ -38,6 +23,7 @@ const (
 	opConstant op = iota // value
 	opVariable           // decision variable number a
 	opRandom             // random variable number a
+	opShared             // shared sum number a
 	opSum                // value + Σ terms
 
 	// Operations on a.
@@ -45,6 +31,10 @@ const (
 	opRealPower  // a^value
 	opExp
 	opLog
+	opSin
+	opCos
+	opTan
+	opTanh
 	opLogSlope  // 1/a, where log a is defined
 	opStep      // the slope of max(a, 0)
 	opMagnitude // |a|, never smoothed
@@ -66,6 +56,8 @@ type traits uint8
 const (
 	hasVariable traits = 1 << iota
 	hasRandom
+	// hasShared marks a shared sum, which also counts as a variable.
+	hasShared
 	// hasKink marks a max or its slope that depends on a decision variable.
 	hasKink
 )
@@ -92,15 +84,35 @@ type node struct {
 
 // Graph holds expressions that share their common parts. It serves one goroutine.
 type Graph struct {
+	// ShareDefinitions makes a shared sum of a definition that spells one out.
+	ShareDefinitions bool
+
 	nodes []node
 	known map[identity]Node
-	terms int
-	work  int
+	// kept is the number of nodes that Temporarily must not forget.
+	kept        int
+	terms       int
+	work, bytes int64
 	// err is the first fault. After it every new expression is 0.
 	err error
 
 	names         map[string]*definition
+	sites         map[*syntax.Node]site
+	ids           int32
+	owners        []int32
 	distributions []distribution
+	// instances holds the variables, and the definitions and reductions that have been
+	// read. recent lists those whose nodes may be temporary.
+	instances map[instance]Node
+	recent    []instance
+	// sums lists the shared sums, and sumOf finds one by the node with its terms.
+	sums  []*Sum
+	sumOf map[Node]*Sum
+
+	// path lists the definitions being read, outermost first. calls is how deep
+	// reading has gone, and constants how many of those levels must give a constant.
+	path             []call
+	calls, constants int
 
 	// seen[n] == walks marks n as visited by the current walk.
 	seen  []int32
@@ -111,27 +123,51 @@ type Graph struct {
 
 // NewGraph returns a graph without names.
 func NewGraph() *Graph {
-	return &Graph{nodes: make([]node, 1), known: map[identity]Node{{}: 0}, names: map[string]*definition{}}
+	return &Graph{
+		nodes: make([]node, 1), known: map[identity]Node{{}: 0}, names: map[string]*definition{},
+		sites: map[*syntax.Node]site{}, instances: map[instance]Node{}, sumOf: map[Node]*Sum{},
+	}
 }
 
-// Temporarily calls use, and then forgets the expressions and the fault that it
-// made. All definitions must have been resolved.
+// Temporarily calls use, and then forgets the fault that it made, and the
+// expressions since its last call of Keep. It must not declare anything.
 func (g *Graph) Temporarily(use func() error) error {
-	mark := len(g.nodes)
+	g.Keep()
 	err := use()
-	for _, n := range g.nodes[mark:] {
-		if int(g.known[n.identity]) >= mark {
+	for _, n := range g.nodes[g.kept:] {
+		if int(g.known[n.identity]) >= g.kept {
 			delete(g.known, n.identity)
 		}
 		g.terms -= len(n.terms)
 	}
-	clear(g.nodes[mark:])
-	g.nodes, g.err = g.nodes[:mark], nil
+	for _, at := range g.recent {
+		if int(g.instances[at]) >= g.kept {
+			delete(g.instances, at)
+		}
+	}
+	clear(g.nodes[g.kept:])
+	g.nodes, g.recent, g.err = g.nodes[:g.kept], g.recent[:0], nil
 	return err
 }
 
+// Attempt calls use, and then forgets the fault that it made.
+func (g *Graph) Attempt(use func()) {
+	before := g.err
+	use()
+	g.err = before
+}
+
+// Keep makes all expressions so far last.
+func (g *Graph) Keep() { g.kept, g.recent = len(g.nodes), g.recent[:0] }
+
+// Err returns the graph's fault, if it has one.
+func (g *Graph) Err() error { return g.err }
+
 // IsRandom reports whether n depends on a random variable.
 func (g *Graph) IsRandom(n Node) bool { return g.has(n, hasRandom) }
+
+// IsConstant reports whether n is a number.
+func (g *Graph) IsConstant(n Node) bool { return g.nodes[n].op == opConstant }
 
 // HasKink reports whether n takes abs, min or max of a decision variable.
 func (g *Graph) HasKink(n Node) bool { return g.has(n, hasKink) }
@@ -143,25 +179,6 @@ func (g *Graph) fail(err error) Node {
 		g.err = err
 	}
 	return 0
-}
-
-// spend counts work, and reports whether more may be done.
-func (g *Graph) spend(work int) bool {
-	if g.work += work; g.work > maxWork {
-		g.fail(errTooMuchWork)
-	}
-	return g.err == nil
-}
-
-// Work returns the work done so far, in the units of Afford.
-func (g *Graph) Work() int { return g.work }
-
-// Afford returns an error if so much more work would pass the limit.
-func (g *Graph) Afford(work int) error {
-	if g.work+work > maxWork {
-		return errTooMuchWork
-	}
-	return nil
 }
 
 // intern returns the node equal to n, adding it if it is new.

@@ -18,7 +18,7 @@ func (g *Graph) guarded(fine, coarse Node) Node {
 			return fine
 		}
 	}
-	guard := g.binary(opGuard, gap, g.scale(tolerance, g.size(coarse, map[Node]Node{})))
+	guard := g.binary(opGuard, gap, g.scale(tolerance, g.magnitude(coarse, map[Node]Node{})))
 	return g.sum(0, term{fine, 1}, term{guard, 1})
 }
 
@@ -27,9 +27,9 @@ func (g *Graph) largestCoefficient(n Node) (size float64, isAffine bool) {
 	return max(size, math.Abs(offset)), isAffine
 }
 
-// size returns what id would be if none of its terms cancelled. The value itself
+// magnitude returns what id would be if none of its terms cancelled. The value itself
 // is no scale for an error, since a gradient is 0 where it matters most.
-func (g *Graph) size(id Node, done map[Node]Node) Node {
+func (g *Graph) magnitude(id Node, done map[Node]Node) Node {
 	size, found := done[id]
 	if found {
 		return size
@@ -38,11 +38,11 @@ func (g *Graph) size(id Node, done map[Node]Node) Node {
 	case opSum:
 		terms := make([]term, len(n.terms))
 		for k, t := range n.terms {
-			terms[k] = term{g.size(t.node, done), math.Abs(t.coefficient)}
+			terms[k] = term{g.magnitude(t.node, done), math.Abs(t.coefficient)}
 		}
 		size = g.sum(math.Abs(n.value), terms...)
 	case opProduct:
-		size = g.product(g.size(n.a, done), g.size(n.b, done))
+		size = g.product(g.magnitude(n.a, done), g.magnitude(n.b, done))
 	case opExp, opStep, opRealPower:
 		size = id
 	default:

@@ -21,7 +21,7 @@ func (g *Graph) kinks(leaf, n Node) []Node {
 	seen := map[Node]bool{}
 	for ; len(pending) > 0 && g.err == nil; pending = pending[1:] {
 		gap := pending[0]
-		if seen[gap] || seen[g.negate(gap)] || g.degreesIn(leaf, gap)[gap] == 0 {
+		if seen[gap] || seen[g.Negate(gap)] || g.degreesIn(leaf, gap)[gap] == 0 {
 			continue
 		}
 		if seen[gap] = true; len(seen) > maxBranches {

@@ -4,104 +4,236 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
-	"unicode/utf8"
 
-	"github.com/agnivade/levenshtein"
-
+	"github.com/gnesim/gnesim/games/internal/syntax"
 	"github.com/gnesim/gnesim/internal/input"
+)
+
+// kind tells what a name stands for. Of two that clash, the later kind is blamed.
+type kind uint8
+
+const (
+	variableName kind = iota
+	randomName
+	formulaName
+	arrayName
 )
 
 // definition is what a name stands for.
 type definition struct {
+	name string
 	// key is where the scenario defines it.
 	key  string
-	node Node
-	// text is the formula of a name that is not resolved yet.
-	text                string
-	resolved, resolving bool
+	kind kind
+	// id tells its instances from those of other names and of reductions.
+	id int32
+	// indices is how many it takes.
+	indices int
+
+	// random is the number of a random variable.
+	random int
+	// parameters names the indices of a formula.
+	parameters []string
+	source     string
+	// text is source, once it has been parsed.
+	text  *syntax.Text
+	array Array
 }
 
-// DeclareVariable names the decision variable with the given number. Errors
-// here and in the other declarations blame key.
-func (g *Graph) DeclareVariable(key, name string, number int) error {
-	leaf := node{identity: identity{op: opVariable, a: Node(number)}, traits: hasVariable}
-	return g.declare(name, &definition{key: key, node: g.intern(leaf), resolved: true})
+// instance is a name or a reduction, with values for its indices.
+type instance struct {
+	id      int32
+	indices [maxIndices]int32
 }
+
+// Array is a list or a matrix, as games.Array describes it.
+type Array struct {
+	Shape    []int
+	Values   []float64
+	Formulas map[int]string
+}
+
+// label spells an instance of the name.
+func (d *definition) label(at instance) string {
+	if d.indices == 0 {
+		return d.name
+	}
+	parts := make([]string, d.indices)
+	for k := range parts {
+		parts[k] = strconv.Itoa(int(at.indices[k]))
+	}
+	return d.name + "[" + strings.Join(parts, ", ") + "]"
+}
+
+// NotAName blames a text that should be a name.
+func NotAName(key, text string) error {
+	return input.Errorf(key, "%s is not a name: start with a letter, and go on with letters, digits and _", input.Quote(text))
+}
+
+// Key returns the key of a name's entry in a map, or the map's own if the name is not fit to print.
+func Key(under, name string) string {
+	if head, _, _ := strings.Cut(name, "["); !syntax.IsName(strings.TrimSpace(head)) || strconv.Quote(name) != `"`+name+`"` {
+		return under
+	}
+	return under + "." + name
+}
+
+func (g *Graph) declare(d *definition) error {
+	earlier, taken := g.names[d.name]
+	switch {
+	case !syntax.IsName(d.name):
+		return NotAName(d.key, d.name)
+	case d.indices > maxIndices:
+		return input.Errorf(d.key, "has %d indices, and the limit is %d", d.indices, maxIndices)
+	case taken && earlier.kind > d.kind:
+		d, earlier = earlier, d
+	case !taken:
+		d.id, g.names[d.name] = g.newID(), d
+		return nil
+	}
+	return input.Errorf(d.key, "the name %s is already defined at %s", input.Quote(d.name), earlier.key)
+}
+
+func (g *Graph) newID() int32 {
+	g.ids++
+	return g.ids
+}
+
+// DeclareVariable makes an item of a text the next decision variable, and returns
+// its label. Variables count from 0, and players must come in rising order.
+func (g *Graph) DeclareVariable(s Scope, text *syntax.Text, item *syntax.Node, player int) (string, error) {
+	// A variable's node, label and place in the maps take about as long to make as this many steps.
+	const work = 32
+	s = s.in(text)
+	if item.Kind != syntax.Name {
+		return "", s.errorf(item.Token, "a variable is a name, with or without indices")
+	}
+	d := g.names[item.Text]
+	if d == nil || d.kind != variableName || d.indices == 0 || len(item.Args) == 0 {
+		d = &definition{name: item.Text, key: text.Key, kind: variableName, indices: len(item.Args)}
+		if err := g.declare(d); err != nil {
+			return "", s.Blame("", err)
+		}
+	}
+	at, err := g.instanceOf(s, d, item)
+	if err != nil {
+		return "", err
+	}
+	if earlier, taken := g.instances[at]; taken {
+		return "", s.errorf(item.Token, "%s is already a variable of player %d", d.label(at), g.owners[g.nodes[earlier].a]+1)
+	}
+	if g.spend(work); g.err != nil {
+		return "", s.errorf(item.Token, "%w", g.err)
+	}
+	g.instances[at] = g.intern(node{identity: identity{op: opVariable, a: Node(len(g.owners))}, traits: hasVariable})
+	g.owners = append(g.owners, int32(player))
+	return d.label(at), nil
+}
+
+// Owners returns the player of each variable.
+func (g *Graph) Owners() []int32 { return g.owners }
 
 // DeclareRandom names the next random variable. They count from 0.
 func (g *Graph) DeclareRandom(key, name string, d Distribution) error {
-	leaf := node{identity: identity{op: opRandom, a: Node(len(g.distributions))}, traits: hasRandom}
 	g.distributions = append(g.distributions, newDistribution(name, d))
-	return g.declare(name, &definition{key: key, node: g.intern(leaf), resolved: true})
+	return g.declare(&definition{name: name, key: key, kind: randomName, random: len(g.distributions) - 1})
 }
 
-// Define names the given formulas, which may use each other and all that is
-// declared. Errors blame the name under key.
-func (g *Graph) Define(key string, formulas map[string]string) error {
-	names := slices.Sorted(maps.Keys(formulas))
-	for _, name := range names {
-		if err := g.declare(name, &definition{key: Key(key, name), text: formulas[name]}); err != nil {
+// DeclareFormula names a formula. The head is a name, or one with indices such as "level[i, t]".
+func (g *Graph) DeclareFormula(key, head, source string) error {
+	d := &definition{name: head, key: key, kind: formulaName, source: source}
+	if strings.Contains(head, "[") {
+		text, err := syntax.Formula(key, head)
+		if err != nil {
 			return err
 		}
+		root := text.Items[0]
+		if root.Kind != syntax.Name {
+			return NotAName(key, head)
+		}
+		for _, index := range root.Args {
+			if !index.IsPlainName() || slices.Contains(d.parameters, index.Text) {
+				return text.Errorf(index.Token, "each index of a definition must be a name of its own; write A if t > 0 else B for a special case")
+			}
+			d.parameters = append(d.parameters, index.Text)
+		}
+		d.name, d.indices = root.Text, len(root.Args)
 	}
-	for _, name := range names {
-		if err := (&reader{graph: g}).resolve(name); err != nil {
+	return g.declare(d)
+}
+
+// DeclareArray names a list or a matrix.
+func (g *Graph) DeclareArray(key, name string, array Array) error {
+	size := 1.0
+	for _, length := range array.Shape {
+		size *= float64(max(length, 0))
+	}
+	switch {
+	case strings.Contains(name, "["):
+		return input.Errorf(key, "a list or a matrix is named without indices")
+	case len(array.Shape) == 0 || size != float64(len(array.Values)):
+		return input.Errorf(key, "has %d values, which do not fill the shape %v", len(array.Values), array.Shape)
+	}
+	return g.declare(&definition{name: name, key: key, kind: arrayName, indices: len(array.Shape), array: array})
+}
+
+// Resolve reads every definition without indices, and parses the others. It must
+// follow the last declaration. The order is fixed, since sums are added up in the
+// order in which their terms were first met.
+func (g *Graph) Resolve() error {
+	var definitions []*definition
+	for _, d := range g.names {
+		if d.kind == randomName || d.kind == formulaName {
+			definitions = append(definitions, d)
+		}
+	}
+	slices.SortFunc(definitions, func(a, b *definition) int {
+		if a.kind != b.kind {
+			return int(a.kind) - int(b.kind)
+		}
+		return int(a.id - b.id)
+	})
+	for _, d := range definitions {
+		err := d.parse()
+		if err == nil && d.indices == 0 {
+			_, err = g.resolve(Scope{}, d, instance{id: d.id})
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Key returns the key of a name's entry in a map, or the map's own if the name is not fit to print.
-func Key(under, name string) string {
-	if !wholeName.MatchString(name) {
-		return under
+func (d *definition) parse() error {
+	if d.kind == formulaName && d.text == nil {
+		text, err := syntax.Formula(d.key, d.source)
+		if err != nil {
+			return err
+		}
+		d.text = text
 	}
-	return under + "." + name
-}
-
-func (g *Graph) declare(name string, d *definition) error {
-	earlier, taken := g.names[name]
-	switch {
-	case !wholeName.MatchString(name):
-		return input.Errorf(d.key, "%s is not a name: start with a letter, and go on with letters, digits and _", Quote(name))
-	case taken:
-		return input.Errorf(d.key, "the name %s is already defined at %s", Quote(name), earlier.key)
-	}
-	g.names[name] = d
-	return input.Under(d.key, g.err)
+	return nil
 }
 
 // unknown blames a name that nothing defines.
-func (g *Graph) unknown(t token) error {
-	hint := suggest(t.text, slices.Sorted(maps.Keys(g.names)))
-	switch {
-	case functions[t.text] != nil:
-		hint = fmt.Sprintf("; the function is written %s(...)", t.text)
-	case t.text == "e":
-		hint = "; write exp(1), or define it under let"
-	case hint == "" || t.text == "pi" || t.text == "π":
-		hint = "; define it as a player's variable, or under let or random"
+func (g *Graph) unknown(s Scope, n *syntax.Node) error {
+	choices := slices.Sorted(maps.Keys(g.names))
+	for _, b := range s.bindings {
+		choices = append(choices, b.name)
 	}
-	return t.errorf("unknown name %s%s", Quote(t.text), hint)
-}
-
-// suggest ends a message with the choice that word most likely misspells, if there is one.
-func suggest(word string, choices []string) string {
-	const longest = 64
-	length := utf8.RuneCountInString(word)
-	best, least := "", min(length, length/3+2, 4)
-	for _, choice := range choices {
-		if length > longest || utf8.RuneCountInString(choice) > longest {
-			continue
-		}
-		if distance := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(choice)); distance < least {
-			best, least = choice, distance
-		}
+	hint := "define it as a player's variable, or under let or random"
+	switch nearest := input.Nearest(n.Text, choices); {
+	case functions[n.Text] != nil || reductions[n.Text] != nil:
+		hint = fmt.Sprintf("the function is written %s(...)", n.Text)
+	case n.Text == "e" && n.IsPlainName():
+		hint = "write exp(1), or define it under let"
+	case nearest != "":
+		hint = fmt.Sprintf("did you mean %s?", input.Quote(nearest))
+	case g.constants > 0 && n.IsPlainName():
+		hint = "a constant is defined under let, and an index by a clause such as: for i in 1..N"
 	}
-	if best == "" {
-		return ""
-	}
-	return "; did you mean " + Quote(best) + "?"
+	return s.errorf(n.Token, "unknown name %s; %s", input.Quote(n.Text), hint)
 }

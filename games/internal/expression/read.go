@@ -2,245 +2,128 @@ package expression
 
 import (
 	"errors"
-	"fmt"
-	"maps"
-	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/expr-lang/expr/ast"
-
+	"github.com/gnesim/gnesim/games/internal/syntax"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
-const functionList = "exp, log, sqrt, abs, min and max"
-
-var errTooDeep = fmt.Errorf("operations and names nest more than %d deep", maxDepth)
-
-// functions holds each function's rule. Only min and max take more than one argument.
-var functions = map[string]func(g *Graph, args []Node) Node{
-	"exp":  func(g *Graph, args []Node) Node { return g.unary(opExp, args[0]) },
-	"log":  func(g *Graph, args []Node) Node { return g.unary(opLog, args[0]) },
-	"sqrt": func(g *Graph, args []Node) Node { return g.raise(args[0], 0.5) },
-	"abs":  func(g *Graph, args []Node) Node { return g.larger(args[0], g.negate(args[0])) },
-	"max":  (*Graph).largest,
-	"min":  func(g *Graph, args []Node) Node { return g.negate(g.largest(convert(args, g.negate))) },
+// Read returns the expression that an item of a text spells.
+func (g *Graph) Read(s Scope, text *syntax.Text, item *syntax.Node) (Node, error) {
+	return g.expression(s.in(text), item)
 }
 
-// largest pairs its arguments off, so that a long list does not nest deep.
-func (g *Graph) largest(args []Node) Node {
-	if len(args) == 1 {
-		return args[0]
-	}
-	return g.larger(g.largest(args[:len(args)/2]), g.largest(args[len(args)/2:]))
+// Comparison is a constraint. It says that Excess ≤ 0, or = 0.
+type Comparison struct {
+	Left, Right, Excess Node
+	// Relation is "<=", ">=" or "==".
+	Relation string
 }
 
-// Read returns the expression that text spells.
-func (g *Graph) Read(text string) (Node, error) { return (&reader{graph: g}).read(text) }
-
-// ReadComparison reads a constraint as excess ≤ 0, or excess = 0.
-func (g *Graph) ReadComparison(text string) (excess Node, equality bool, err error) {
-	s, err := parse(text)
-	if err != nil {
-		return 0, false, err
-	}
-	comparisons := 0
-	for _, t := range s.tokens {
-		if strings.HasSuffix(signs[t.text], "=") {
-			if comparisons++; comparisons > 1 {
-				return 0, false, t.errorf("a second comparison; write each as a constraint of its own")
-			}
+// ReadComparison returns the constraint that an item of a text spells.
+func (g *Graph) ReadComparison(s Scope, text *syntax.Text, item *syntax.Node) (c Comparison, err error) {
+	for s = s.in(text); item.Kind == syntax.Choice; {
+		if item, err = g.choose(s, item); err != nil {
+			return c, err
 		}
 	}
-	top, ok := s.root.(*ast.BinaryNode)
-	if !ok || !strings.HasSuffix(top.Operator, "=") {
-		return 0, false, errors.New("it must compare two sides with <=, >= or ==")
-	}
-	sides, err := (&reader{graph: g}).expressions(s, top.Left, top.Right)
-	if err != nil {
-		return 0, false, err
-	}
-	if top.Operator == ">=" {
-		slices.Reverse(sides)
-	}
-	return g.difference(sides[0], sides[1]), top.Operator == "==", g.err
-}
-
-// reader turns syntax into expressions, resolving names as it meets them.
-type reader struct {
-	graph *Graph
-	depth int
-	// path lists the names being resolved, outermost first.
-	path []string
-}
-
-func (r *reader) read(text string) (Node, error) {
-	s, err := parse(text)
-	if err != nil {
-		return 0, err
-	}
-	return r.expression(s, s.root)
-}
-
-func (r *reader) resolve(name string) error {
-	d := r.graph.names[name]
 	switch {
-	case d.resolved:
-		return nil
-	case d.resolving:
-		return input.Errorf(d.key, "is defined by itself: %s", cycle(r.path[slices.Index(r.path, name):]))
+	case item.Kind != syntax.Comparison:
+		return c, s.Blame(text.Key, errors.New(input.Quote(text.Source)+": it must compare two sides with <=, >= or =="))
+	case item.Sign != "<=" && item.Sign != ">=" && item.Sign != "==":
+		return c, s.errorf(item.Token, "%s is not allowed; a constraint compares with <=, >= or ==", input.Quote(item.Text))
 	}
-	d.resolving, r.path = true, append(r.path, name)
-	node, err := r.read(d.text)
-	d.node, d.resolved, r.path = node, true, r.path[:len(r.path)-1]
-	if input.Is(err) {
-		// A name that this one uses is to blame.
-		return err
+	sides, err := g.expressions(s, item.Args)
+	if err != nil {
+		return c, err
 	}
-	return input.Under(d.key, err)
+	c = Comparison{Left: sides[0], Right: sides[1], Relation: item.Sign}
+	if c.Relation == ">=" {
+		c.Excess = g.difference(c.Right, c.Left)
+	} else {
+		c.Excess = g.difference(c.Left, c.Right)
+	}
+	return c, g.fault(s, item)
 }
 
-func cycle(names []string) string {
-	const longest = 12
-	if len(names) > longest {
-		names = append(slices.Clone(names[:longest]), "…")
+func (g *Graph) expression(s Scope, n *syntax.Node) (Node, error) {
+	if g.calls >= maxCalls {
+		return 0, g.tooDeep(s, n)
 	}
-	return strings.Join(names, " → ") + " → " + names[0]
-}
-
-func (r *reader) expression(s *syntax, tree ast.Node) (Node, error) {
-	if r.depth++; r.depth > maxDepth {
-		return 0, s.token(tree).errorf("%w", errTooDeep)
-	}
-	n, err := r.operation(s, tree)
-	r.depth--
-	switch g := r.graph; {
+	g.calls++
+	read, err := g.operation(s, n)
+	g.calls--
+	switch g.spend(1); {
 	case err != nil:
 		return 0, err
-	case errors.Is(g.err, errNotFinite):
-		return 0, s.token(tree).errorf("%s does not give a finite number here", Quote(s.token(tree).text))
-	case g.nodes[n].depth > maxDepth:
-		return 0, s.token(tree).errorf("%w", errTooDeep)
+	case g.nodes[read].depth > syntax.MaxDepth:
+		return 0, s.errorf(n.Token, "%w", syntax.ErrTooDeep)
 	}
-	return n, r.graph.err
+	return read, g.fault(s, n)
 }
 
-func (r *reader) expressions(s *syntax, trees ...ast.Node) ([]Node, error) {
-	nodes := make([]Node, len(trees))
-	for k, tree := range trees {
+// fault blames the graph's fault, if it has one, on the part just read.
+func (g *Graph) fault(s Scope, n *syntax.Node) error {
+	switch {
+	case g.err == nil:
+		return nil
+	case errors.Is(g.err, errNotFinite):
+		return s.errorf(n.Token, "%s does not give a finite number here", input.Quote(n.Text))
+	}
+	return s.errorf(n.Token, "%w", g.err)
+}
+
+func (g *Graph) expressions(s Scope, parts []*syntax.Node) ([]Node, error) {
+	nodes := make([]Node, len(parts))
+	for k, part := range parts {
 		var err error
-		if nodes[k], err = r.expression(s, tree); err != nil {
+		if nodes[k], err = g.expression(s, part); err != nil {
 			return nil, err
 		}
 	}
 	return nodes, nil
 }
 
-func (r *reader) operation(s *syntax, tree ast.Node) (Node, error) {
-	switch tree := tree.(type) {
-	case *ast.IdentifierNode:
-		return r.leaf(s.token(tree))
-	case *ast.CallNode:
-		return r.call(s, s.token(tree), tree.Arguments)
-	case *ast.UnaryNode:
-		operand, err := r.expression(s, tree.Node)
-		return r.graph.scale(sign(tree.Operator), operand), err
-	case *ast.BinaryNode:
-		return r.binary(s, tree)
-	}
-	return 0, s.token(tree).errorf("unexpected %s", Quote(s.token(tree).text))
-}
-
-func sign(operator string) float64 {
-	if operator == "-" {
-		return -1
-	}
-	return 1
-}
-
-func (r *reader) leaf(t token) (Node, error) {
-	if t.isNumber() {
-		value, err := strconv.ParseFloat(strings.ReplaceAll(t.text, "−", "-"), 64)
-		if err != nil {
-			return 0, t.errorf("the number %s is too large", Quote(t.text))
-		}
-		return r.graph.constant(value), nil
-	}
-	d, found := r.graph.names[t.text]
-	if !found {
-		return 0, r.graph.unknown(t)
-	}
-	err := r.resolve(t.text)
-	return d.node, err
-}
-
-func (r *reader) call(s *syntax, name token, arguments []ast.Node) (Node, error) {
-	rule, isVariadic := functions[name.text], name.text == "min" || name.text == "max"
+func (g *Graph) operation(s Scope, n *syntax.Node) (Node, error) {
 	switch {
-	case rule == nil && (name.isNumber() || r.graph.names[name.text] != nil):
-		return 0, name.errorf("%s is not a function; write * for a product", Quote(name.text))
-	case rule == nil:
-		hint := suggest(name.text, slices.Sorted(maps.Keys(functions)))
-		switch name.text {
-		case "ln":
-			hint = "; log is the natural logarithm"
-		case "pow", "power":
-			hint = "; write x^y for a power"
+	case n.Kind == syntax.Number, n.Kind == syntax.Name, n.Sign == "%":
+		t, err := g.termOperation(s, n)
+		return g.asNode(t), err
+	case n.Kind == syntax.Call:
+		return g.call(s, n)
+	case n.Kind == syntax.Reduction:
+		return g.reduction(s, n)
+	case n.Kind == syntax.Choice:
+		branch, err := g.choose(s, n)
+		if err != nil {
+			return 0, err
 		}
-		return 0, name.errorf("unknown function %s: the functions are %s%s", Quote(name.text), functionList, hint)
-	case isVariadic && len(arguments) < 2:
-		return 0, name.errorf("%s takes two or more arguments, not %d", name.text, len(arguments))
-	case !isVariadic && len(arguments) != 1:
-		return 0, name.errorf("%s takes one argument, not %d", name.text, len(arguments))
+		return g.expression(s, branch)
+	case n.Kind == syntax.Comparison:
+		return 0, s.errorf(n.Token, `%s is not allowed here; only a constraint compares, and a condition after "if"`, input.Quote(n.Text))
+	case n.Kind == syntax.Logic:
+		return 0, s.errorf(n.Token, `%s is not allowed here; it joins conditions after "if"`, input.Quote(n.Text))
 	}
-	args, err := r.expressions(s, arguments...)
+	args, err := g.expressions(s, n.Args)
 	if err != nil {
 		return 0, err
 	}
-	return rule(r.graph, args), nil
+	return g.arithmetic(n, args), nil
 }
 
-func (r *reader) binary(s *syntax, tree *ast.BinaryNode) (Node, error) {
-	var combine func(a, b Node) Node
-	switch tree.Operator {
-	case "+", "-":
-		return r.sum(s, tree)
-	case "*":
-		combine = r.graph.product
-	case "/":
-		combine = r.graph.quotient
-	case "^":
-		combine = r.graph.power
-	default:
-		return 0, s.token(tree).errorf("%s is not allowed here; only a constraint compares, and only its two sides", Quote(s.token(tree).text))
+func (g *Graph) arithmetic(n *syntax.Node, args []Node) Node {
+	switch {
+	case n.Kind == syntax.Signed:
+		return g.scale(n.Factor(), args[0])
+	case n.Sign == "*":
+		return g.product(args[0], args[1])
+	case n.Sign == "/":
+		return g.quotient(args[0], args[1])
+	case n.Sign == "^":
+		return g.power(args[0], args[1])
 	}
-	operands, err := r.expressions(s, tree.Left, tree.Right)
-	if err != nil {
-		return 0, err
+	terms := make([]term, len(args))
+	for k, arg := range args {
+		terms[k] = term{arg, n.Signs[k]}
 	}
-	return combine(operands[0], operands[1]), nil
-}
-
-// sum reads a whole run of + and - at once, so that a long one is neither deep nor slow.
-func (r *reader) sum(s *syntax, tree ast.Node) (Node, error) {
-	var trees []ast.Node
-	var terms []term
-	for {
-		b, ok := tree.(*ast.BinaryNode)
-		if !ok || b.Operator != "+" && b.Operator != "-" {
-			break
-		}
-		trees, terms, tree = append(trees, b.Right), append(terms, term{coefficient: sign(b.Operator)}), b.Left
-	}
-	trees, terms = append(trees, tree), append(terms, term{coefficient: 1})
-	slices.Reverse(trees)
-	slices.Reverse(terms)
-	nodes, err := r.expressions(s, trees...)
-	if err != nil {
-		return 0, err
-	}
-	for k, n := range nodes {
-		terms[k].node = n
-	}
-	return r.graph.sum(0, terms...), nil
+	return g.sum(0, terms...)
 }

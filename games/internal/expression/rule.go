@@ -151,7 +151,7 @@ func (g *Graph) insertSorted(sorted []Node, value Node) []Node {
 	longer := []Node{sorted[0]}
 	for k := 1; k < len(sorted); k++ {
 		raised := g.binary(opAtLeast, value, sorted[k-1])
-		longer = append(longer, g.negate(g.binary(opAtLeast, g.negate(raised), g.negate(sorted[k]))))
+		longer = append(longer, g.Negate(g.binary(opAtLeast, g.Negate(raised), g.Negate(sorted[k]))))
 	}
 	return append(longer, sorted[len(sorted)-1])
 }
