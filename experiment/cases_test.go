@@ -19,18 +19,20 @@ import (
 )
 
 func TestTrajectoriesMatchOnBothEngines(t *testing.T) {
-	for _, name := range cases.Names(t, "trajectories") {
-		t.Run(name, func(t *testing.T) {
-			s, want := loadCase(t, "trajectories", name), cases.Expect(t, "trajectories", name)
-			got := mustRun(t, s, inline)
-			gap := floats.Distance(append(slices.Concat(got.Multipliers...), got.X...), append(slices.Concat(want.Multipliers...), want.X...), math.Inf(1))
-			if !(gap <= 1e-9) || got.Status != "completed" {
-				t.Errorf("%s, %g from the expected state", got.Status, gap)
-			}
-			if onActors := mustRun(t, s, experiment.Options{}); state(onActors) != state(got) {
-				t.Errorf("actors: %s\ninline: %s", state(onActors), state(got))
-			}
-		})
+	for _, group := range []string{"trajectories", "trajectories/solvers", "trajectories/switching", "trajectories/optimism", "trajectories/curved"} {
+		for _, name := range cases.Names(t, group) {
+			t.Run(group+"/"+name, func(t *testing.T) {
+				s, want := loadCase(t, group, name), cases.Expect(t, group, name)
+				got := mustRun(t, s, inline)
+				gap := floats.Distance(append(slices.Concat(got.Multipliers...), got.X...), append(slices.Concat(want.Multipliers...), want.X...), math.Inf(1))
+				if !(gap <= 1e-9) || got.Status != "completed" {
+					t.Errorf("%s, %g from the expected state", got.Status, gap)
+				}
+				if onActors := mustRun(t, s, experiment.Options{}); state(onActors) != state(got) {
+					t.Errorf("actors: %s\ninline: %s", state(onActors), state(got))
+				}
+			})
+		}
 	}
 }
 
