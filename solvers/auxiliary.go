@@ -86,7 +86,7 @@ func (z *nodeSum) adapt() {
 		return
 	}
 	for k, was := range t.leftOut {
-		switch t.leftOut[k] = t.setup.leftOut(k); {
+		switch t.leftOut[k] = t.setup.LeftOut(k); {
 		case t.leftOut[k] && !was:
 			floats.Add(z.value, t.negated[k])
 		case was && !t.leftOut[k]:
@@ -164,9 +164,9 @@ func (z *mailedSum) adapt(s *Setup, step float64) {
 		sums.leftOut = sums.leftOut[:0]
 		for k := range s.Neighbours {
 			switch owned := len(z.received); {
-			case k >= owned && s.leftOut(k):
+			case k >= owned && s.LeftOut(k):
 				sums.leftOut = append(sums.leftOut, k-owned)
-			case k < owned && s.leftOut(k):
+			case k < owned && s.LeftOut(k):
 				sums.counts[k] = 0
 			case k < owned:
 				sums.counts[k] = 1
@@ -281,7 +281,7 @@ func (e *edgesAt) adapt(s *Setup) {
 	neighbours, _ := s.run.links.Neighbours(e.j)
 	for k, other := range neighbours {
 		switch {
-		case e.j == s.Index && s.leftOut(k), s.run.isAway(e.j), s.run.isAway(other):
+		case e.j == s.Index && s.LeftOut(k), s.run.isAway(e.j), s.run.isAway(other):
 			e.signs[k] = 0
 		case other < e.j:
 			e.signs[k] = -1

@@ -67,8 +67,16 @@ func (s *Setup) route(topic mailbox.Topic, to route) {
 	}
 }
 
-// leftOut tells that the running total of the edge to Neighbours[k] must not count.
-func (s *Setup) leftOut(k int) bool { return s.dynamic != nil && s.dynamic.leftOut[k] }
+// LeftOut tells that what the edge to Neighbours[k] has added to the player's
+// state so far must not count, as when that neighbour is away.
+func (s *Setup) LeftOut(k int) bool { return s.dynamic != nil && s.dynamic.leftOut[k] }
+
+// PublishEdges is Mailbox.PublishEach for a variable on each edge. Where the graph
+// changes, it is sent along an edge in every step in which that edge is on.
+func (s *Setup) PublishEdges(topic mailbox.Topic, size int) [][]float64 {
+	s.route(topic, toOtherEnd)
+	return s.Mailbox.PublishEach(topic, s.Neighbours, size)
+}
 
 // wrap takes over a player that has made its declarations.
 func (d *dynamicEdges) wrap(player Player) Player {

@@ -33,9 +33,7 @@ type Local struct {
 	// nonlinear is nil if the player has only affine shared rows.
 	nonlinear *nonlinearRows
 	// backtracker is nil while the step backtrack is 0.
-	backtracker interface {
-		shorten(xTilde, x []float64, rivals [][]float64, multiplier []float64, step float64)
-	}
+	backtracker *backtracker
 	// last is where Gradient was last taken. Only the last two need it.
 	last *point
 
@@ -108,6 +106,9 @@ func (l *Local) readSteps() {
 		l.optimism.theta = theta
 	}
 	l.backtracker = nil
+	if limit := r.option(stepsize.Backtrack, 0, 0); limit > 0 && !r.Method.inner {
+		l.backtracker = newBacktracker(l, limit)
+	}
 	if l.nonlinear != nil {
 		l.nonlinear.readSteps()
 	}

@@ -246,12 +246,14 @@ func TestHuangTheorem1AndLemma1LongerInnerRunsRestNearer(t *testing.T) {
 // Theorem 3: with sampled subgradients it converges if Σ γ/√T_k is finite, which
 // at a constant γ needs T_k to grow faster than k². Section V: a constant T stalls.
 func TestHuangTheorem3GrowingInnerRunsConverge(t *testing.T) {
-	gapWith := func(batch Batch) float64 {
+	gapsWith := func(batch Batch) (early, late float64) {
 		s := newSimulation(t, &douglasRachford)
 		s.config.Game, s.config.Batch = noisyFleet(&douglasRachford), batch
-		return s.start().run(300).gap()
+		return s.start().run(30).gap(), s.run(270).gap()
 	}
-	if growing, constant := gapWith(Batch{Base: 5, Scale: 0.01, Power: 2.1}), gapWith(Batch{Base: 5}); growing > 0.03 || constant < 4*growing {
-		t.Errorf("the gap is %g with a growing T and %g with a constant one", growing, constant)
+	// From round 30 to round 300, T grows ninetyfold, and so 1/√T falls ninefold.
+	early, late := gapsWith(Batch{Base: 5, Scale: 0.01, Power: 2.1})
+	if _, constant := gapsWith(Batch{Base: 5}); late > early/3 || late > constant/3 {
+		t.Errorf("the gap falls from %g to %g with a growing T, and is %g with a constant one", early, late, constant)
 	}
 }
