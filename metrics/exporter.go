@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"fmt"
+	"sync/atomic"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -39,7 +40,8 @@ func (e *Exporter) End(status Status) { e.run.End(string(status)) }
 // SweepExporter shows the progress and outcomes of a sweep as Prometheus series.
 // It is safe for concurrent use.
 type SweepExporter struct {
-	sweep series.Sweep
+	sweep   series.Sweep
+	results atomic.Pointer[func(traces int) *SweepReport]
 }
 
 // NewSweepExporter registers the series of a sweep, which all start with gnesim_sweep_.
@@ -53,7 +55,14 @@ func NewSweepExporter(registerer prometheus.Registerer) (*SweepExporter, error) 
 
 // Plan begins a sweep of so many runs, and forgets any sweep before it. A worker,
 // which does not know how many runs will come, need not call it.
-func (e *SweepExporter) Plan(name string, runs int) { e.sweep.Plan(name, runs) }
+func (e *SweepExporter) Plan(name string, runs int) {
+	e.results.Store(nil)
+	e.sweep.Plan(name, runs)
+}
+
+// Show lets the live page draw the planned sweep's results so far, which the
+// function returns with at most so many traces. It is called from other goroutines.
+func (e *SweepExporter) Show(results func(traces int) *SweepReport) { e.results.Store(&results) }
 
 // Resume counts a run whose result an earlier attempt had stored.
 func (e *SweepExporter) Resume(status Status) { e.sweep.Resume(string(status)) }

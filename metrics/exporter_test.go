@@ -12,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -153,6 +154,8 @@ func TestSweepExporterCountsOutcomes(t *testing.T) {
 func TestManualListsEverySeries(t *testing.T) {
 	server := listen(t)
 	info, frame := madeUpStart(t, 4)
+	frame.Own = &metrics.OwnMeasures{Names: []string{"sent"}, Values: []float64{3}}
+	frame.Links = []delays.LinkTally{{From: 0, To: 1, Messages: 4, Drops: 1, MeanStaleness: 2}}
 	server.Start(info)
 	server.Observe(frame)
 	server.Sweep().Plan("delays", 3)

@@ -66,7 +66,7 @@ func (m *Meter) follow(game *games.Game, solution []float64, away []bool) {
 	if size := game.Players[0].Size(); solution != nil && m.method.Averages() {
 		m.estimated = make([]float64, size)
 		for from := 0; from < len(solution); from += size {
-			floats.AddScaled(m.estimated, 1/float64(len(m.present)), solution[from:from+size])
+			floats.AddScaled(m.estimated, 1/float64(len(game.Players)), solution[from:from+size])
 		}
 	}
 }
@@ -90,6 +90,7 @@ func (m *Meter) Measure(snapshot *actors.Snapshot, recorded bool) *Frame {
 	f.Distance = relativeDistance(f.X, m.solution, norm(m.solution))
 	m.measureEstimates(snapshot.Players)
 	m.measureStepLength()
+	m.sumOwnMeasures(snapshot.Players)
 	return f
 }
 
@@ -104,6 +105,7 @@ func (m *Meter) count(snapshot *actors.Snapshot) {
 		f.Activations += count
 		f.Samples += min(snapshot.Players[i].Samples, math.MaxInt64-f.Samples)
 	}
+	f.Players, f.Links = append(f.Players[:0], tally.Players...), append(f.Links[:0], tally.Links...)
 	f.StaleLinks = append(f.StaleLinks[:0], tally.StaleLinks...)
 }
 
@@ -138,6 +140,21 @@ func (m *Meter) measureStepLength() {
 	if f.Recorded {
 		m.recordedX, m.recordedStep = append(m.recordedX[:0], f.X...), f.Steps
 	}
+}
+
+func (m *Meter) sumOwnMeasures(players []solvers.Report) {
+	names := m.method.Measures
+	if len(names) == 0 {
+		return
+	}
+	// Samples that were kept share the old sums, so these are new.
+	sums := make([]float64, len(names))
+	for i := range players {
+		for k, value := range players[i].Measures[:min(len(names), len(players[i].Measures))] {
+			sums[k] += value
+		}
+	}
+	m.frame.Own = &OwnMeasures{Names: names, Values: sums}
 }
 
 // spread sets mean to that of the present players' vectors, and returns √Σ‖v_i − mean‖².

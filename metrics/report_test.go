@@ -127,7 +127,7 @@ func TestReportWritesEachFormat(t *testing.T) {
 	if !strings.HasPrefix(read(t, dir, "charts", "graph.pdf"), "%PDF-") {
 		t.Error("graph.pdf is not a PDF")
 	}
-	if files, _ := os.ReadDir(filepath.Join(dir, "charts")); len(files) != 2 {
+	if files, _ := os.ReadDir(filepath.Join(dir, "charts")); len(files) != 3 {
 		t.Errorf("charts holds %v", files)
 	}
 }

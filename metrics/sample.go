@@ -27,6 +27,11 @@ type Frame struct {
 	Multipliers [][]float64
 	// PlayerActivations counts each player's updates.
 	PlayerActivations []int64
+	// Players has each player's messages, and its waiting and computing time.
+	Players []delays.PlayerTally
+	// Links describes each link or, in a game too large to draw, the worst. It is
+	// empty unless the run has observers.
+	Links []delays.LinkTally
 	// Staleness[s] counts the reads of a link that were s steps stale.
 	Staleness []int64
 	// StaleLinks are the links that were stale at their latest read. It is
@@ -42,7 +47,8 @@ type Frame struct {
 func (f *Frame) borrow() measure.Frame {
 	return measure.Frame{
 		Sample: (*measure.Sample)(&f.Sample), X: f.X, Multipliers: f.Multipliers,
-		PlayerActivations: f.PlayerActivations, Staleness: f.Staleness, MailboxDepth: f.MailboxDepth,
+		PlayerActivations: f.PlayerActivations, Players: f.Players, Links: f.Links, Changes: f.Changes,
+		StaleLinks: f.StaleLinks, Staleness: f.Staleness, MailboxDepth: f.MailboxDepth,
 	}
 }
 

@@ -22,8 +22,9 @@ groups:
         annotations:
           summary: "The error on {{ $labels.instance }} has grown tenfold in a minute. Try smaller steps."
 
+      # A run that is not held shows this in one scrape only, which may fall between two evaluations.
       - alert: GnesimDiverged
-        expr: gnesim_run_status{status="diverged"} == 1
+        expr: max_over_time(gnesim_run_status{status="diverged"}[1m]) == 1
         labels: {severity: critical}
         annotations:
           summary: "The run on {{ $labels.instance }} has diverged."

@@ -50,6 +50,18 @@ tests:
           - exp_labels: {instance: a, severity: critical, status: diverged}
             exp_annotations: {summary: The run on a has diverged.}
 
+  - name: one scrape of a diverged run is enough, and the alert ends
+    interval: 1s
+    input_series:
+      - {series: 'gnesim_run_status{instance="a",status="diverged"}', values: "0x12 1 stale"}
+    alert_rule_test:
+      - alertname: GnesimDiverged
+        eval_time: 20s
+        exp_alerts:
+          - exp_labels: {instance: a, severity: critical, status: diverged}
+            exp_annotations: {summary: The run on a has diverged.}
+      - {alertname: GnesimDiverged, eval_time: 2m, exp_alerts: []}
+
   - name: the start of the next run is not divergence
     interval: 10s
     input_series:

@@ -18,7 +18,8 @@ type Excerpt struct {
 // Entry is one of a player's variables, or its multiplier for one shared row.
 type Entry struct {
 	Player, Index int
-	offset        int
+	// Offset is the place of a variable in x.
+	Offset int
 }
 
 // NewExcerpt covers at most so many players, variables of each, and shared rows.
@@ -28,12 +29,12 @@ func NewExcerpt(game *games.Game, players, variables, rows int) Excerpt {
 		return Excerpt{}
 	}
 	e := Excerpt{Players: min(players, len(game.Players)), Rows: min(rows, len(game.Rows))}
-	e.Decisions = make([]Entry, 0, e.Players*variables)
+	e.Decisions = make([]Entry, 0, min(e.Players*variables, game.Size()))
 	e.Multipliers = make([]Entry, 0, e.Players*e.Rows)
 	for i := range e.Players {
 		player := &game.Players[i]
 		for a := range min(variables, player.Size()) {
-			e.Decisions = append(e.Decisions, Entry{Player: i, Index: a, offset: player.Offset + a})
+			e.Decisions = append(e.Decisions, Entry{Player: i, Index: a, Offset: player.Offset + a})
 		}
 		for r := range e.Rows {
 			e.Multipliers = append(e.Multipliers, Entry{Player: i, Index: r})
@@ -48,7 +49,7 @@ func (e *Excerpt) Values(dst []float64, frame Frame) []float64 {
 	size := len(e.Decisions) + len(e.Multipliers)
 	dst = slices.Grow(dst[:0], size)[:size]
 	for k := range e.Decisions {
-		if offset := e.Decisions[k].offset; offset < len(frame.X) {
+		if offset := e.Decisions[k].Offset; offset < len(frame.X) {
 			dst[k] = frame.X[offset]
 		} else {
 			dst[k] = math.NaN()

@@ -50,6 +50,14 @@ func (r *Run) Players() int {
 	return 0
 }
 
+// PlayerName returns the user's name for a player, which may be empty.
+func (r *Run) PlayerName(player int) string {
+	if r.Game == nil || player >= len(r.Game.Players) {
+		return ""
+	}
+	return r.Game.Players[player].Name
+}
+
 // Frame is a sample with the state that it measures, as metrics.Frame describes
 // it. All of it is borrowed, and its slices may be empty.
 type Frame struct {
@@ -57,6 +65,10 @@ type Frame struct {
 	X                 []float64
 	Multipliers       [][]float64
 	PlayerActivations []int64
+	Players           []delays.PlayerTally
+	Links             []delays.LinkTally
+	StaleLinks        []delays.StaleLink
+	Changes           []int64
 	Staleness         []int64
 	MailboxDepth      int
 }

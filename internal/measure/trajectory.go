@@ -35,3 +35,9 @@ func MultiplierColumn(player, row int) string { return fmt.Sprintf("lambda_%d_%d
 
 // PriceColumn names the price of a shared row in a table.
 func PriceColumn(row int) string { return fmt.Sprint("price_", row+1) }
+
+// Named is a decision or a price at the end of a run.
+type Named struct {
+	Name  string
+	Value float64
+}

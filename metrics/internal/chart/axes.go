@@ -11,32 +11,35 @@ import (
 )
 
 const (
-	// axisRoom is about how long the x axis is, before it is laid out.
-	axisRoom     = width - 70
 	categoryRoom = vg.Length(95)
-	slant        = math.Pi / 5
+	// labelAngle turns the labels of categories that do not fit side by side.
+	labelAngle = math.Pi / 5
 )
+
+// axisRoom is about how long the x axis is, before it is laid out.
+func (p *pen) axisRoom() vg.Length { return p.pageWidth - 70 }
 
 // axes is a pair of scales, drawn by gonum/plot.
 type axes struct {
 	plot *plot.Plot
 	x, y *scale
-	// extra is the height that slanted labels add.
+	// extra is the height that turned labels add.
 	extra vg.Length
 }
 
-func newAxes(pen *pen, xAxis, yAxis *Axis, x, y *scale, room vg.Length) *axes {
+// newAxes takes the room for the x axis, and the height of the axes with their labels.
+func newAxes(pen *pen, xAxis, yAxis *Axis, x, y *scale, room, height vg.Length) *axes {
 	a := &axes{plot: plot.New(), x: x, y: y}
 	a.plot.BackgroundColor = nil
-	dress(pen, &a.plot.X, pen.fit(xAxis.Label, labelSize, room))
-	dress(pen, &a.plot.Y, pen.fit(yAxis.Label, labelSize, height-50))
+	styleAxis(pen, &a.plot.X, pen.fit(xAxis.Label, max(room, pen.pageWidth-80)))
+	styleAxis(pen, &a.plot.Y, pen.fit(yAxis.Label, height-20))
 	a.plot.X.Tick.Label.XAlign, a.plot.X.Tick.Label.YAlign = draw.XCenter, -1.22
 	a.plot.X.Label.Padding += 1.5
 	a.plot.Y.Tick.Label.XAlign, a.plot.Y.Tick.Label.YAlign = draw.XRight, -0.62
 
 	if yAxis.Categories != nil {
 		fitLabels(pen, y.ticks)
-		thinLabels(y.ticks, (height-45)/(1.15*tickSize))
+		thinLabels(y.ticks, (height-45)/(1.15*textSize))
 	}
 	if xAxis.Categories != nil {
 		a.arrangeCategories(pen, room)
@@ -47,18 +50,18 @@ func newAxes(pen *pen, xAxis, yAxis *Axis, x, y *scale, room vg.Length) *axes {
 	return a
 }
 
-func dress(pen *pen, axis *plot.Axis, label string) {
+func styleAxis(pen *pen, axis *plot.Axis, label string) {
 	axis.Min, axis.Max = 0, 1
 	axis.Label.Text, axis.Label.Padding = label, 3
-	axis.Label.TextStyle = pen.style(labelSize)
+	axis.Label.TextStyle = pen.style(textSize)
 	axis.Label.TextStyle.XAlign = draw.XCenter
-	axis.Tick.Label, axis.Tick.Length = pen.style(tickSize), 4
+	axis.Tick.Label, axis.Tick.Length = pen.style(textSize), 4
 	axis.Color, axis.Tick.Color = ink, ink
 }
 
 func fitLabels(pen *pen, ticks []plot.Tick) {
 	for k := range ticks {
-		ticks[k].Label = pen.fit(ticks[k].Label, tickSize, categoryRoom)
+		ticks[k].Label = pen.fit(ticks[k].Label, categoryRoom)
 	}
 }
 
@@ -72,14 +75,14 @@ func thinLabels(ticks []plot.Tick, fit vg.Length) {
 	}
 }
 
-// crowded tells whether any two labels touch on an axis of this length.
-func crowded(pen *pen, ticks []plot.Tick, room vg.Length) bool {
+// overlap tells whether any two labels touch on an axis of this length.
+func overlap(pen *pen, ticks []plot.Tick, room vg.Length) bool {
 	end := vg.Length(math.Inf(-1))
 	for _, tick := range ticks {
 		if tick.IsMinor() {
 			continue
 		}
-		centre, half := room*vg.Length(tick.Value), pen.width(tick.Label, tickSize)/2
+		centre, half := room*vg.Length(tick.Value), pen.width(tick.Label, textSize)/2
 		if centre-half < end+4 {
 			return true
 		}
@@ -90,17 +93,17 @@ func crowded(pen *pen, ticks []plot.Tick, room vg.Length) bool {
 
 func (a *axes) arrangeCategories(pen *pen, room vg.Length) {
 	fitLabels(pen, a.x.ticks)
-	if !crowded(pen, a.x.ticks, room) {
+	if !overlap(pen, a.x.ticks, room) {
 		return
 	}
-	thinLabels(a.x.ticks, room/(2.1*tickSize))
-	if !crowded(pen, a.x.ticks, room) {
+	thinLabels(a.x.ticks, room/(2.1*textSize))
+	if !overlap(pen, a.x.ticks, room) {
 		return
 	}
 	label := &a.plot.X.Tick.Label
-	label.Rotation, label.XAlign, label.YAlign = slant, draw.XRight, -0.9
+	label.Rotation, label.XAlign, label.YAlign = labelAngle, draw.XRight, -0.9
 	for _, tick := range a.x.ticks {
-		a.extra = max(a.extra, pen.width(tick.Label, tickSize)*vg.Length(math.Sin(slant)))
+		a.extra = max(a.extra, pen.width(tick.Label, textSize)*vg.Length(math.Sin(labelAngle)))
 	}
 }
 
@@ -111,12 +114,12 @@ func (a *axes) arrangeNumbers(pen *pen, wanted []float64, room vg.Length) {
 		for _, value := range wanted {
 			own.tick(value, Number(value, 6))
 		}
-		if !crowded(pen, own.ticks, room) {
+		if !overlap(pen, own.ticks, room) {
 			a.x.ticks = own.ticks
 			return
 		}
 	}
-	for crowded(pen, a.x.ticks, room) {
+	for overlap(pen, a.x.ticks, room) {
 		keep := false
 		for k := range a.x.ticks {
 			if tick := &a.x.ticks[k]; !tick.IsMinor() {
@@ -130,7 +133,7 @@ func (a *axes) arrangeNumbers(pen *pen, wanted []float64, room vg.Length) {
 
 // draw draws the axes, and returns the area that they span.
 func (a *axes) draw(c draw.Canvas) draw.Canvas {
-	// Leave room for a marker at the edge, and for a slanted label at the left.
+	// Leave room for a marker at the edge, and for a turned label at the left.
 	c = draw.Crop(c, 0, -4, 0, -4)
 	if label := a.plot.X.Tick.Label; label.Rotation != 0 {
 		area, overhang := a.plot.DataCanvas(c), vg.Length(0)
@@ -176,12 +179,13 @@ func (a *axes) point(area draw.Canvas, x, y float64) vg.Point {
 
 const colourBarWidth = vg.Length(62)
 
-// colourBar explains the shades at the right of area, within colourBarWidth.
-func colourBar(pen *pen, area draw.Canvas, s *scale, label string) {
+// colourBar explains the shades at the right of area, within colourBarWidth. The
+// scale begins at the given place in the shades.
+func colourBar(pen *pen, area draw.Canvas, s *scale, label string, first float64) {
 	const bands = 48
 	left, right := area.Max.X+7, area.Max.X+15
 	for k := range bands {
-		colour, _ := shade((float64(k) + 0.5) / bands)
+		colour, _ := shade(first + (1-first)*(float64(k)+0.5)/bands)
 		// Each band reaches under the next, or seams would show.
 		top := area.Y(min(float64(k+2)/bands, 1))
 		fill(area, colour, vg.Rectangle{Min: vg.Point{X: left, Y: area.Y(float64(k) / bands)}, Max: vg.Point{X: right, Y: top}})
@@ -189,12 +193,12 @@ func colourBar(pen *pen, area draw.Canvas, s *scale, label string) {
 	widest := vg.Length(0)
 	for _, tick := range s.ticks {
 		if y := area.Y(tick.Value); !tick.IsMinor() {
-			widest = max(widest, pen.width(tick.Label, legendSize))
+			widest = max(widest, pen.width(tick.Label, textSize))
 			area.StrokeLine2(draw.LineStyle{Color: ink, Width: 0.5}, right, y, right+2.5, y)
-			pen.write(area, tick.Label, legendSize, ink, vg.Point{X: right + 4, Y: y}, draw.XLeft)
+			pen.write(area, tick.Label, textSize, ink, vg.Point{X: right + 4, Y: y}, draw.XLeft)
 		}
 	}
-	style := pen.style(tickSize)
+	style := pen.style(textSize)
 	style.Rotation, style.XAlign = math.Pi/2, draw.XCenter
-	area.FillText(style, vg.Point{X: min(right+widest+17, area.Max.X+colourBarWidth+2), Y: area.Center().Y}, pen.fit(label, tickSize, height-30))
+	area.FillText(style, vg.Point{X: min(right+widest+17, area.Max.X+colourBarWidth+2), Y: area.Center().Y}, pen.fit(label, pen.panelHeight-10))
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -41,6 +42,43 @@ func tidySVG(svg []byte) []byte {
 	}
 }
 
+// zoomedCanvas multiplies all lengths. Canvas.Scale would not do, as the backends
+// differ on whether it applies to the width of lines and the size of text.
+type zoomedCanvas struct {
+	vg.Canvas
+	zoom vg.Length
+}
+
+func (c zoomedCanvas) SetLineWidth(width vg.Length) { c.Canvas.SetLineWidth(c.zoom * width) }
+func (c zoomedCanvas) Translate(by vg.Point)        { c.Canvas.Translate(by.Scale(c.zoom)) }
+func (c zoomedCanvas) Stroke(path vg.Path)          { c.Canvas.Stroke(c.zoomed(path)) }
+func (c zoomedCanvas) Fill(path vg.Path)            { c.Canvas.Fill(c.zoomed(path)) }
+
+func (c zoomedCanvas) SetLineDash(pattern []vg.Length, offset vg.Length) {
+	var zoomed []vg.Length
+	for _, length := range pattern {
+		zoomed = append(zoomed, c.zoom*length)
+	}
+	c.Canvas.SetLineDash(zoomed, c.zoom*offset)
+}
+
+func (c zoomedCanvas) FillString(face font.Face, at vg.Point, text string) {
+	face.Font.Size *= c.zoom
+	c.Canvas.FillString(face, at.Scale(c.zoom), text)
+}
+
+func (c zoomedCanvas) zoomed(path vg.Path) vg.Path {
+	path = slices.Clone(path)
+	for k := range path {
+		part := &path[k]
+		part.Pos, part.Radius, part.Control = part.Pos.Scale(c.zoom), c.zoom*part.Radius, slices.Clone(part.Control)
+		for j := range part.Control {
+			part.Control[j] = part.Control[j].Scale(c.zoom)
+		}
+	}
+	return path
+}
+
 // pdfCanvas mends two faults of vgpdf: it darkens translucent colours, and it
 // garbles all text but ASCII.
 type pdfCanvas struct{ *vgpdf.Canvas }
@@ -59,6 +97,11 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 		c.Canvas.FillString(face, at, text)
 		return
 	}
+	fillOutlines(c, face, at, text)
+}
+
+// fillOutlines draws text as shapes, with its baseline starting at a point.
+func fillOutlines(c vg.Canvas, face font.Face, at vg.Point, text string) {
 	var buffer sfnt.Buffer
 	em := fixed.Int26_6(face.Face.UnitsPerEm())
 	for _, r := range text {

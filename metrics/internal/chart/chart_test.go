@@ -27,7 +27,8 @@ func anyAxis(t *rapid.T) Axis {
 }
 
 func checkDrawn(t *rapid.T, c Chart) {
-	svg, err := Render(c, SVG)
+	drawing, err := Render(c, SVG, rapid.SampledFrom([]Look{{}, {Width: 144}, {Width: 240, Height: 80, FontSize: 7}}).Draw(t, "look"))
+	svg := drawing.File
 	if found := wild.Find(svg); err != nil || found != nil || len(svg) > 200_000 {
 		t.Fatalf("%d bytes with %q, %v", len(svg), found, err)
 	}
@@ -102,9 +103,9 @@ func TestARunawayFlattensNoOtherCurve(t *testing.T) {
 }
 
 func TestLongNamesKeepBothEnds(t *testing.T) {
-	pen := newPen(PNG)
-	line := pen.fit("start "+strings.Repeat("x", 1e5)+" end", tickSize, 80)
-	if !strings.HasPrefix(line, "start") || !strings.HasSuffix(line, "end") || pen.width(line, tickSize) > 80 {
+	pen := newPen(PNG, Look{})
+	line := pen.fit("start "+strings.Repeat("x", 1e5)+" end", 80)
+	if !strings.HasPrefix(line, "start") || !strings.HasSuffix(line, "end") || pen.width(line, textSize) > 80 {
 		t.Errorf("fitted to %q", line)
 	}
 }

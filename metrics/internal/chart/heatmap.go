@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/gnesim/gnesim/internal/cell"
 )
 
 const tileTextSize = vg.Length(7.5)
@@ -17,7 +19,6 @@ type HeatMap struct {
 	// Label names the value.
 	Label string
 	Tiles []Tile
-	Note  string
 }
 
 // Tile is one cell of a heat map.
@@ -42,6 +43,21 @@ var verdictLabels = [...]string{MostConverged: "some did not converge", FewConve
 
 func (t *Tile) hasValue() bool { return t.Verdict <= MostConverged && !math.IsNaN(t.Value) }
 
+// Relabel implements Chart.
+func (h *HeatMap) Relabel(rename func(string) string) {
+	h.X.relabel(rename)
+	h.Y.relabel(rename)
+	h.Label = rename(h.Label)
+}
+
+func (h *HeatMap) table() [][]string {
+	rows := [][]string{{"x", "y", "value", "outcome"}}
+	for _, t := range h.Tiles {
+		rows = append(rows, []string{h.X.valueCell(float64(t.Column)), h.Y.valueCell(float64(t.Row)), cell.Number(t.Value), verdictLabels[t.Verdict]})
+	}
+	return rows
+}
+
 func (h *HeatMap) compose(pen *pen) picture {
 	var values []float64
 	for _, tile := range h.Tiles {
@@ -51,10 +67,10 @@ func (h *HeatMap) compose(pen *pen) picture {
 	}
 	hasValues := len(values) > 0
 	shading := newScale(&Axis{Log: true}, values)
-	axes := newAxes(pen, &h.X, &h.Y, newScale(&h.X, nil), newScale(&h.Y, nil), axisRoom-colourBarWidth-30)
+	axes := newAxes(pen, &h.X, &h.Y, newScale(&h.X, nil), newScale(&h.Y, nil), pen.axisRoom()-colourBarWidth-30, pen.panelHeight)
 	axes.plot.X.Padding, axes.plot.Y.Padding = 0, 0
 	axes.plot.X.Width, axes.plot.Y.Width = 0, 0
-	return picture{height: height + axes.extra, legend: h.legend(), note: h.Note, body: func(c draw.Canvas) {
+	return picture{height: pen.panelHeight + axes.extra, legend: h.legend(), body: func(c draw.Canvas) {
 		area := axes.draw(draw.Crop(c, 0, -colourBarWidth, 0, 0))
 		numbered := h.numbersFit(pen, area)
 		for _, tile := range h.Tiles {
@@ -70,7 +86,7 @@ func (h *HeatMap) compose(pen *pen) picture {
 			}
 		}
 		if hasValues {
-			colourBar(pen, area, shading, h.Label)
+			colourBar(pen, area, shading, h.Label, 0)
 		}
 	}}
 }

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/graph/path"
 	"gonum.org/v1/gonum/graph/simple"
@@ -25,7 +26,6 @@ const (
 // gonum/graph/layout depend on map order, or put nodes on top of each other.
 type Layout struct {
 	places []r2.Vec
-	edges  []topology.Edge
 }
 
 // NewLayout takes time cubic in nodes. It ignores edges that join no two of them.
@@ -34,13 +34,9 @@ func NewLayout(nodes int, edges []topology.Edge) *Layout {
 	for i := range l.places {
 		l.places[i].X, l.places[i].Y = math.Sincos(2 * math.Pi * float64(i) / float64(nodes))
 	}
-	for _, edge := range edges {
-		if l.joins(edge) {
-			l.edges = append(l.edges, edge)
-		}
-	}
-	if nodes > maxCircleNodes && float64(len(l.edges)) < denseShare*float64(nodes*(nodes-1)/2) {
-		l.spread(l.hops())
+	edges = slices.DeleteFunc(slices.Clone(edges), func(edge topology.Edge) bool { return !l.joins(edge) })
+	if nodes > maxCircleNodes && float64(len(edges)) < denseShare*float64(nodes*(nodes-1)/2) {
+		l.spread(l.hops(edges))
 	}
 	return l
 }
@@ -50,13 +46,13 @@ func (l *Layout) joins(edge topology.Edge) bool {
 }
 
 // hops returns the distances in the graph.
-func (l *Layout) hops() *mat.SymDense {
+func (l *Layout) hops(edges []topology.Edge) *mat.SymDense {
 	n := len(l.places)
 	graph := simple.NewUndirectedGraph()
 	for i := range n {
 		graph.AddNode(simple.Node(i))
 	}
-	for _, edge := range l.edges {
+	for _, edge := range edges {
 		graph.SetEdge(simple.Edge{F: simple.Node(edge.I), T: simple.Node(edge.J)})
 	}
 	hops := mat.NewSymDense(n, nil)

@@ -1,12 +1,14 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/gnesim/gnesim/internal/cell"
 )
 
 const (
@@ -27,17 +29,27 @@ type Lines struct {
 	Points bool
 	// Bare leaves the markers off curves, which are too many for them.
 	Bare bool
-	// Target, unless 0, is a level to mark.
-	Target      float64
-	TargetLabel string
-	// Note is set in small print below the legend.
-	Note string
+	// Guides are dotted lines behind the series, such as a target. Only their Name,
+	// X and Y count, and GuideLabel stands for all of them in the legend.
+	Guides     []Series
+	GuideLabel string
+	// Keys are further entries of the legend, for what a colour or a dash means in several series.
+	Keys  []Key
+	Marks []Mark
+}
+
+// Key is an entry of a legend.
+type Key struct {
+	Label string
+	Style Style
 }
 
 // Series is one line. NaN breaks it, and an infinite Y is a cross at the edge.
 type Series struct {
 	// Label may be empty, to leave the series out of the legend.
 	Label string
+	// Name stands for the series in the chart's data. It defaults to Label.
+	Name  string
 	Style Style
 	X, Y  []float64
 	// Low and High, if given, bound each Y. Hollow, if given, picks hollow markers.
@@ -48,7 +60,29 @@ type Series struct {
 	Diverged bool
 }
 
-func (l *Lines) compose(pen *pen) picture {
+// Relabel implements Chart.
+func (l *Lines) Relabel(rename func(string) string) {
+	l.X.relabel(rename)
+	l.Y.relabel(rename)
+	l.GuideLabel = rename(l.GuideLabel)
+	for k := range l.Series {
+		l.Series[k].Label = rename(l.Series[k].Label)
+	}
+	for k := range l.Keys {
+		l.Keys[k].Label = rename(l.Keys[k].Label)
+	}
+	for k := range l.Marks {
+		l.Marks[k].Label = rename(l.Marks[k].Label)
+	}
+}
+
+// panel is the part of a line chart that fits its axes, with those axes.
+type panel struct {
+	*Lines
+	axes *axes
+}
+
+func (l *Lines) prepare(pen *pen, height vg.Length) panel {
 	shown, xs, ys := l.within(l.ceiling())
 	x, y := newScale(&l.X, xs), newScale(&l.Y, ys)
 	if failing := l.failing(len(l.Series)); l.Points && failing > 0 {
@@ -57,11 +91,14 @@ func (l *Lines) compose(pen *pen) picture {
 		}
 		y.addHeadroom(0.04 + 0.04*float64(min(failing, maxCrossRows)))
 	}
-	axes := newAxes(pen, &l.X, &l.Y, x, y, axisRoom)
-	return picture{
-		height: height + axes.extra, legend: l.legend(), note: shown.note(axes),
-		body: func(c draw.Canvas) { shown.draw(axes, axes.draw(c)) },
-	}
+	shown.Marks = slices.DeleteFunc(slices.Clone(l.Marks), func(m Mark) bool { return !m.visible(x) })
+	return panel{shown, newAxes(pen, &l.X, &l.Y, x, y, pen.axisRoom(), height)}
+}
+
+func (l *Lines) compose(pen *pen) picture {
+	p := l.prepare(pen, pen.panelHeight)
+	legend := distinct(append(l.seriesLegend(), p.otherLegend()...))
+	return picture{height: pen.panelHeight + p.axes.extra, legend: legend, note: p.note(), body: p.draw}
 }
 
 // failing counts the series with an infinite value, among the first so many.
@@ -75,19 +112,19 @@ func (l *Lines) failing(first int) int {
 	return count
 }
 
-func (l *Lines) note(a *axes) string {
-	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Diverged }) {
-		return strings.TrimSpace(l.Note + " × marks where a run diverged, or a curve leaves the chart.")
+func (p panel) note() string {
+	if slices.ContainsFunc(p.Series, func(s Series) bool { return s.Diverged }) {
+		return "× marks where a run diverged, or a curve leaves the chart."
 	}
-	for _, s := range l.Series {
+	for _, s := range p.Series {
 		switch {
-		case !l.Points && slices.ContainsFunc(s.Y, a.isOff):
-			return strings.TrimSpace(l.Note + " × marks where a curve leaves the chart.")
-		case slices.ContainsFunc(s.Y, func(y float64) bool { return a.isOff(y) && !math.IsInf(y, 1) }):
-			return strings.TrimSpace(l.Note + " × also marks a value too large to show.")
+		case !p.Points && slices.ContainsFunc(s.Y, p.axes.isOff):
+			return "× marks where a curve leaves the chart."
+		case slices.ContainsFunc(s.Y, func(y float64) bool { return p.axes.isOff(y) && !math.IsInf(y, 1) }):
+			return "× also marks a value too large to show."
 		}
 	}
-	return l.Note
+	return ""
 }
 
 func (a *axes) isOff(y float64) bool {
@@ -99,9 +136,9 @@ func (l *Lines) joined() bool { return l.X.Categories == nil }
 
 func (l *Lines) marked() bool { return l.Points || len(l.Series) > 1 && !l.Bare }
 
-var targetLine = draw.LineStyle{Color: faintInk, Width: 0.7, Dashes: []vg.Length{2, 2}}
+var guideLine = draw.LineStyle{Color: faintInk, Width: 0.6, Dashes: []vg.Length{1.2, 1.8}}
 
-func (l *Lines) legend() []legendEntry {
+func (l *Lines) seriesLegend() []legendEntry {
 	var entries []legendEntry
 	for _, s := range l.Series {
 		if s.Label == "" {
@@ -116,41 +153,87 @@ func (l *Lines) legend() []legendEntry {
 			}
 		}})
 	}
-	if l.Target != 0 {
-		entries = append(entries, legendEntry{l.TargetLabel, func(c draw.Canvas, from, to vg.Point) {
-			c.StrokeLines(targetLine, []vg.Point{from, to})
-		}})
+	for _, key := range l.Keys {
+		entries = append(entries, lineEntry(key.Label, key.Style.line()))
 	}
 	return entries
 }
 
-func (l *Lines) draw(a *axes, area draw.Canvas) {
-	a.grid(area, l.joined())
-	if l.Target != 0 {
-		y := area.Y(a.y.place(l.Target))
-		area.StrokeLine2(targetLine, area.Min.X, y, area.Max.X, y)
+// otherLegend explains the guides and the marks.
+func (p panel) otherLegend() []legendEntry {
+	var entries []legendEntry
+	if len(p.Guides) > 0 {
+		entries = append(entries, lineEntry(p.GuideLabel, guideLine))
 	}
-	strokes := make([]stroke, len(l.Series))
-	for k := range l.Series {
-		strokes[k] = stroke{Series: &l.Series[k], axes: a, area: area, rank: (float64(k) + 0.5) / float64(len(l.Series))}
-		if l.joined() {
-			strokes[k].drop = crossRow * vg.Length(l.failing(k)%maxCrossRows)
+	for _, mark := range p.Marks {
+		entries = append(entries, mark.legendEntry())
+	}
+	return entries
+}
+
+// distinct keeps the first entry with each label, unless that is empty.
+func distinct(entries []legendEntry) []legendEntry {
+	seen := map[string]bool{"": true}
+	return slices.DeleteFunc(entries, func(entry legendEntry) bool {
+		repeated := seen[entry.label]
+		seen[entry.label] = true
+		return repeated
+	})
+}
+
+func (p panel) draw(c draw.Canvas) {
+	area := p.axes.draw(c)
+	p.axes.grid(area, p.joined())
+	for _, mark := range p.Marks {
+		mark.draw(p.axes.x, area)
+	}
+	for k := range p.Guides {
+		(&stroke{Series: &p.Guides[k], axes: p.axes, area: area}).line(guideLine, false)
+	}
+	strokes := make([]stroke, len(p.Series))
+	for k := range p.Series {
+		strokes[k] = stroke{Series: &p.Series[k], axes: p.axes, area: area, rank: (float64(k) + 0.5) / float64(len(p.Series))}
+		if p.joined() {
+			strokes[k].drop = crossRow * vg.Length(p.failing(k)%maxCrossRows)
 		} else {
-			slot := area.Size().X / vg.Length(max(len(l.X.Categories), 1))
-			strokes[k].shift = vg.Length(strokes[k].rank-0.5) * min(0.7*slot, 9*vg.Length(len(l.Series)))
+			slot := area.Size().X / vg.Length(max(len(p.X.Categories), 1))
+			strokes[k].shift = vg.Length(strokes[k].rank-0.5) * min(0.7*slot, 9*vg.Length(len(p.Series)))
 		}
-		if !l.Points {
+		if !p.Points {
 			strokes[k].band()
 		}
 	}
 	for _, s := range strokes {
-		if l.joined() {
-			s.line(l.Points)
+		if style := s.Style.line(); p.joined() {
+			// Many lines are drawn thinner, or they would merge.
+			style.Width *= vg.Length(min(1, max(0.45, 4/math.Sqrt(float64(len(strokes))))))
+			s.line(style, p.Points)
 		}
-		if l.Points {
+		if p.Points {
 			s.points()
 		} else {
-			s.curveMarks(l.marked())
+			s.curveMarks(p.marked())
 		}
 	}
+}
+
+func (l *Lines) table() [][]string {
+	rows := [][]string{{"line", "x", "y"}}
+	banded := slices.ContainsFunc(l.Series, func(s Series) bool { return s.Low != nil })
+	if banded {
+		rows[0] = append(rows[0], "low", "high")
+	}
+	for _, s := range slices.Concat(l.Series, l.Guides) {
+		name := cell.Text(cmp.Or(s.Name, s.Label, l.Y.Label))
+		for k, y := range s.Y {
+			row := []string{name, l.X.valueCell(s.X[k]), cell.Number(y)}
+			if s.Low != nil {
+				row = append(row, cell.Numbers(s.Low[k], s.High[k])...)
+			} else if banded {
+				row = append(row, "", "")
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }

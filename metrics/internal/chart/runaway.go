@@ -17,7 +17,7 @@ const (
 // ceiling returns the size beyond which values are left off the chart, where they
 // would flatten the rest. It is infinite unless some values run away and some do not.
 func (l *Lines) ceiling() float64 {
-	var tame, wild float64
+	var settled, runaway float64
 	for _, s := range l.Series {
 		sizes := sizesOf(s.Y)
 		if len(sizes) == 0 {
@@ -30,16 +30,16 @@ func (l *Lines) ceiling() float64 {
 		ranAway := func(sizes []float64) bool { return len(sizes) > 0 && sizes[len(sizes)-1]/start > runawayRatio }
 		for _, part := range [][]float64{sizes, sizesOf(s.High)} {
 			if ranAway(part) {
-				wild = max(wild, shownRatio*start)
+				runaway = max(runaway, shownRatio*start)
 			} else if len(part) > 0 {
-				tame = max(tame, slices.Max(part))
+				settled = max(settled, slices.Max(part))
 			}
 		}
 	}
-	if tame == 0 || wild == 0 {
+	if settled == 0 || runaway == 0 {
 		return math.Inf(1)
 	}
-	return min(max(tame, wild), hugest)
+	return min(max(settled, runaway), hugest)
 }
 
 // sizesOf returns the sizes of the values that are finite and not 0.
@@ -69,8 +69,8 @@ func (l *Lines) within(ceiling float64) (shown *Lines, xs, ys []float64) {
 			ys = append(ys, min(max(y, -ceiling), ceiling))
 		}
 	}
-	if l.Target != 0 {
-		ys = append(ys, l.Target)
+	for _, guide := range l.Guides {
+		ys = append(ys, guide.Y...)
 	}
 	return &copied, xs, ys
 }

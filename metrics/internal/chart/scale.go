@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
+
+	"github.com/gnesim/gnesim/internal/cell"
 )
 
 const (
@@ -30,6 +32,27 @@ type Axis struct {
 	Categories []string
 	// Ticks, if given, replace round numbers where their labels have room.
 	Ticks []float64
+}
+
+func (a *Axis) relabel(rename func(string) string) {
+	a.Label, a.Categories = rename(a.Label), renameAll(a.Categories, rename)
+}
+
+// renameAll returns a new list, since charts may share the old one.
+func renameAll(names []string, rename func(string) string) []string {
+	names = slices.Clone(names)
+	for k, name := range names {
+		names[k] = rename(name)
+	}
+	return names
+}
+
+// valueCell writes a value on the axis for a CSV file: a number, or its category.
+func (a *Axis) valueCell(value float64) string {
+	if a.Categories != nil {
+		return cell.Text(a.Categories[int(value)])
+	}
+	return cell.Number(value)
 }
 
 // scale places values from 0 to 1 along an axis. The axes that gonum/plot sees

@@ -31,7 +31,7 @@ func (s *stroke) clamp(point vg.Point) vg.Point {
 	return point
 }
 
-// pieces returns the unbroken parts of the line.
+// pieces returns the unbroken parts of the line. If breakOff, a value off the chart breaks it too.
 func (s *stroke) pieces(breakOff bool) [][]vg.Point {
 	pieces := [][]vg.Point{nil}
 	for k, y := range s.Y {
@@ -51,12 +51,34 @@ func (s *stroke) clip(lines ...[]vg.Point) [][]vg.Point {
 	return wider.ClipLinesY(lines...)
 }
 
-func (s *stroke) line(breakOff bool) {
+func (s *stroke) line(style draw.LineStyle, breakOff bool) {
 	for _, piece := range s.pieces(breakOff) {
 		if len(piece) > 1 {
-			s.area.StrokeLines(s.Style.line(), s.clip(piece)...)
+			s.area.StrokeLines(style, s.clip(simplify(piece))...)
 		}
 	}
+}
+
+// simplify drops the points that no eye could miss, by the method of Douglas and
+// Peucker. Most of a converged curve is level, so its file shrinks severalfold.
+func simplify(line []vg.Point) []vg.Point {
+	const tolerance = 0.04
+	first, last := line[0], line[len(line)-1]
+	along := last.Sub(first)
+	farthest, distance := 0, vg.Length(tolerance*tolerance)
+	for k := 1; k < len(line)-1; k++ {
+		off := line[k].Sub(first)
+		if length := along.Dot(along); length > 0 {
+			off = off.Sub(along.Scale(min(max(off.Dot(along)/length, 0), 1)))
+		}
+		if off.Dot(off) > distance {
+			farthest, distance = k, off.Dot(off)
+		}
+	}
+	if farthest == 0 {
+		return []vg.Point{first, last}
+	}
+	return append(simplify(line[:farthest+1]), simplify(line[farthest:])[1:]...)
 }
 
 func (s *stroke) band() {

@@ -80,28 +80,8 @@ func band(runs []Outcome, x, y *measure.Field) (chart.Series, bool) {
 		for k := range courses {
 			values[k] = courses[k].at(at)
 		}
-		low, median, high := quartiles(values)
+		low, median, high := measure.Quartiles(values)
 		series.Low, series.Y, series.High = append(series.Low, low), append(series.Y, median), append(series.High, high)
 	}
 	return series, true
-}
-
-// quartiles ignores NaN, and reorders values. It interpolates between ranks as
-// spreadsheets and NumPy do, which neither of stat.Quantile's kinds does.
-func quartiles(values []float64) (low, median, high float64) {
-	slices.Sort(values)
-	for len(values) > 0 && math.IsNaN(values[0]) {
-		values = values[1:]
-	}
-	quantile := func(p float64) float64 {
-		if len(values) == 0 {
-			return math.NaN()
-		}
-		rank, share := math.Modf(p * float64(len(values)-1))
-		if share == 0 {
-			return values[int(rank)]
-		}
-		return (1-share)*values[int(rank)] + share*values[int(rank)+1]
-	}
-	return quantile(0.25), quantile(0.5), quantile(0.75)
 }

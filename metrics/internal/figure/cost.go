@@ -7,48 +7,72 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 )
 
-// maxMaps bounds the heat maps of a sweep over more than two keys.
+// maxMaps bounds the charts of one kind that differ only in the values of further keys.
 const maxMaps = 6
 
-// cost is a measure at the end of the runs that count.
+// cost is a number at the end of the runs that count.
 type cost struct {
-	quantity
-	title string
+	id, title, label string
+	value            func(*Outcome) float64
 	// counted lists the statuses of those runs, and failure says what the others did not do.
 	counted []string
 	failure string
-	mapped  bool
+	// mapped asks for heat maps too.
+	mapped bool
 }
 
-// costs are what it took to converge. Where runs had no target, or none met it,
-// there is also how close they came.
+func (q quantity) final(run *Outcome) float64 { return q.field.Of(&run.Final) }
+
+// costs are what it took to converge, and to follow changes. Where runs had no
+// target, or none met it, there is also how close they came.
 func (s *Sweep) costs() []cost {
 	has := func(status string) bool { return s.some(func(run *Outcome) bool { return run.Status == status }) }
 	converged, completed := has(measure.Converged), has(measure.Completed)
+	withResult := []string{measure.Converged, measure.Completed, measure.Limit}
 	var costs []cost
-	if completed || !converged {
-		q := s.mainError()
-		q.id, q.label = "final-"+q.id, "final "+q.name
-		counted := []string{measure.Converged, measure.Completed, measure.Limit}
-		costs = append(costs, cost{q, capital(q.label), counted, "end with a result", true})
+	if s.some(func(run *Outcome) bool { return len(run.Changes) > 0 && !math.IsNaN(run.TrackingError) }) {
+		costs = append(costs, cost{
+			"tracking-error", "Tracking error", "mean distance after the first change",
+			afterChanges(func(run *Outcome) float64 { return run.TrackingError }), withResult, "end with a result", true,
+		})
+	}
+	if steps := s.steps(); s.some(func(run *Outcome) bool { return len(run.Changes) > 0 && finite.Is(run.Recovery) }) {
+		recovery := func(run *Outcome) float64 {
+			return run.Recovery * (steps.final(run) / float64(max(run.Final.Steps, 1)))
+		}
+		label := steps.name + " to recover"
+		costs = append(costs, cost{"recovery", capital(label), label, afterChanges(recovery), withResult, "recover from every change", true})
+	}
+	if q := s.mainError(); completed || !converged {
+		costs = append(costs, cost{"final-" + q.id, "Final " + q.name, "final " + q.name, q.final, withResult, "end with a result", true})
 	}
 	for _, q := range []quantity{s.steps(), simulated, messages, numbers, samples, wall} {
-		c := cost{q, capital(q.name) + " to converge", []string{measure.Converged}, "converge", q.id == rounds.id || q == simulated}
+		c := cost{q.id, capital(q.name), q.label, q.final, []string{measure.Completed}, "complete", false}
 		if converged {
-			c.label = strings.Replace(q.label, q.name, q.name+" to converge", 1)
-		} else {
-			c.title, c.counted, c.failure, c.mapped = capital(q.name), []string{measure.Completed}, "complete", false
+			c.title, c.label = c.title+" to converge", strings.Replace(q.label, q.name, q.name+" to converge", 1)
+			c.counted, c.failure, c.mapped = []string{measure.Converged}, "converge", q.id == rounds.id || q == simulated
 		}
-		if s.some(func(run *Outcome) bool { return slices.Contains(c.counted, run.Status) && q.field.Of(&run.Final) > 0 }) {
+		if s.some(func(run *Outcome) bool { return slices.Contains(c.counted, run.Status) && c.value(run) > 0 }) {
 			costs = append(costs, c)
 		}
 	}
 	return costs
+}
+
+// afterChanges makes a value NaN for a run without changes.
+func afterChanges(value func(*Outcome) float64) func(*Outcome) float64 {
+	return func(run *Outcome) float64 {
+		if len(run.Changes) == 0 {
+			return math.NaN()
+		}
+		return value(run)
+	}
 }
 
 func (c *cost) rule() string { return " A run that did not " + c.failure + " counts as infinite." }
@@ -65,10 +89,10 @@ func (c *cost) tally(runs []Outcome) (tally, bool) {
 	var values []float64
 	failed, diverged := 0, 0
 	for _, run := range runs {
-		switch {
-		case slices.Contains(c.counted, run.Status):
-			values = append(values, c.field.Of(&run.Final))
-		case run.Status != measure.Completed:
+		switch counted := slices.Contains(c.counted, run.Status); {
+		case counted && !math.IsInf(c.value(&run), 1):
+			values = append(values, c.value(&run))
+		case counted || run.Status != measure.Completed:
 			values, failed = append(values, math.Inf(1)), failed+1
 			if run.Status == measure.Diverged {
 				diverged++
@@ -76,7 +100,7 @@ func (c *cost) tally(runs []Outcome) (tally, bool) {
 		}
 	}
 	var t tally
-	t.low, t.median, t.high = quartiles(values)
+	t.low, t.median, t.high = measure.Quartiles(values)
 	switch {
 	case failed == 0:
 	case 2*failed < len(values):
@@ -89,15 +113,18 @@ func (c *cost) tally(runs []Outcome) (tally, bool) {
 	return t, len(values) > 0
 }
 
+// byFitForAxis puts first the factor that suits an axis best: a number with many values.
+func byFitForAxis(factors []*factor) []*factor {
+	return slices.SortedStableFunc(slices.Values(factors), func(a, b *factor) int {
+		return cmp.Or(len(b.numbers)-len(a.numbers), len(b.levels)-len(a.levels))
+	})
+}
+
 func (s *Sweep) costFigures(factors []*factor) []Figure {
 	if len(factors) == 0 {
 		return nil
 	}
-	// The best factor for an axis is a number with many values.
-	ranked := slices.Clone(factors)
-	slices.SortStableFunc(ranked, func(a, b *factor) int {
-		return cmp.Or(len(b.numbers)-len(a.numbers), len(b.levels)-len(a.levels))
-	})
+	ranked := byFitForAxis(factors)
 	var figures []Figure
 	for k, c := range s.costs() {
 		figures = append(figures, s.costAgainst(&c, ranked[0], factors))
@@ -118,7 +145,7 @@ func (s *Sweep) costFigures(factors []*factor) []Figure {
 
 func (s *Sweep) costAgainst(c *cost, x *factor, factors []*factor) Figure {
 	axis, places := x.axis()
-	groups, note := lines(without(factors, x), len(s.Cells))
+	groups, note := lines(without(factors, x), len(s.Cells), s.lineLimit)
 	plot := &chart.Lines{X: axis, Y: chart.Axis{Label: c.label, FromZero: true}, Points: true}
 	least, most := math.Inf(1), 0.0
 	var hollow, crossed bool
@@ -149,10 +176,9 @@ func (s *Sweep) costAgainst(c *cost, x *factor, factors []*factor) Figure {
 	if crossed {
 		note += " × at the top: half or more did not " + c.failure + "."
 	}
-	plot.Note = note
 	return Figure{
 		ID: "cost-" + c.id, Title: c.title + " against " + x.name, Chart: plot,
-		Caption: "Median and quartiles over seeds." + c.rule(),
+		Caption: "Median and quartiles over seeds." + c.rule() + note,
 	}
 }
 
@@ -171,15 +197,19 @@ func (s *Sweep) heatMaps(c *cost, x, y *factor, factors []*factor) []Figure {
 			ID: "heatmap-" + c.id, Title: c.title + " by " + x.name + " and " + y.name, Chart: heat,
 			Caption: "Median over seeds." + c.rule(),
 		}
-		if len(all) > 1 {
-			figure.ID += fmt.Sprint("-", k+1)
-			figure.Title += " (" + g.label + ")"
-			heat.Note = g.label
-		}
-		if len(all) > maxMaps {
-			figure.Caption += fmt.Sprintf(" Only %d of %s such maps are drawn.", maxMaps, count(len(all)))
-		}
-		figures = append(figures, figure)
+		figures = append(figures, numbered(figure, k, g, len(all)))
 	}
 	return figures
+}
+
+// numbered tells apart figure k of a kind, which shows one of so many groups.
+func numbered(figure Figure, k int, g group, groups int) Figure {
+	if groups > 1 {
+		figure.ID += fmt.Sprint("-", k+1)
+		figure.Title += " (" + g.label + ")"
+	}
+	if groups > maxMaps {
+		figure.Caption += fmt.Sprintf(" Only %d of %s such charts are drawn; gnesim report --lines picks others.", maxMaps, count(groups))
+	}
+	return figure
 }

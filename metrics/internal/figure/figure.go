@@ -4,6 +4,8 @@ package figure
 import (
 	"math"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
@@ -43,6 +45,21 @@ var (
 	stepLength       = quantity{measure.StepLength, "step-length", "step length", "relative step length"}
 )
 
+// ownQuantity is one of a solver's own measures.
+func ownQuantity(name string) quantity {
+	words := strings.ReplaceAll(name, "_", " ")
+	// The name comes from a file, and the id names one.
+	id := strings.Map(func(r rune) rune {
+		if r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' {
+			return '-'
+		}
+		return r
+	}, name)
+	return quantity{measure.OwnField(name), "rule-" + id, words, words}
+}
+
+const ownCaption = "The solver's own measure, summed over the players."
+
 func (q quantity) axis() chart.Axis {
 	return chart.Axis{Label: q.label, FromZero: true, Whole: q.field.Whole()}
 }
@@ -73,8 +90,25 @@ func logX(lines *chart.Lines) {
 	}
 }
 
+// fitScale puts curves on a log y axis if they are never negative and span several decades.
+func fitScale(lines *chart.Lines) {
+	const decades = 1e4
+	least, most := math.Inf(1), 0.0
+	for _, series := range lines.Series {
+		for _, y := range series.Y {
+			if y < 0 {
+				lines.Y.Log = false
+				return
+			} else if y > 0 {
+				least, most = min(least, y), max(most, y)
+			}
+		}
+	}
+	lines.Y.Log = most > decades*least
+}
+
 func capital(text string) string {
-	if text[0] < 'a' || text[0] > 'z' {
+	if text == "" || text[0] < 'a' || text[0] > 'z' {
 		return text
 	}
 	return string(text[0]-'a'+'A') + text[1:]

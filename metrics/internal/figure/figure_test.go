@@ -120,7 +120,7 @@ func TestEveryLineHasItsOwnStyle(t *testing.T) {
 		for k := range size[0] * size[1] {
 			sweep.Cells = append(sweep.Cells, Cell{Values: []string{fmt.Sprint(k % size[0]), fmt.Sprint(k / size[0])}})
 		}
-		groups, _ := lines(sweep.factors(), len(sweep.Cells))
+		groups, _ := lines(sweep.factors(), len(sweep.Cells), maxLines)
 		looks := map[[2]int]bool{}
 		for _, g := range groups {
 			looks[[2]int{g.style.Hue % chart.Hues, g.style.Dash % chart.Dashes}] = true
@@ -148,7 +148,7 @@ func TestAMeasureThatStaysAtZeroGetsNoChart(t *testing.T) {
 		return others(kind)
 	}
 	sweep := &Sweep{Cells: []Cell{{Runs: []Outcome{run, run}}}}
-	for _, figure := range slices.Concat(sweep.Figures(), Run{Trace: run.Trace}.Figures()) {
+	for _, figure := range slices.Concat(sweep.Figures(), (&Run{Trace: run.Trace}).Figures()) {
 		if strings.Contains(figure.ID, "violation") {
 			t.Errorf("%s is drawn", figure.ID)
 		}

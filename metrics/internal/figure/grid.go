@@ -14,41 +14,68 @@ import (
 const (
 	// maxLines is as many lines as a reader can tell apart.
 	maxLines = 12
+	// maxChosenLines applies in its place where the user chose the lines.
+	maxChosenLines = 30
 	// A key whose values span this ratio gets a log axis.
 	logSpan = 20
+	// caseKey stands for the case among the keys.
+	caseKey = "case"
 )
 
 // factor is a varied key, or the case, that takes more than one value.
 type factor struct {
-	name string
+	// key is the dotted key, and name its label.
+	key, name string
 	// levels are the values: in rising order if all are numbers, else as they came.
-	levels []string
+	// shown has the label of each.
+	levels, shown []string
 	// numbers is nil unless all levels are numbers.
 	numbers []float64
 	// of gives the level of each cell.
 	of []int
 }
 
-func (s *Sweep) factors() []*factor {
-	var factors []*factor
-	for k := -1; k < len(s.Keys); k++ {
-		name, values := "case", make([]string, len(s.Cells))
-		for c, cell := range s.Cells {
-			if k < 0 {
-				values[c] = cell.Case
-			} else if name = s.Keys[k]; k < len(cell.Values) {
-				values[c] = cell.Values[k]
-			}
+// attributes returns a cell's case and its value of each key.
+func (s *Sweep) attributes(cell *Cell) []attribute {
+	attributes := []attribute{{caseKey, []string{cell.Case}}}
+	for k, key := range s.Keys {
+		value := ""
+		if k < len(cell.Values) {
+			value = cell.Values[k]
 		}
-		if f := newFactor(name, values); len(f.levels) > 1 {
+		attributes = append(attributes, attribute{key, []string{value, wordsForValue(value)}})
+	}
+	return attributes
+}
+
+func (s *Sweep) factors() []*factor {
+	keys := append([]string{caseKey}, s.Keys...)
+	values := make([][]string, len(keys))
+	for c := range s.Cells {
+		for k, a := range s.attributes(&s.Cells[c]) {
+			values[k] = append(values[k], a.values[0])
+		}
+	}
+	var factors []*factor
+	for k, key := range keys {
+		f, words := newFactor(key, values[k]), wordsForKey(key)
+		if slices.ContainsFunc(keys, func(other string) bool { return other != key && wordsForKey(other) == words }) {
+			words = strings.ReplaceAll(key, ".", " ")
+		}
+		// A label stays valid when the choice of lines leaves its key with one value.
+		f.name = s.choice().settle(words, key)
+		for _, level := range f.levels {
+			f.shown = append(f.shown, s.choice().settle(wordsForValue(level), level))
+		}
+		if len(f.levels) > 1 {
 			factors = append(factors, f)
 		}
 	}
 	return factors
 }
 
-func newFactor(name string, values []string) *factor {
-	f := &factor{name: name}
+func newFactor(key string, values []string) *factor {
+	f := &factor{key: key}
 	parsed, index := map[string]float64{}, map[string]int{}
 	for _, value := range values {
 		if _, seen := index[value]; seen {
@@ -73,14 +100,14 @@ func newFactor(name string, values []string) *factor {
 
 // label names a cell's level. A word such as ad-geno needs no key, but a number does.
 func (f *factor) label(cell int) string {
-	level := f.levels[f.of[cell]]
-	if _, err := strconv.ParseFloat(level, 64); err == nil || level == "true" || level == "false" || level == "none" || level == "" {
-		return strings.TrimPrefix(f.name, "solver.steps.") + " = " + level
+	level := f.shown[f.of[cell]]
+	if _, err := strconv.ParseFloat(level, 64); err == nil || slices.Contains([]string{"true", "false", "none", "default", ""}, level) {
+		return f.name + " = " + level
 	}
 	return level
 }
 
-func (f *factor) categories() chart.Axis { return chart.Axis{Label: f.name, Categories: f.levels} }
+func (f *factor) categories() chart.Axis { return chart.Axis{Label: f.name, Categories: f.shown} }
 
 // axis returns an axis for the factor, and where each level lies on it.
 func (f *factor) axis() (chart.Axis, []float64) {
@@ -140,12 +167,19 @@ func groupBy(factors []*factor, cells int) []group {
 	return groups
 }
 
-// lines returns at most maxLines groups with their styles, and a note if there are more.
-func lines(factors []*factor, cells int) (groups []group, note string) {
+func lineLimit(chosen bool) int {
+	if chosen {
+		return maxChosenLines
+	}
+	return maxLines
+}
+
+// lines returns at most limit groups with their styles, and a note if there are more.
+func lines(factors []*factor, cells, limit int) (groups []group, note string) {
 	all := groupBy(factors, cells)
-	groups = thin.Evenly(all, maxLines)
+	groups = thin.Evenly(all, limit)
 	if len(groups) < len(all) {
-		note = "Shows " + count(len(groups)) + " of " + count(len(all)) + " lines, evenly chosen."
+		note = " Shows " + count(len(groups)) + " of " + count(len(all)) + " lines, evenly chosen; gnesim report --lines picks others."
 	}
 	// With two small factors, the hue tells one and the dash the other.
 	paired := len(factors) == 2 && note == "" && len(factors[0].levels) <= chart.Hues && len(factors[1].levels) <= chart.Hues

@@ -3,18 +3,10 @@ package figure
 import (
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/gnesim/gnesim/delays"
-	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
-	"github.com/gnesim/gnesim/topology"
-)
-
-// The largest graph that is drawn.
-const (
-	MaxPlayers = limits.DrawnPlayers
-	maxEdges   = 5000
 )
 
 // Run is the course of one run.
@@ -25,9 +17,22 @@ type Run struct {
 	Synchronous bool
 	// The targets are 0 where not set. The chart marks the first that is.
 	TargetDistance, TargetResidual float64
+	// Own names the solver's own measures.
+	Own []string
+	// Any of the rest may be nil.
+	Trajectory *measure.Trajectory
+	Events     []measure.Event
+	Choice     *Choice
 }
 
-func (r Run) steps() quantity {
+func (r *Run) choice() *Choice {
+	if r.Choice == nil {
+		r.Choice = new(Choice)
+	}
+	return r.Choice
+}
+
+func (r *Run) steps() quantity {
 	if !r.Synchronous && slices.Equal(r.Trace(measure.Steps), r.Trace(measure.Activations)) {
 		return activations
 	}
@@ -35,11 +40,14 @@ func (r Run) steps() quantity {
 }
 
 // Figures returns every chart of the trace that applies.
-func (r Run) Figures() []Figure {
+func (r *Run) Figures() []Figure {
 	if len(r.Trace(measure.Steps)) == 0 {
 		return []Figure{{ID: "convergence-steps", Title: "Convergence", Caption: "The run recorded no sample."}}
 	}
 	figures := []Figure{r.Convergence()}
+	if r.Trajectory != nil {
+		figures = append(figures, r.trajectoryFigures()...)
+	}
 	if disagreement.positive(r.Trace) || violation.positive(r.Trace) {
 		figures = append(figures, r.Agreement())
 	}
@@ -55,22 +63,42 @@ func (r Run) Figures() []Figure {
 			Chart: r.curves(r.steps(), stepLength.label, stepLength),
 		})
 	}
+	return append(figures, r.OwnMeasures()...)
+}
+
+// OwnMeasures shows each of the solver's own measures.
+func (r *Run) OwnMeasures() []Figure {
+	var figures []Figure
+	for _, name := range r.Own {
+		q := ownQuantity(name)
+		lines := r.curves(r.steps(), q.label, q)
+		fitScale(lines)
+		figures = append(figures, Figure{ID: q.id, Title: capital(q.name), Caption: ownCaption, Chart: lines})
+	}
 	return figures
 }
 
 // Convergence shows the distance and residual against steps.
-func (r Run) Convergence() Figure { return r.convergenceAgainst(r.steps()) }
+func (r *Run) Convergence() Figure {
+	figure := r.convergenceAgainst(r.steps())
+	figure.Caption = strings.TrimSpace(eventsInWords(r.Events))
+	return figure
+}
 
-func (r Run) convergenceAgainst(x quantity) Figure {
+func (r *Run) convergenceAgainst(x quantity) Figure {
 	lines := r.curves(x, "error", distance, residual)
-	if lines.Target, lines.TargetLabel = r.TargetDistance, "distance target"; lines.Target == 0 {
-		lines.Target, lines.TargetLabel = r.TargetResidual, "residual target"
+	target := r.TargetDistance
+	if lines.GuideLabel = "distance target"; target == 0 {
+		target, lines.GuideLabel = r.TargetResidual, "residual target"
+	}
+	if xs := r.Trace(x.field); target != 0 {
+		lines.Guides = []chart.Series{{Name: lines.GuideLabel, X: []float64{xs[0], xs[len(xs)-1]}, Y: []float64{target, target}}}
 	}
 	return Figure{ID: "convergence-" + x.id, Title: "Convergence against " + x.name, Chart: lines}
 }
 
 // Agreement shows the disagreement and violation.
-func (r Run) Agreement() Figure {
+func (r *Run) Agreement() Figure {
 	return Figure{
 		ID: "disagreement-violation", Title: "Disagreement and violation",
 		Caption: "Both are 0 at the variational equilibrium.",
@@ -79,7 +107,7 @@ func (r Run) Agreement() Figure {
 }
 
 // Estimates shows the players' estimates, if they keep any.
-func (r Run) Estimates() []Figure {
+func (r *Run) Estimates() []Figure {
 	if !estimateDistance.measured(r.Trace) && !estimateSpread.measured(r.Trace) {
 		return nil
 	}
@@ -91,12 +119,13 @@ func (r Run) Estimates() []Figure {
 }
 
 // curves draws those of ys that apply. A lone one names the axis, in place of label.
-func (r Run) curves(x quantity, label string, ys ...quantity) *chart.Lines {
-	lines := &chart.Lines{X: x.axis(), Y: chart.Axis{Label: label, Log: true}}
+func (r *Run) curves(x quantity, label string, ys ...quantity) *chart.Lines {
+	lines := &chart.Lines{X: x.axis(), Y: chart.Axis{Label: label, Log: true}, Marks: marks(r.Events, r.Trace, x)}
+	ys, _ = choose(r.choice(), ys, func(y *quantity) []attribute { return []attribute{{"measure", []string{y.name, y.label}}} })
 	for k, y := range ys {
 		if y.measured(r.Trace) {
 			lines.Series = append(lines.Series, chart.Series{
-				Label: y.label, Style: chart.Style{Hue: k, Dash: k}, X: r.Trace(x.field), Y: r.Trace(y.field), Diverged: r.Diverged,
+				Label: y.label, Name: y.field.Name, Style: chart.Style{Hue: k, Dash: k}, X: r.Trace(x.field), Y: r.Trace(y.field), Diverged: r.Diverged,
 			})
 		}
 	}
@@ -124,59 +153,5 @@ func Staleness(reads []int64) Figure {
 			chart.Number(total, 15), chart.Number(sum/total, 3), count(most))
 		figure.Chart = &chart.Histogram{XLabel: "staleness (steps)", YLabel: "reads", Counts: reads}
 	}
-	return figure
-}
-
-// Graph is a communication graph, laid out once.
-type Graph struct {
-	players, edges int
-	names          []string
-	// layout is nil if the graph is too large to draw.
-	layout *chart.Layout
-}
-
-// NewGraph calls list for the edges only if there are few enough to draw.
-func NewGraph(players, edges int, list func() []topology.Edge, names []string) *Graph {
-	g := &Graph{players: players, edges: edges, names: names}
-	if players > 0 && players <= MaxPlayers && edges <= maxEdges && (edges > 0 || players == 1) {
-		g.layout = chart.NewLayout(players, list())
-	}
-	return g
-}
-
-// Figure shows the graph alone.
-func (g *Graph) Figure() Figure { return g.figure(&chart.Network{}) }
-
-// Activity shows the graph with each player's activations and, if a link can be
-// stale, the ones that are.
-func (g *Graph) Activity(activations []int64, delayed bool, stale []delays.StaleLink) Figure {
-	network := &chart.Network{ShadeLabel: "activations"}
-	for _, n := range activations {
-		network.Shades = append(network.Shades, float64(n))
-	}
-	oldest := int64(0)
-	for _, link := range stale {
-		network.Arrows = append(network.Arrows, topology.Edge{I: link.From, J: link.To})
-		oldest = max(oldest, link.Age)
-	}
-	if delayed || len(stale) > 0 {
-		network.ArrowLabel = "stale link, from writer to reader"
-	}
-	figure := g.figure(network)
-	if g.layout != nil && len(stale) > 0 {
-		figure.Caption += fmt.Sprintf(" Stale links: %s, with a staleness of up to %d.", count(len(stale)), oldest)
-	}
-	return figure
-}
-
-func (g *Graph) figure(network *chart.Network) Figure {
-	figure := Figure{ID: "graph", Title: "Communication graph"}
-	if g.layout == nil {
-		figure.Caption = fmt.Sprintf("The graph of %s players is not drawn: the limit is %d players and %s edges.",
-			count(g.players), MaxPlayers, count(maxEdges))
-		return figure
-	}
-	network.Layout, network.Names = g.layout, g.names
-	figure.Chart, figure.Caption = network, fmt.Sprintf("Players: %s. Edges: %s.", count(g.players), count(g.edges))
 	return figure
 }

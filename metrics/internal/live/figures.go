@@ -9,6 +9,7 @@ import (
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
+	"github.com/gnesim/gnesim/metrics/internal/health"
 )
 
 // rateWindows is about how many stretches of a run have their throughput drawn.
@@ -29,38 +30,73 @@ func (s *snapshot) newGraph() *figure.Graph {
 	return figure.NewGraph(graph.Players(), graph.EdgeCount(), graph.Edges, names)
 }
 
-func (s *snapshot) figures(graph *figure.Graph) []figure.Figure {
-	if len(s.moments) == 0 {
-		return nil
-	}
+func (s *snapshot) sampleAt(k int) *measure.Sample { return &s.points[k].sample }
+
+func (s *snapshot) latest() *measure.Sample { return s.sampleAt(len(s.points) - 1) }
+
+// figures needs at least one point.
+func (s *snapshot) figures(graph *figure.Graph, report *health.Report) []figure.Figure {
 	run := figure.Run{
-		Trace: s.column, Synchronous: s.info.Synchronous, Diverged: s.status == measure.Diverged,
+		Trace: measure.TraceOf(len(s.points), s.sampleAt), Synchronous: s.info.Synchronous, Diverged: s.status == measure.Diverged,
 		TargetDistance: s.info.TargetDistance, TargetResidual: s.info.TargetResidual,
+		Own: s.latest().OwnNames(), Trajectory: s.trajectory(), Events: s.events(),
 	}
 	figures := []figure.Figure{run.Convergence()}
-	if len(s.excerpt.Decisions) > 0 {
-		figures = append(figures, s.decisions())
+	for _, paths := range run.Paths() {
+		paths.Caption += s.excerptInWords()
+		figures = append(figures, paths)
 	}
-	if len(s.excerpt.Multipliers) > 0 {
-		figures = append(figures, s.multipliers())
-	}
-	if graph != nil {
-		figures = append(figures, graph.Activity(s.activations, s.info.MaxDelay > 0, s.staleLinks))
+	if graph.Drawn() {
+		figures = append(figures, graph.Health(report))
+	} else if len(report.Activations) > 0 {
+		figures = append(figures, figure.Speeds(report))
 	}
 	staleness := figure.Staleness(s.staleness)
 	if staleness.Chart == nil && s.info.Synchronous {
 		staleness.Caption = "Under a barrier, no read is stale."
 	}
-	figures = append(figures, staleness, s.throughput(), run.Agreement())
-	return append(figures, run.Estimates()...)
+	name := func(i int) string { return cmp.Or(s.info.PlayerName(i), fmt.Sprint("player ", i+1)) }
+	return slices.Concat(figures, figure.Slowest(report, name), figure.WorstLinks(report),
+		[]figure.Figure{staleness, s.throughput(), run.Agreement()}, run.Estimates(), run.OwnMeasures())
 }
 
-func (s *snapshot) column(kind *measure.Field) []float64 {
-	values := make([]float64, len(s.moments))
-	for k := range s.moments {
-		values[k] = kind.Of(&s.moments[k].row)
+func (s *snapshot) events() []measure.Event {
+	events := s.info.FaultEvents()
+	for _, step := range s.changeSteps {
+		events = append(events, measure.Event{Kind: measure.Change, Text: "a change", From: float64(step), Until: float64(step)})
 	}
-	return values
+	return events
+}
+
+func (s *snapshot) trajectory() *measure.Trajectory {
+	t, game := &measure.Trajectory{Steps: measure.TraceOf(len(s.points), s.sampleAt)(measure.Steps)}, s.info.Game
+	for e, entry := range slices.Concat(s.excerpt.Decisions, s.excerpt.Multipliers) {
+		player := &game.Players[entry.Player]
+		path := measure.Path{Player: entry.Player, Index: entry.Index, PlayerName: player.Name, Values: make([]float64, len(s.points))}
+		for k := range s.points {
+			path.Values[k] = s.points[k].values[e]
+		}
+		if e >= len(s.excerpt.Decisions) {
+			path.Column, path.Name = measure.MultiplierColumn(entry.Player, entry.Index), game.Rows[entry.Index].Name
+			t.Multipliers = append(t.Multipliers, path)
+			continue
+		}
+		if path.Column = measure.DecisionColumn(entry.Offset); entry.Index < len(player.Variables) {
+			path.Name = player.Variables[entry.Index]
+		}
+		t.Decisions = append(t.Decisions, path)
+	}
+	return t
+}
+
+// excerptInWords says how much of the game the page follows, unless that is all of it.
+func (s *snapshot) excerptInWords() string {
+	game, e := s.info.Game, &s.excerpt
+	if len(e.Decisions) == game.Size() && e.Rows == len(game.Rows) {
+		return ""
+	}
+	return fmt.Sprintf(" The page follows the first %d of %s players, with at most %d variables and %d shared rows.",
+		e.Players, whole(float64(len(game.Players))), maxVariables, maxRows)
 }
 
 func (s *snapshot) stepName() string {
@@ -70,68 +106,13 @@ func (s *snapshot) stepName() string {
 	return "activations"
 }
 
-// paths draws the excerpt's values from first on, one line for each of entries.
-func (s *snapshot) paths(label string, first int, entries []measure.Entry, look func(measure.Entry) (string, chart.Style)) *chart.Lines {
-	lines := &chart.Lines{X: chart.Axis{Label: s.stepName(), FromZero: true, Whole: true}, Y: chart.Axis{Label: label}, Bare: true}
-	steps := s.column(measure.Steps)
-	for e, entry := range entries {
-		series := chart.Series{X: steps, Y: make([]float64, len(steps))}
-		series.Label, series.Style = look(entry)
-		for k := range s.moments {
-			series.Y[k] = s.moments[k].values[first+e]
-		}
-		lines.Series = append(lines.Series, series)
-	}
-	return lines
-}
-
-func (s *snapshot) decisions() figure.Figure {
-	game := s.info.Game
-	lines := s.paths("decision", 0, s.excerpt.Decisions, func(e measure.Entry) (string, chart.Style) {
-		style := chart.Style{Hue: e.Player, Dash: e.Index}
-		if e.Index > 0 {
-			return "", style
-		}
-		return cmp.Or(game.Players[e.Player].Name, fmt.Sprint("player ", e.Player+1)), style
-	})
-	caption := "One colour per player, and one line per variable." + part(s.excerpt.Players, len(game.Players), "players")
-	for i := range s.excerpt.Players {
-		if game.Players[i].Size() > maxVariables {
-			caption += fmt.Sprintf(" At most %d variables of each are shown.", maxVariables)
-			break
-		}
-	}
-	return figure.Figure{ID: "decisions", Title: "Decisions", Caption: caption, Chart: lines}
-}
-
-func (s *snapshot) multipliers() figure.Figure {
-	game := s.info.Game
-	lines := s.paths("multiplier", len(s.excerpt.Decisions), s.excerpt.Multipliers, func(e measure.Entry) (string, chart.Style) {
-		style := chart.Style{Hue: e.Index, Dash: e.Index}
-		if e.Player > 0 {
-			return "", style
-		}
-		return cmp.Or(game.Rows[e.Index].Name, fmt.Sprint("shared row ", e.Index+1)), style
-	})
-	caption := "One line per player. Lines of one colour merge as the players agree on that row's price." +
-		part(s.excerpt.Players, len(game.Players), "players") + part(s.excerpt.Rows, len(game.Rows), "rows")
-	return figure.Figure{ID: "multipliers", Title: "Multipliers", Caption: caption, Chart: lines}
-}
-
-func part(shown, all int, things string) string {
-	if shown == all {
-		return ""
-	}
-	return fmt.Sprintf(" The first %d of %s %s are shown.", shown, whole(float64(all)), things)
-}
-
 // rates returns the steps per second over stretches of the run, and the middle of
 // each. A stretch spans several frames, as a paced run moves in bursts.
 func (s *snapshot) rates() (seconds, rates []float64) {
-	end := &s.moments[len(s.moments)-1].row
+	end := s.latest()
 	window := max(end.Seconds/rateWindows, min(end.Seconds/10, 0.5))
-	for k := len(s.moments) - 2; k >= 0; k-- {
-		start := &s.moments[k].row
+	for k := len(s.points) - 2; k >= 0; k-- {
+		start := s.sampleAt(k)
 		if span := end.Seconds - start.Seconds; span > window {
 			seconds = append(seconds, start.Seconds+span/2)
 			rates = append(rates, float64(end.Steps-start.Steps)/span)

@@ -33,10 +33,18 @@ const (
 //go:embed page
 var files embed.FS
 
+// Sweep is the sweep that a page shows, if there is one.
+type Sweep interface {
+	Progress() measure.Sweep
+	// Overview and Report show the results so far. They are nil where those are kept elsewhere.
+	Overview() []figure.Figure
+	Report() *report.Page
+}
+
 // Page serves the live page.
 type Page struct {
 	board   *Board
-	sweep   func() measure.Sweep
+	sweep   Sweep
 	watched func()
 	// boot tells this process's versions from those of an earlier one on the same port.
 	boot int64
@@ -54,11 +62,24 @@ type Page struct {
 	restUntil time.Time
 	graph     *figure.Graph
 	graphRun  int
+	// figures are those of the latest view.
+	figures []figureView
+	curves  sweepCurves
+	// report is the sweep's report, drawn when reportRuns of its runs were done.
+	report     []byte
+	reportRuns int
+}
+
+// sweepCurves are a sweep's figures, which take longer to draw than its progress.
+type sweepCurves struct {
+	figures   []figureView
+	runs      int
+	restUntil time.Time
 }
 
 // NewPage shows the board and the progress of a sweep. It calls watched whenever
 // somebody asks for them.
-func NewPage(board *Board, sweep func() measure.Sweep, watched func()) *Page {
+func NewPage(board *Board, sweep Sweep, watched func()) *Page {
 	return &Page{board: board, sweep: sweep, watched: watched, boot: time.Now().UnixNano(), told: make(chan struct{}, 1)}
 }
 
@@ -83,6 +104,17 @@ func (p *Page) Route(routes *http.ServeMux) {
 	route("/favicon.ico", "image/svg+xml", file("icon.svg"))
 	route("/style.css", "text/css; charset=utf-8", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, report.Style) })
 	route("/view", "application/json", p.serveView)
+	route("/report.html", "text/html; charset=utf-8", p.serveReport)
+	route("/charts/{file}", csvType, p.serveChartData)
+	for _, file := range downloads {
+		route("/"+file.name, csvType, func(w http.ResponseWriter, r *http.Request) {
+			if run := p.board.snapshot(); len(run.points) > 0 {
+				_, _ = w.Write(file.content(run))
+			} else {
+				http.NotFound(w, r)
+			}
+		})
+	}
 }
 
 // serveView answers 204 to a client whose version is the latest.
@@ -113,9 +145,15 @@ func (p *Page) serveView(w http.ResponseWriter, r *http.Request) {
 func (p *Page) latest(closing bool) (string, []byte, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	changes, running := p.board.version()
-	sweep, began := p.sweep(), time.Now()
-	version := fmt.Sprint(p.boot, "-", changes, "-", sweep.Planned, "-", sweep.Done(), "-", sweep.Seconds, "-", closing)
+	updates, running := p.board.Version()
+	sweep, began := p.sweep.Progress(), time.Now()
+	version := fmt.Sprint(p.boot, "-", updates, "-", sweep.Planned, "-", sweep.Done(), "-", sweep.Seconds, "-", closing)
+	if p.curvesDue(&sweep, closing) {
+		if err := p.drawCurves(&sweep); err != nil {
+			return "", nil, err
+		}
+	}
+	version += fmt.Sprint("-", p.curves.runs)
 	if version == p.version || running && !closing && began.Before(p.restUntil) {
 		return p.version, p.encoded, nil
 	}
@@ -128,7 +166,7 @@ func (p *Page) latest(closing bool) (string, []byte, error) {
 	if err != nil {
 		return "", nil, err
 	}
-	p.version, p.encoded = version, encoded
+	p.version, p.encoded, p.figures = version, encoded, view.Figures
 	p.restUntil = time.Now().Add(min(max(restFactor*time.Since(began), minRest), maxRest))
 	return version, encoded, nil
 }
@@ -146,8 +184,25 @@ func (p *Page) draw(sweep *measure.Sweep, closing bool) (*view, error) {
 	}
 	if sweep.Planned > 0 || sweep.Done() > 0 {
 		view.showSweep(sweep, run.runs == 0)
+		if view.Figures = append(view.Figures, p.curves.figures...); len(p.curves.figures) > 0 && !closing {
+			view.Links = append(view.Links, link{Text: "Report", Path: "report.html"})
+		}
 	}
 	return view, nil
+}
+
+// curvesDue lets a sweep's curves rest between drawings, but not past its end.
+func (p *Page) curvesDue(sweep *measure.Sweep, closing bool) bool {
+	return sweep.Done() != p.curves.runs && (closing || sweep.Done() == sweep.Planned || time.Now().After(p.curves.restUntil))
+}
+
+func (p *Page) drawCurves(sweep *measure.Sweep) error {
+	began := time.Now()
+	figures, err := render(p.sweep.Overview())
+	if err == nil {
+		p.curves = sweepCurves{figures, sweep.Done(), time.Now().Add(restFactor * time.Since(began))}
+	}
+	return err
 }
 
 // Close waits a moment for a page that is open to fetch the last state, so that

@@ -10,15 +10,23 @@ import (
 	"github.com/gnesim/gnesim/internal/measure"
 )
 
+// slowSweep has nothing but its progress.
+type slowSweep struct {
+	Sweep
+	progress func() measure.Sweep
+}
+
+func (s slowSweep) Progress() measure.Sweep { return s.progress() }
+
 func TestCloseOutwaitsASlowLastDrawing(t *testing.T) {
 	var drawn atomic.Bool
 	drawing, served := make(chan struct{}), make(chan struct{})
-	page := NewPage(new(Board), func() measure.Sweep {
+	page := NewPage(new(Board), slowSweep{progress: func() measure.Sweep {
 		close(drawing)
 		time.Sleep(farewell + 100*time.Millisecond)
 		drawn.Store(true)
 		return measure.Sweep{}
-	}, func() {})
+	}}, func() {})
 	go func() {
 		defer close(served)
 		page.serveView(httptest.NewRecorder(), httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/view", nil))

@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
+	"github.com/gnesim/gnesim/metrics/internal/health"
 )
 
 // view is all that the page's script shows. Only a figure's SVG is markup.
@@ -22,10 +24,21 @@ type view struct {
 	// Closing tells the script to ask no more.
 	Closing bool `json:"closing"`
 	// Done of Planned runs of a sweep have finished.
-	Done    int          `json:"done"`
-	Planned int          `json:"planned"`
-	Facts   []fact       `json:"facts"`
+	Done    int    `json:"done"`
+	Planned int    `json:"planned"`
+	Facts   []fact `json:"facts"`
+	// Alerts name the players and links in trouble.
+	Alerts  []string     `json:"alerts"`
+	Links   []link       `json:"links"`
 	Figures []figureView `json:"figures"`
+}
+
+// link leads to a file of this server.
+type link struct {
+	Text string `json:"text"`
+	Path string `json:"path"`
+	// Content is the file itself, in the last view before the server stops.
+	Content string `json:"content,omitempty"`
 }
 
 type fact struct {
@@ -38,6 +51,7 @@ type figureView struct {
 	Title   string `json:"title"`
 	Caption string `json:"caption"`
 	SVG     string `json:"svg"`
+	chart   chart.Chart
 }
 
 var endings = map[string]string{
@@ -50,7 +64,10 @@ var endings = map[string]string{
 }
 
 func newView() *view {
-	return &view{Title: "gnesim", Status: "waiting", Message: "No run has started yet.", Facts: []fact{}, Figures: []figureView{}}
+	return &view{
+		Title: "gnesim", Status: "waiting", Message: "No run has started yet.", Facts: []fact{},
+		Alerts: []string{}, Links: []link{}, Figures: []figureView{},
+	}
 }
 
 func whole(value float64) string { return chart.Number(value, 15) }
@@ -74,41 +91,58 @@ func (v *view) showRun(s *snapshot, graph *figure.Graph) error {
 	if s.status != measure.Running {
 		v.Message = "The run has ended: " + cmp.Or(endings[s.status], s.status) + "."
 	}
-	if len(s.moments) > 0 {
-		v.showMeasures(s)
+	if len(s.points) == 0 {
+		return nil
 	}
-	for _, f := range s.figures(graph) {
-		drawn := figureView{ID: f.ID, Title: f.Title, Caption: f.Caption}
-		if f.Chart != nil {
-			svg, err := chart.Render(f.Chart, chart.SVG)
-			if err != nil {
-				return fmt.Errorf("drawing %s: %w", f.ID, err)
-			}
-			drawn.SVG = string(svg)
+	report := health.Assess(info, s.latest(), s.counts)
+	v.showMeasures(s)
+	v.Alerts = alerts(report, s.latest())
+	for _, file := range downloads {
+		entry := link{Text: file.name, Path: file.name}
+		if v.Closing {
+			entry.Content = string(file.content(s))
 		}
-		v.Figures = append(v.Figures, drawn)
+		v.Links = append(v.Links, entry)
 	}
-	return nil
+	var err error
+	v.Figures, err = render(s.figures(graph, report))
+	return err
+}
+
+func render(figures []figure.Figure) ([]figureView, error) {
+	views := make([]figureView, len(figures))
+	for k, f := range figures {
+		views[k] = figureView{ID: f.ID, Title: f.Title, Caption: f.Caption, chart: f.Chart}
+		if f.Chart == nil {
+			continue
+		}
+		drawing, err := chart.Render(f.Chart, chart.SVG, chart.Look{})
+		if err != nil {
+			return nil, fmt.Errorf("drawing %s: %w", f.ID, err)
+		}
+		views[k].SVG, views[k].Caption = string(drawing.File), strings.TrimSpace(f.Caption+" "+drawing.Note)
+	}
+	return views, nil
 }
 
 func (v *view) showMeasures(s *snapshot) {
-	row := &s.moments[len(s.moments)-1].row
-	v.add("steps", whole(float64(row.Steps)))
-	v.measured("distance", row.Distance, "")
-	v.measured("residual", row.Residual, "")
-	v.measured("disagreement", row.Disagreement, "")
-	v.measured("violation", row.Violation, "")
-	v.add("messages", whole(float64(row.Messages)))
-	if row.Drops > 0 {
-		v.add("dropped", whole(float64(row.Drops)))
+	sample := s.latest()
+	v.add("steps", whole(float64(sample.Steps)))
+	v.measured("distance", sample.Distance, "")
+	v.measured("residual", sample.Residual, "")
+	v.measured("disagreement", sample.Disagreement, "")
+	v.measured("violation", sample.Violation, "")
+	v.add("messages", whole(float64(sample.Messages)))
+	if sample.Drops > 0 {
+		v.add("dropped", whole(float64(sample.Drops)))
 	}
-	if row.Samples > 0 {
-		v.add("samples", whole(float64(row.Samples)))
+	if sample.Samples > 0 {
+		v.add("samples", whole(float64(sample.Samples)))
 	}
-	v.add("largest staleness", whole(float64(row.MaxStaleness)))
+	v.add("largest staleness", whole(float64(sample.MaxStaleness)))
 	v.measured("steps per second", s.rate(), "")
-	v.measured("simulated time", row.SimulatedSeconds, " s")
-	v.measured("wall time", row.Seconds, " s")
+	v.measured("simulated time", sample.SimulatedSeconds, " s")
+	v.measured("wall time", sample.Seconds, " s")
 }
 
 // showSweep heads the page with the sweep, unless a run does.

@@ -75,57 +75,109 @@ func ParseFormats(names []string) ([]chart.Format, error) {
 type drawn struct {
 	figure.Figure
 	SVG template.HTML
+	// Files lists the extensions of its files under charts.
+	Files   []string
+	missing []rune
 }
 
-// Write writes each chart under dir/charts, and then dir/report.html.
-func (p *Page) Write(dir string, formatNames []string) error {
-	formats, err := ParseFormats(formatNames)
+// HTML returns the page alone, with no links to files.
+func (p *Page) HTML() ([]byte, error) {
+	figures, err := p.draw("", nil, chart.Look{})
 	if err != nil {
-		return err
+		return nil, err
 	}
+	return p.html(figures)
+}
+
+// Write writes each chart and its data under dir/charts, and then dir/report.html.
+// It returns what the user should be warned of.
+func (p *Page) Write(dir string, formats []chart.Format, look chart.Look) (warnings []string, err error) {
+	figures, err := p.draw(filepath.Join(dir, "charts"), formats, look)
+	if err != nil {
+		return nil, err
+	}
+	var missing []rune
+	for _, figure := range figures {
+		missing = append(missing, figure.missing...)
+	}
+	if len(missing) > 0 {
+		warnings = append(warnings, missingGlyphs(missing))
+	}
+	page := *p
+	page.Notices = slices.Concat(p.Notices, warnings)
+	text, err := page.html(figures)
+	if err != nil {
+		return warnings, err
+	}
+	return warnings, replace(filepath.Join(dir, "report.html"), text)
+}
+
+func missingGlyphs(missing []rune) string {
+	const most = 20
+	var distinct []rune
+	for _, r := range missing {
+		if len(distinct) < most && !slices.Contains(distinct, r) {
+			distinct = append(distinct, r)
+		}
+	}
+	return fmt.Sprintf("the font of the PNG and PDF charts lacks the characters %q, so they appear as codes such as [%X]; "+
+		"name a font that has them with gnesim report DIR --font FILE", string(distinct), distinct[0])
+}
+
+func (p *Page) draw(dir string, formats []chart.Format, look chart.Look) ([]drawn, error) {
 	figures := make([]drawn, len(p.Figures))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for k := range figures {
 		figures[k].Figure = p.Figures[k]
 		if figures[k].Chart != nil {
-			group.Go(func() error { return figures[k].render(filepath.Join(dir, "charts"), formats) })
+			group.Go(func() error { return figures[k].render(dir, formats, look) })
 		}
 	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	var text bytes.Buffer
-	err = layout().Execute(&text, struct {
-		*Page
-		Style   template.CSS
-		Drawn   []drawn
-		Formats []chart.Format
-	}{p, template.CSS(Style), figures, formats})
-	if err != nil {
-		return err
-	}
-	return replace(filepath.Join(dir, "report.html"), bytes.ToValidUTF8(text.Bytes(), []byte("\uFFFD")))
+	return figures, group.Wait()
 }
 
-func (d *drawn) render(dir string, formats []chart.Format) error {
-	svg, err := chart.Render(d.Chart, chart.SVG)
+func (p *Page) html(figures []drawn) ([]byte, error) {
+	var text bytes.Buffer
+	err := layout().Execute(&text, struct {
+		*Page
+		Style template.CSS
+		Drawn []drawn
+	}{p, template.CSS(Style), figures})
+	return bytes.ToValidUTF8(text.Bytes(), []byte("\uFFFD")), err
+}
+
+func (d *drawn) render(dir string, formats []chart.Format, look chart.Look) error {
+	svg, err := chart.Render(d.Chart, chart.SVG, look)
 	if err != nil {
 		return fmt.Errorf("drawing %s: %w", d.ID, err)
 	}
-	d.SVG = template.HTML(svg) // The renderer escapes all text.
+	d.SVG = template.HTML(svg.File) // The renderer escapes all text.
+	d.Caption = strings.TrimSpace(d.Caption + " " + svg.Note)
+	if len(formats) == 0 {
+		return nil
+	}
+	store := func(extension string, file []byte) error {
+		d.Files = append(d.Files, extension)
+		return replace(filepath.Join(dir, d.ID+"."+extension), file)
+	}
+	// An SVG that is there must go on matching the data beside it.
+	if _, err := os.Stat(filepath.Join(dir, d.ID+".svg")); err == nil && !slices.Contains(formats, chart.SVG) {
+		formats = append([]chart.Format{chart.SVG}, formats...)
+	}
 	for _, format := range formats {
-		file := svg
+		drawing := svg
 		if format != chart.SVG {
-			if file, err = chart.Render(d.Chart, format); err != nil {
+			if drawing, err = chart.Render(d.Chart, format, look); err != nil {
 				return fmt.Errorf("drawing %s: %w", d.ID, err)
 			}
 		}
-		if err := replace(filepath.Join(dir, d.ID+"."+string(format)), file); err != nil {
+		d.missing = append(d.missing, drawing.Missing...)
+		if err := store(string(format), drawing.File); err != nil {
 			return err
 		}
 	}
-	return nil
+	return store("csv", chart.CSV(d.Chart))
 }
 
 // replace leaves the old file or the new one at path, never a part of either.

@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/gnesim/gnesim/internal/measure"
+	"github.com/gnesim/gnesim/metrics/internal/health"
 )
 
 // Run collects the series of one run after another.
@@ -26,9 +27,9 @@ type runState struct {
 	staleness    histogram
 	mailboxDepth int
 
-	excerpt     measure.Excerpt
-	values      []float64
-	activations []int64
+	excerpt measure.Excerpt
+	values  []float64
+	counts  health.Counts
 
 	// These sum over the runs before this one.
 	earlier          [len(counters)]float64
@@ -53,10 +54,11 @@ func (r *Run) Start(info measure.Run) {
 	s.earlierStaleness.add(&s.staleness)
 	s.info, s.status, s.excerpt = info, measure.Running, excerpt
 	s.sample, s.staleness, s.mailboxDepth = measure.Unmeasured(), histogram{}, 0
-	s.values, s.activations = s.values[:0], s.activations[:0]
+	s.values = s.values[:0]
+	s.counts.Set(measure.Frame{})
 }
 
-// Observe copies a part of the frame whose size does not depend on the game's.
+// Observe copies the counts of the frame, and a few of its decisions and multipliers.
 func (r *Run) Observe(frame measure.Frame) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -65,7 +67,7 @@ func (r *Run) Observe(frame measure.Frame) {
 	s.mailboxDepth = frame.MailboxDepth
 	s.staleness.set(frame.Staleness)
 	s.values = s.excerpt.Values(s.values, frame)
-	s.activations = append(s.activations[:0], frame.PlayerActivations[:min(len(frame.PlayerActivations), s.excerpt.Players)]...)
+	s.counts.Set(frame)
 }
 
 // End ends the run, whose last values stay until the next starts.
@@ -84,6 +86,7 @@ func (r *Run) Describe(out chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
 		ownDesc, stalenessDesc, mailboxDesc, infoDesc, statusDesc, runsDesc, playersDesc, limitDesc, targetDesc,
 		activationsDesc, decisionDesc, multiplierDesc,
+		activationSpreadDesc, waitSpreadDesc, slowdownSpreadDesc, slowestDesc, stalestDesc, lossiestDesc, stragglersDesc, pausedDesc, cutDesc,
 	} {
 		out <- desc
 	}
@@ -93,7 +96,7 @@ func (r *Run) Describe(out chan<- *prometheus.Desc) {
 func (r *Run) Collect(out chan<- prometheus.Metric) {
 	r.mu.Lock()
 	s := r.state
-	s.values, s.activations, s.ended = slices.Clone(s.values), slices.Clone(s.activations), maps.Clone(s.ended)
+	s.values, s.counts, s.ended = slices.Clone(s.values), s.counts.Clone(), maps.Clone(s.ended)
 	r.mu.Unlock()
 
 	for k, series := range counters {
@@ -110,6 +113,7 @@ func (r *Run) Collect(out chan<- prometheus.Metric) {
 	out <- gauge(mailboxDesc, float64(s.mailboxDepth))
 	s.collectStatus(out)
 	s.collectPlayers(out)
+	s.collectHealth(out)
 }
 
 func (s *runState) collectStatus(out chan<- prometheus.Metric) {
@@ -134,10 +138,11 @@ func (s *runState) collectStatus(out chan<- prometheus.Metric) {
 	out <- gauge(targetDesc, info.TargetResidual, "residual")
 }
 
+func (s *runState) name(player int) string { return label(s.info.PlayerName(player)) }
+
 func (s *runState) collectPlayers(out chan<- prometheus.Metric) {
-	name := func(player int) string { return label(s.info.Game.Players[player].Name) }
-	for i, count := range s.activations {
-		out <- counter(activationsDesc, float64(count), strconv.Itoa(i+1), name(i))
+	for i, count := range s.counts.Activations[:min(len(s.counts.Activations), s.excerpt.Players)] {
+		out <- counter(activationsDesc, float64(count), strconv.Itoa(i+1), s.name(i))
 	}
 	entries := slices.Concat(s.excerpt.Decisions, s.excerpt.Multipliers)
 	for k, value := range s.values {
@@ -145,6 +150,6 @@ func (s *runState) collectPlayers(out chan<- prometheus.Metric) {
 		if k >= len(s.excerpt.Decisions) {
 			desc = multiplierDesc
 		}
-		out <- gauge(desc, value, strconv.Itoa(entry.Player+1), name(entry.Player), strconv.Itoa(entry.Index+1))
+		out <- gauge(desc, value, strconv.Itoa(entry.Player+1), s.name(entry.Player), strconv.Itoa(entry.Index+1))
 	}
 }

@@ -37,14 +37,17 @@ function newFigure() {
   const chart = element("div");
   chart.className = "chart";
   chart.setAttribute("role", "img");
-  return element("figure", element("h2"), chart, element("figcaption"));
+  const data = element("a", "csv");
+  data.className = "served";
+  return element("figure", element("h2"), chart, element("figcaption", element("span"), " ", data));
 }
 
 function showFigure(node, figure) {
   const [title, chart, caption] = node.children;
   node.id = figure.id;
   setText(title, figure.title);
-  setText(caption, figure.caption);
+  setText(caption.children[0], figure.caption);
+  Object.assign(caption.children[1], { href: `charts/${figure.id}.csv`, download: `${figure.id}.csv`, hidden: !figure.svg });
   chart.setAttribute("aria-label", figure.title);
   chart.hidden = !figure.svg;
   if (figure.svg) {
@@ -52,11 +55,22 @@ function showFigure(node, figure) {
   }
 }
 
+// The last view brings the files along, so that they can be saved once the server has stopped.
+function showLink(node, link) {
+  setText(node, link.text);
+  node.href = link.content ? URL.createObjectURL(new Blob([link.content], { type: "text/csv" })) : link.path;
+  if (link.path.endsWith(".csv")) node.download = link.path;
+  else node.removeAttribute("download");
+}
+
 function show(view) {
   document.title = `${view.title} · ${view.status}`;
   for (const id of ["title", "subtitle", "status", "message"]) setText(byId(id), view[id]);
   byId("status").dataset.status = view.status;
   Object.assign(byId("progress"), { hidden: view.planned === 0, max: view.planned || 1, value: view.done });
+  document.body.classList.toggle("closed", view.closing);
+  showEach(byId("links"), view.links, () => element("a"), showLink);
+  showEach(byId("alerts"), view.alerts, () => element("li"), setText);
   showEach(byId("facts"), view.facts, newFact, showFact);
   showEach(byId("figures"), view.figures, newFigure, showFigure);
 }
