@@ -24,7 +24,8 @@ type Axis struct {
 // SweepOptions say what a sweep varies, and how it runs. Only Out is required.
 type SweepOptions struct {
 	// Out is a new or empty folder, or that of an earlier attempt at the same
-	// sweep. The report's charts are also stored in Formats (svg, png, pdf).
+	// sweep, perhaps with fewer cases, values or seeds.
+	// The report's charts are also stored in Formats (svg, png, pdf).
 	Out     string
 	Formats []string
 
@@ -92,7 +93,16 @@ func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (report *metr
 	if err != nil {
 		return nil, err
 	}
-	manifest, err := w.check(ctx)
+	earlier, err := sweep.Earlier(options.Out)
+	if err != nil {
+		return nil, err
+	}
+	w.released = earlier != nil && earlier.Released
+	manifest, err := w.check(ctx, earlier)
+	if err != nil {
+		return nil, err
+	}
+	source, err := w.plan.Source()
 	if err != nil {
 		return nil, err
 	}
@@ -101,11 +111,19 @@ func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (report *metr
 		return nil, err
 	}
 	defer release()
-	if w.store, err = sweep.Open(options.Out, manifest); err != nil {
+	if w.store, err = sweep.Open(options.Out, manifest, earlier); err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, w.store.Close()) }()
 	options.log(manifest.Notices)
+	if err := w.store.WriteSource(source); err != nil {
+		return nil, err
+	}
+	if w.released {
+		if err := w.store.AddStepSizes(func(run int) (sweep.StepSizes, error) { return w.firstStepSizes(ctx, run) }); err != nil {
+			return nil, err
+		}
+	}
 
 	if len(w.store.Statuses()) < w.plan.Runs() {
 		// A figure of half the runs must not stay behind, to be taken for one of all.
@@ -115,9 +133,11 @@ func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (report *metr
 	if err := w.store.WriteTables(); err != nil {
 		return nil, errors.Join(runErr, err)
 	}
-	report, notices := w.store.Report(loadTrace)
+	report, notices := w.store.Report(loadTrace, sweep.DrawnTraces)
 	options.log(append(w.store.LateRemarks(), notices...))
-	return report, errors.Join(runErr, report.Write(options.Out, options.Formats))
+	warnings, err := report.WriteWith(options.Out, metrics.ReportOptions{Formats: options.Formats})
+	options.log(labelled(warnings, nil))
+	return report, errors.Join(runErr, err)
 }
 
 // sweeper carries out one sweep.
@@ -127,11 +147,13 @@ type sweeper struct {
 	plan        *sweep.Plan
 	assessments assessmentCache
 	memory      *memoryGate
+	// released tells that the folder began in format 1.
+	released bool
 
-	// cells and news come from the check: news drops the remarks already made.
-	cells []checkedCell
-	news  func(remarks []string) []string
-	store *sweep.Store
+	// cells and unsaid come from the check. unsaid drops the remarks that it has made.
+	cells  []checkedCell
+	unsaid func(remarks []string) []string
+	store  *sweep.Store
 }
 
 func newSweeper(s *Scenario, options *SweepOptions) (w *sweeper, err error) {
@@ -151,7 +173,12 @@ func (w *sweeper) build(cell int, seed uint64) (*scenario.Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w.buildDocument(document)
+	built, err := w.buildDocument(document)
+	if err == nil && w.released {
+		// The new runs must compare with those that the folder has.
+		useReleasedDefaults(built)
+	}
+	return built, err
 }
 
 func (w *sweeper) prepare(ctx context.Context, built *scenario.Scenario) (*trial, error) {

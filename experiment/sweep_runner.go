@@ -14,7 +14,7 @@ import (
 	"github.com/gnesim/gnesim/metrics"
 )
 
-// runner carries out one trial at a time, here or on a worker. Like trial.run,
+// runner runs one trial at a time, here or on a worker. Like trial.run,
 // it returns the last consistent result, with its Trace, beside the error of a
 // run that failed.
 type runner func(ctx context.Context, t *trial) (*Result, error)
@@ -29,27 +29,27 @@ func (w *sweeper) runners(ctx context.Context) (runners []runner, release func()
 		return slices.Repeat([]runner{local}, min(w.localJobs(), w.plan.Runs())), func() {}, nil
 	}
 	if runners, release, err = w.Workers.runners(ctx, w.Engine); err == nil && w.Jobs > 0 {
-		runners = takingTurns(runners, w.Jobs)
+		runners = limitedTo(runners, w.Jobs)
 	}
 	return runners, release, err
 }
 
-// takingTurns lets only so many runners work at once. It keeps them all, since any may be lost.
-func takingTurns(runners []runner, jobs int) []runner {
+// limitedTo lets only so many runners work at once. It keeps them all, since any may be lost.
+func limitedTo(runners []runner, jobs int) []runner {
 	turns := semaphore.NewWeighted(int64(jobs))
-	return convert(runners, func(carry runner) runner {
+	return convert(runners, func(execute runner) runner {
 		return func(ctx context.Context, t *trial) (*Result, error) {
 			if err := turns.Acquire(ctx, 1); err != nil {
 				return nil, err
 			}
 			defer turns.Release(1)
-			return carry(ctx, t)
+			return execute(ctx, t)
 		}
 	})
 }
 
-// backlog hands out the runs that are left.
-type backlog struct {
+// pendingRuns hands out the runs that are left.
+type pendingRuns struct {
 	// queue is closed once all runs are stored, and not before: an idle runner
 	// must stay to take over from one that is lost.
 	queue chan int
@@ -63,7 +63,7 @@ type backlog struct {
 // runPending runs all that the store lacks.
 func (w *sweeper) runPending(ctx context.Context, runners []runner) error {
 	pending, stored := w.store.Pending(len(runners)), w.store.Statuses()
-	b := &backlog{queue: make(chan int, len(pending)), done: len(stored), total: w.plan.Runs(), alive: len(runners)}
+	b := &pendingRuns{queue: make(chan int, len(pending)), done: len(stored), total: w.plan.Runs(), alive: len(runners)}
 	w.announce(stored)
 	if len(pending) == 0 {
 		return nil
@@ -72,8 +72,8 @@ func (w *sweeper) runPending(ctx context.Context, runners []runner) error {
 		b.queue <- run
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	for _, carry := range runners {
-		group.Go(func() error { return w.work(ctx, b, carry) })
+	for _, execute := range runners {
+		group.Go(func() error { return w.work(ctx, b, execute) })
 	}
 	if err := group.Wait(); b.done < b.total || !errors.Is(err, context.Canceled) {
 		return err
@@ -88,6 +88,10 @@ func (w *sweeper) announce(stored []metrics.Status) {
 	}
 	if w.Exporter != nil {
 		w.Exporter.Plan(w.store.Name, total)
+		w.Exporter.Show(func(traces int) *metrics.SweepReport {
+			report, _ := w.store.SoFar().Report(loadTrace, traces) // The page shows the notices.
+			return report
+		})
 		for _, status := range stored {
 			w.Exporter.Resume(status)
 		}
@@ -98,7 +102,7 @@ func (w *sweeper) announce(stored []metrics.Status) {
 }
 
 // work keeps one runner busy until nothing is left, or it is lost.
-func (w *sweeper) work(ctx context.Context, b *backlog, carry runner) error {
+func (w *sweeper) work(ctx context.Context, b *pendingRuns, execute runner) error {
 	for ctx.Err() == nil {
 		var run int
 		var more bool
@@ -109,7 +113,7 @@ func (w *sweeper) work(ctx context.Context, b *backlog, carry runner) error {
 		if !more {
 			break
 		}
-		result, err := w.attempt(ctx, run, carry)
+		result, sizes, err := w.attempt(ctx, run, execute)
 		switch {
 		case ctx.Err() != nil && (err != nil || result.Status == metrics.Interrupted):
 			return ctx.Err()
@@ -120,6 +124,7 @@ func (w *sweeper) work(ctx context.Context, b *backlog, carry runner) error {
 			return w.retire(b, run, fmt.Errorf("%w: it was interrupted", errRunnerLost))
 		}
 		record, trace := w.recordOf(run, result, err)
+		record.StepSizes = sizes
 		if err := w.store.Add(run, record, trace); err != nil {
 			return err
 		}
@@ -128,54 +133,41 @@ func (w *sweeper) work(ctx context.Context, b *backlog, carry runner) error {
 	return ctx.Err()
 }
 
-func (w *sweeper) attempt(ctx context.Context, run int, carry runner) (result *Result, err error) {
+func (w *sweeper) attempt(ctx context.Context, run int, execute runner) (result *Result, sizes sweep.StepSizes, err error) {
 	// A user's callback that panics must not take the other runs with it.
 	defer func() {
 		if panicked := recover(); panicked != nil {
 			result, err = nil, fmt.Errorf("panic: %v", panicked)
 		}
 	}()
-	cell, seed := w.plan.Locate(run)
+	cell, _ := w.plan.Locate(run)
 	leave, err := w.memory.enter(ctx, w.cells[cell].memory)
 	if err != nil {
-		return nil, err
+		return nil, sizes, err
 	}
 	defer leave()
-	built, err := w.build(cell, seed)
+	t, err := w.trialOf(ctx, run)
 	if err != nil {
-		return nil, err
-	}
-	t, err := w.prepare(ctx, built)
-	if err != nil {
-		return nil, err
+		return nil, sizes, err
 	}
 	if w.Workers.given() {
 		leave() // The players take the worker's memory.
 	}
-	return carry(ctx, t)
+	if result, err = execute(ctx, t); result != nil && ctx.Err() == nil {
+		sizes = stepSizesOf(t, result.StepSizes)
+	}
+	return result, sizes, err
 }
 
-func (w *sweeper) recordOf(run int, result *Result, err error) (record *sweep.Record, trace []metrics.Sample) {
-	var remarks []string
-	if result == nil {
-		record = sweep.Unstarted()
-	} else {
-		record = &sweep.Record{Status: result.Status, Reason: result.Reason, Sample: result.Sample, StatePerPlayer: int64(result.StatePerPlayer)}
-		remarks, trace = labelled(result.Warnings, result.Notices), result.Trace
-	}
+func (w *sweeper) trialOf(ctx context.Context, run int) (*trial, error) {
+	built, err := w.build(w.plan.Locate(run))
 	if err != nil {
-		record.Status, record.Reason = metrics.Failed, err.Error()
+		return nil, err
 	}
-	// These two reasons would not show in the table: a failure's, and a caveat on a success.
-	if record.Reason != "" && (record.Status == metrics.Failed || record.Status == metrics.Converged) {
-		remarks = append(remarks, fmt.Sprintf("%s: %s", record.Status, record.Reason))
-	}
-	cell, _ := w.plan.Locate(run)
-	record.Synchronous, record.Remarks = w.cells[cell].synchronous, w.news(remarks)
-	return record, trace
+	return w.prepare(ctx, built)
 }
 
-func (w *sweeper) count(b *backlog, record *sweep.Record) {
+func (w *sweeper) count(b *pendingRuns, record *sweep.Record) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	if b.done++; b.done == b.total {
@@ -190,7 +182,7 @@ func (w *sweeper) count(b *backlog, record *sweep.Record) {
 }
 
 // retire gives the run of a lost runner to the others, if there are any.
-func (w *sweeper) retire(b *backlog, run int, cause error) error {
+func (w *sweeper) retire(b *pendingRuns, run int, cause error) error {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	if b.alive--; b.alive == 0 {

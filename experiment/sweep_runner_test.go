@@ -25,9 +25,9 @@ func openSweeper(t *testing.T) *sweeper {
 	if err != nil {
 		t.Fatal(err)
 	}
-	manifest, err := w.check(t.Context())
+	manifest, err := w.check(t.Context(), nil)
 	if err == nil {
-		w.store, err = sweep.Open(t.TempDir(), manifest)
+		w.store, err = sweep.Open(t.TempDir(), manifest, nil)
 	}
 	if err != nil {
 		t.Fatal(err)

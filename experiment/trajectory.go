@@ -31,10 +31,11 @@ type trajectoryStore struct {
 func (t *trial) openTrajectory(dir string) (*trajectoryStore, error) {
 	run := measure.Run{Synchronous: t.Synchronous(), Schedule: &t.Schedule}
 	s := &trajectoryStore{dir: dir, game: t.Game, events: run.FaultEvents(), written: -1}
-	if t.Game.Size()+len(t.Game.Players)*len(t.Game.Rows) > recordedByDefault {
+	s.spacing.Every = t.Record.Every
+	if t.Record.Off || !t.Record.Given && t.Game.Size()+len(t.Game.Players)*len(t.Game.Rows) > recordedByDefault {
 		return s, nil
 	}
-	var players []int
+	players := t.Record.Players
 	if players == nil {
 		for i := range t.Game.Players {
 			players = append(players, i)

@@ -68,15 +68,24 @@ func (p *runProgress) End(metrics.Status) { p.out.erase() }
 type sweepProgress struct {
 	out *console
 	bar *progressbar.ProgressBar
-	// resumed runs are kept off the bar, where they would spoil the forecast.
+	// resumed runs count on the bar, but took none of the time since began.
 	resumed int
+	began   time.Time
 }
 
 func (p *sweepProgress) show(done, total int) {
 	if p.bar == nil && done < total {
-		p.bar, p.resumed = newBar(p.out, total-done, progressbar.OptionShowCount(), progressbar.OptionSetDescription("runs")), done
-		_ = p.bar.RenderBlank()
-	} else if p.bar != nil {
-		_ = p.bar.Set(done - p.resumed)
+		// The bar's own forecast would take the resumed runs for very fast ones.
+		p.bar = newBar(p.out, total, progressbar.OptionShowCount(), progressbar.OptionSetDescription("runs"),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false))
+		p.resumed, p.began = done, time.Now()
 	}
+	if p.bar == nil {
+		return
+	}
+	if fresh := done - p.resumed; fresh > 0 {
+		left := time.Since(p.began) / time.Duration(fresh) * time.Duration(total-done)
+		p.bar.Describe(fmt.Sprintf("runs, %v left", left.Round(time.Second)))
+	}
+	_ = p.bar.Set(done)
 }

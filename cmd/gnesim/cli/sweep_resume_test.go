@@ -133,7 +133,7 @@ func TestSweepOverwritesNoOtherFolder(t *testing.T) {
 	}
 	refused(home, "not empty", args...)
 	refused(dir, "other keys or values", scenario, "--vary", "delay.max=0,2", "--seeds", "2")
-	refused(dir, "other seeds", append(args, "--seeds", "3")...)
+	refused(dir, "other seeds", append(args, "--seeds", "1")...)
 	refused(dir, "another engine", append(args, "--engine", "live")...)
 	refused(dir, "another scenario", append(args, "--set", "stop.distance=1e-3")...)
 	refused(dir, "another scenario", append(args, "--set", "game.seed=1")...)
@@ -142,8 +142,8 @@ func TestSweepOverwritesNoOtherFolder(t *testing.T) {
 	sweepInto(t, dir, append([]string{filepath.Join(home, "renamed.yaml")}, args[1:]...)...).expect(t, 0)
 	putText(t, home, "q.csv", "-1\n-3\n")
 	refused(dir, "other data files", args...)
-	putText(t, dir, "sweep.json", `{"version": 2, "seeds": "new"}`)
-	refused(dir, "format version 2", args...)
+	putText(t, dir, "sweep.json", `{"version": 3, "seeds": "new"}`)
+	refused(dir, "format version 3", args...)
 }
 
 func TestReportRedrawsASweepFromItsFolderAlone(t *testing.T) {

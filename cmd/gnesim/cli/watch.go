@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/spf13/cobra"
@@ -49,7 +51,7 @@ func (w *watch) open(stderr io.Writer) (err error) {
 	return nil
 }
 
-// finish pushes and holds, once the result is printed.
+// finish pushes, and holds or waits for a last scrape, once the result is printed.
 func (w *watch) finish(ctx context.Context, stderr io.Writer) (err error) {
 	if w.push != "" {
 		err = metrics.Push(context.WithoutCancel(ctx), w.push, w.registry)
@@ -61,6 +63,10 @@ func (w *watch) finish(ctx context.Context, stderr io.Writer) (err error) {
 		<-ctx.Done()
 	case !w.server.Scraped():
 		remark(stderr, "notice", "it ended before anything scraped it; --pace slows a run down, and --hold keeps serving the final state")
+	default:
+		w.server.AwaitScrape(ctx, func(limit time.Duration) {
+			fmt.Fprintf(stderr, "waiting up to %.0f s for a last scrape\n", math.Ceil(limit.Seconds()))
+		})
 	}
 	return err
 }

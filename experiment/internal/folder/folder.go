@@ -21,15 +21,15 @@ func CheckUnused(dir string) error {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
-		return Blame(dir, err)
+		return input.Blame(dir, err)
 	case len(entries) > 0:
-		return Blame(dir, errors.New("the folder is not empty, and gnesim overwrites nothing; name a new one"))
+		return input.Blame(dir, errors.New("the folder is not empty, and gnesim overwrites nothing; name a new one"))
 	}
 	return nil
 }
 
-// Blame makes an error about a path that the user gave.
-func Blame(path string, err error) error { return &input.Error{File: path, Cause: cause(err)} }
+// Blame is input.Blame.
+func Blame(path string, err error) error { return input.Blame(path, err) }
 
 // cause strips the path from an error, for a message that names its own.
 func cause(err error) error {

@@ -47,7 +47,8 @@ func (r *Results) comparison() metrics.Table {
 	return table
 }
 
-type column struct {
+// comparedColumn is a column of that table.
+type comparedColumn struct {
 	heading string
 	text    func([]*Record) string
 }
@@ -58,12 +59,12 @@ func (r *Results) some(holds func(*Record) bool) bool {
 
 // comparedColumns never puts rounds and activations in one column. Where both
 // kinds of solver ran, all are compared in activations, N to a round.
-func (r *Results) comparedColumns() []column {
-	var columns []column
+func (r *Results) comparedColumns() []comparedColumn {
+	var columns []comparedColumn
 	add := func(heading, name string, spread bool, only func(*Record) bool) {
-		m := named(name)
-		columns = append(columns, column{heading, func(records []*Record) string {
-			q := m.quartiles(records)
+		c := named(name)
+		columns = append(columns, comparedColumn{heading, func(records []*Record) string {
+			q := c.quartiles(records)
 			if math.IsNaN(q.median) || only != nil && !only(records[0]) {
 				return "-"
 			}
@@ -94,8 +95,31 @@ func (r *Results) comparedColumns() []column {
 	} else {
 		add("distance", "distance", untargeted, nil)
 	}
+	if r.some(func(record *Record) bool { return !math.IsNaN(record.Recovery) }) {
+		add("steps to recover", "recovery_steps", true, nil)
+	}
+	if r.some(func(record *Record) bool { return !math.IsNaN(record.TrackingError) }) {
+		add("tracking error", "tracking_error", true, nil)
+	}
 	add("wall s", "seconds", false, nil)
+	if r.some(func(record *Record) bool { return record.Judged }) {
+		columns = append(columns, comparedColumn{"proven", provenInWords})
+	}
 	return columns
+}
+
+// provenInWords tells whether the runs of a cell are within the proven bounds.
+func provenInWords(records []*Record) string {
+	switch proven, judged := countProven(records); {
+	case judged == 0:
+		return "-"
+	case proven == 0:
+		return "no"
+	case proven == judged:
+		return "yes"
+	default:
+		return fmt.Sprintf("%d of %d", proven, judged)
+	}
 }
 
 // brief has three digits, or all those before the point.

@@ -10,12 +10,14 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/cell"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -26,20 +28,37 @@ var endings = []metrics.Status{metrics.Converged, metrics.Completed, metrics.Lim
 // files could not serve: a spreadsheet that saves one rounds its numbers.
 type entry struct {
 	// Run counts from 1.
-	Run         int            `json:"run"`
-	Status      metrics.Status `json:"status"`
-	Reason      string         `json:"reason,omitempty"`
-	Synchronous bool           `json:"synchronous"`
+	Run int `json:"run"`
 	// Measures are text, since JSON has no infinity.
 	Measures map[string]string `json:"measures"`
-	Remarks  []string          `json:"remarks,omitempty"`
+	Details
+}
+
+// Numbers is a list that JSON holds as one text, for the same reason.
+type Numbers []float64
+
+// MarshalText implements encoding.TextMarshaler.
+func (n Numbers) MarshalText() ([]byte, error) {
+	return []byte(strings.Join(cell.Numbers(n...), ",")), nil
+}
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (n *Numbers) UnmarshalText(list []byte) error {
+	*n = nil
+	for entry := range strings.SplitSeq(string(list), ",") {
+		value, err := cell.ParseNumber(entry)
+		if err != nil {
+			return err
+		}
+		*n = append(*n, value)
+	}
+	return nil
 }
 
 func encodeEntry(run int, r *Record) ([]byte, error) {
-	e := entry{Run: run + 1, Status: r.Status, Reason: r.Reason, Synchronous: r.Synchronous, Remarks: r.Remarks}
-	e.Measures = make(map[string]string, len(measures))
-	for _, m := range measures {
-		e.Measures[m.name] = m.format(r)
+	e := entry{Run: run + 1, Details: r.Details, Measures: map[string]string{}}
+	for _, c := range slices.Concat(firstColumns, laterColumns(r.sample().OwnNames())) {
+		e.Measures[c.name] = c.format(r)
 	}
 	line, err := json.Marshal(e)
 	return append(line, '\n'), err
@@ -55,16 +74,19 @@ func (r *Results) decodeEntry(line []byte) error {
 	case r.records[e.Run-1] != nil:
 		return fmt.Errorf("run %d is there twice", e.Run)
 	case !slices.Contains(endings, e.Status):
-		return fmt.Errorf("%s is not how a run ends", text.Quote(string(e.Status)))
+		return fmt.Errorf("%s is not how a run ends", input.Quote(string(e.Status)))
 	}
-	record := &Record{Status: e.Status, Reason: e.Reason, Synchronous: e.Synchronous, Remarks: e.Remarks}
-	for _, m := range measures {
-		cell, given := e.Measures[m.name]
-		if !given {
-			return fmt.Errorf("%s is missing", m.name)
+	record := Unstarted()
+	record.Details = e.Details
+	for k, c := range slices.Concat(firstColumns, laterColumns(r.Own)) {
+		value, given := e.Measures[c.name]
+		if !given && k < len(firstColumns) {
+			return fmt.Errorf("%s is missing", c.name)
+		} else if !given {
+			continue
 		}
-		if err := m.parse(record, cell); err != nil {
-			return err
+		if err := c.parse(record, value); err != nil {
+			return fmt.Errorf("%s: %w", c.name, err)
 		}
 	}
 	r.records[e.Run-1] = record
@@ -82,14 +104,14 @@ func (r *Results) readJournal() error {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return folder.Blame(path, err)
+		return input.Blame(path, err)
 	}
 	defer func() { _ = file.Close() }() // It was only read.
 	lines := bufio.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
 	for number, last := 1, false; !last; number++ {
 		line, err := lines.ReadBytes('\n')
 		if last = errors.Is(err, io.EOF); err != nil && !last {
-			return folder.Blame(path, err)
+			return input.Blame(path, err)
 		}
 		if line = bytes.TrimSpace(line); len(line) == 0 || last && isTorn(line) {
 			continue

@@ -11,6 +11,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
+	"github.com/gnesim/gnesim/internal/cell"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -80,7 +81,7 @@ func mergeAxes(block []scenario.Axis, request Request) ([]scenario.Axis, error) 
 	for k, axis := range request.Vary {
 		switch path := keyPath(axis.Key); {
 		case path == nil:
-			return nil, input.Errorf(varyFlag, "%s is not a dotted key such as delay.max", text.Quote(axis.Key))
+			return nil, input.Errorf(varyFlag, "%s is not a dotted key such as delay.max", input.Quote(axis.Key))
 		case path[0] == "sweep":
 			return nil, input.Errorf(varyFlag, "a sweep cannot change its own block")
 		case len(axis.Values) == 0:
@@ -107,7 +108,7 @@ func keyPath(key string) []string {
 	for k := range path {
 		// The names in formulas are case-sensitive.
 		if k != 2 || path[0] != "game" || path[1] != "let" && path[1] != "random" {
-			path[k] = text.Fold(path[k])
+			path[k] = input.Fold(path[k])
 		}
 	}
 	return path
@@ -144,18 +145,27 @@ func shownValues(axis scenario.Axis) ([]string, error) {
 	for _, value := range axis.Values {
 		node, err := tree.Parse(source, value)
 		if err != nil {
-			return nil, &input.Error{File: source, Cause: fmt.Errorf("%s is not a YAML value: %w", text.Quote(value), cause(err))}
+			return nil, &input.Error{File: source, Cause: fmt.Errorf("%s is not a YAML value: %w", input.Quote(value), cause(err))}
 		}
 		shown := node.Flow()
-		if node.Kind == tree.Scalar && node.Text != "" && printable(node.Text) == node.Text {
+		if node.Kind == tree.Scalar && node.Text != "" && cell.Printable(node.Text) == node.Text {
 			shown = node.Text
 		}
 		if seen[shown] {
-			return nil, text.Errorf(source, 0, "%s is listed twice", text.Label(shown))
+			return nil, text.Errorf(source, 0, "%s is listed twice", input.Label(shown))
 		}
 		values, seen[shown] = append(values, shown), true
 	}
 	return values, nil
+}
+
+// flowOf returns a value in the form that it takes inside a list.
+func flowOf(value string) (string, error) {
+	node, err := tree.Parse(varyFlag, value)
+	if err != nil {
+		return "", err
+	}
+	return node.Flow(), nil
 }
 
 func (p *Plan) showCases(fixed []string) error {

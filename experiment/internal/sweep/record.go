@@ -1,36 +1,65 @@
 package sweep
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/gnesim/gnesim/internal/cell"
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics"
 )
 
-// Record is what a sweep keeps of a run that has ended, beside its trace.
+// Record is what a sweep keeps of a run that has ended, beside its trace. It never changes once stored.
 type Record struct {
-	Status metrics.Status
-	Reason string
-	// Synchronous tells that a step is a round.
-	Synchronous bool
+	Details
 	metrics.Sample
-	StatePerPlayer int64
-	// Remarks are the warnings and notices that the check of the cells did not raise.
-	Remarks []string
+	StatePerPlayer float64
+	// Recovery is the most steps that the run took to come back within its target
+	// after a change, or infinite. It and TrackingError are NaN without changes.
+	Recovery, TrackingError float64
 }
+
+// Details is the part of a record that is not a single number.
+type Details struct {
+	Status metrics.Status `json:"status"`
+	Reason string         `json:"reason,omitempty"`
+	// Synchronous tells that a step is a round.
+	Synchronous bool `json:"synchronous"`
+	// Remarks are the warnings and notices that the check of the cells did not raise.
+	Remarks []string `json:"remarks,omitempty"`
+	StepSizes
+	// Decisions and Prices are empty for a run of format 1, and one that never started.
+	Decisions Numbers `json:"x,omitempty"`
+	Prices    Numbers `json:"prices,omitempty"`
+	// The names are the user's for the first of those, if there are any.
+	DecisionNames []string `json:"x_names,omitempty"`
+	PriceNames    []string `json:"price_names,omitempty"`
+	// Changes lists the steps at which the game or the graph changed.
+	Changes []int64 `json:"changes,omitempty"`
+}
+
+// Named is how many of a run's decisions and prices are named, and so can be drawn.
+const Named = 200
+
+// StepSizes are the final step sizes of a run, and how they stand to the solver's theorem.
+type StepSizes struct {
+	Sizes map[string]Numbers `json:"step_sizes,omitempty"`
+	// Judged tells that the solver has known conditions, and Unproven says which of them the run breaks.
+	Judged   bool   `json:"judged,omitempty"`
+	Unproven string `json:"unproven,omitempty"`
+}
+
+func (s *StepSizes) proven() bool { return s.Judged && s.Unproven == "" }
 
 // Unstarted returns the record of a run that failed before it measured anything.
 func Unstarted() *Record {
-	r := &Record{Status: metrics.Failed}
-	for _, m := range measures {
-		if m.real != nil {
-			*m.real(r) = math.NaN()
-		}
-	}
+	nan := math.NaN()
+	r := &Record{Details: Details{Status: metrics.Failed}, Sample: metrics.Sample(measure.Unmeasured()), Recovery: nan, TrackingError: nan}
+	r.Seconds, r.WaitSeconds = nan, nan
 	return r
 }
+
+func (r *Record) sample() *measure.Sample { return (*measure.Sample)(&r.Sample) }
 
 func (r *Record) stepUnit() string {
 	if r.Synchronous {
@@ -39,94 +68,82 @@ func (r *Record) stepUnit() string {
 	return "activations"
 }
 
-// role says how a run enters the statistics of a measure.
+// role says how a run enters the statistics of a column.
 type role int
 
 const (
-	// unsummed measures are in runs.csv only.
-	unsummed role = iota
+	// unsummarised columns are in runs.csv only.
+	unsummarised role = iota
 	// A cost is infinite unless the run did what it was asked to.
 	cost
 	// A gap to the equilibrium is infinite if the run diverged or failed.
 	gap
-	// A trait counts as it was measured.
-	trait
+	// An observation counts as it was measured.
+	observation
 )
 
-// measure is a column of numbers. Exactly one of count and real is set.
-type measure struct {
+// column is one number of a record. Exactly one of field and other is set.
+type column struct {
 	name  string
 	role  role
-	count func(*Record) *int64
-	real  func(*Record) *float64
+	field *measure.Field
+	other func(*Record) *float64
 }
 
-var measures = []measure{
-	{name: "steps", role: cost, count: func(r *Record) *int64 { return &r.Steps }},
-	{name: "activations", role: cost, count: func(r *Record) *int64 { return &r.Activations }},
-	{name: "messages", role: cost, count: func(r *Record) *int64 { return &r.Messages }},
-	{name: "numbers", role: cost, count: func(r *Record) *int64 { return &r.Numbers }},
-	{name: "samples", role: cost, count: func(r *Record) *int64 { return &r.Samples }},
-	{name: "distance", role: gap, real: func(r *Record) *float64 { return &r.Distance }},
-	{name: "residual", role: gap, real: func(r *Record) *float64 { return &r.Residual }},
-	{name: "disagreement", role: gap, real: func(r *Record) *float64 { return &r.Disagreement }},
-	{name: "violation", role: gap, real: func(r *Record) *float64 { return &r.Violation }},
-	{name: "estimate_distance", role: gap, real: func(r *Record) *float64 { return &r.EstimateDistance }},
-	{name: "estimate_spread", role: gap, real: func(r *Record) *float64 { return &r.EstimateSpread }},
-	{name: "step_length", role: gap, real: func(r *Record) *float64 { return &r.StepLength }},
-	{name: "drops", count: func(r *Record) *int64 { return &r.Drops }},
-	{name: "max_staleness", count: func(r *Record) *int64 { return &r.MaxStaleness }},
-	{name: "max_fault_age", count: func(r *Record) *int64 { return &r.MaxFaultAge }},
-	{name: "state_per_player", count: func(r *Record) *int64 { return &r.StatePerPlayer }},
-	{name: "simulated_seconds", role: cost, real: func(r *Record) *float64 { return &r.SimulatedSeconds }},
-	{name: "idle_share", role: trait, real: func(r *Record) *float64 { return &r.IdleShare }},
-	{name: "wait_seconds", real: func(r *Record) *float64 { return &r.WaitSeconds }},
-	{name: "seconds", role: cost, real: func(r *Record) *float64 { return &r.Seconds }},
+func ofSample(field *measure.Field, role role) column {
+	return column{name: field.Name, role: role, field: field}
 }
 
-func named(name string) *measure {
-	return &measures[slices.IndexFunc(measures, func(m measure) bool { return m.name == name })]
+// firstColumns are those of format 1, which keep their places in the tables.
+var firstColumns = []column{
+	{name: "steps", role: cost, field: measure.Steps},
+	ofSample(measure.Activations, cost), ofSample(measure.Messages, cost), ofSample(measure.Numbers, cost), ofSample(measure.Samples, cost),
+	ofSample(measure.Distance, gap), ofSample(measure.Residual, gap), ofSample(measure.Disagreement, gap), ofSample(measure.Violation, gap),
+	ofSample(measure.EstimateDistance, gap), ofSample(measure.EstimateSpread, gap), ofSample(measure.StepLength, gap),
+	ofSample(measure.Drops, unsummarised), ofSample(measure.MaxStaleness, unsummarised), ofSample(measure.MaxFaultAge, unsummarised),
+	{name: "state_per_player", other: func(r *Record) *float64 { return &r.StatePerPlayer }},
+	ofSample(measure.SimulatedSeconds, cost), ofSample(measure.IdleShare, observation),
+	ofSample(measure.WaitSeconds, unsummarised), ofSample(measure.Seconds, cost),
 }
 
-func (m *measure) value(r *Record) float64 {
-	if m.count != nil {
-		return float64(*m.count(r))
+var changeColumns = []column{
+	{name: "recovery_steps", role: gap, other: func(r *Record) *float64 { return &r.Recovery }},
+	{name: "tracking_error", role: gap, other: func(r *Record) *float64 { return &r.TrackingError }},
+}
+
+// laterColumns are those that format 1 lacks, given the solvers' own measures.
+func laterColumns(own []string) []column {
+	columns := slices.Clone(changeColumns)
+	for _, name := range own {
+		columns = append(columns, ofSample(measure.OwnField(name), observation))
 	}
-	return *m.real(r)
+	return columns
 }
 
-func (m *measure) format(r *Record) string {
-	if m.count != nil {
-		return strconv.FormatInt(*m.count(r), 10)
+func named(name string) column {
+	all := slices.Concat(firstColumns, changeColumns)
+	return all[slices.IndexFunc(all, func(c column) bool { return c.name == name })]
+}
+
+func (c column) value(r *Record) float64 {
+	if c.field != nil {
+		return c.field.Of(r.sample())
 	}
-	return formatNumber(*m.real(r))
+	return *c.other(r)
+}
+
+func (c column) format(r *Record) string {
+	if c.field != nil {
+		return c.field.Format(r.sample())
+	}
+	return cell.Number(*c.other(r))
 }
 
 // parse undoes format exactly.
-func (m *measure) parse(r *Record, cell string) (err error) {
-	switch {
-	case m.count != nil:
-		*m.count(r), err = strconv.ParseInt(cell, 10, 64)
-	case cell == "":
-		*m.real(r) = math.NaN()
-	default:
-		*m.real(r), err = strconv.ParseFloat(cell, 64)
+func (c column) parse(r *Record, text string) (err error) {
+	if c.field != nil {
+		return c.field.Parse(r.sample(), text)
 	}
-	if err != nil {
-		return fmt.Errorf("%s is %.40q, which is not a number", m.name, cell)
-	}
-	return nil
-}
-
-// formatNumber keeps every digit. NaN, a measure that does not apply, is empty.
-func formatNumber(value float64) string {
-	switch {
-	case math.IsNaN(value):
-		return ""
-	case math.IsInf(value, 1):
-		return "inf" // A spreadsheet would take +Inf for a formula.
-	case value == math.Trunc(value) && math.Abs(value) < 1e15:
-		return strconv.FormatFloat(value, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(value, 'g', -1, 64)
+	*c.other(r), err = cell.ParseNumber(text)
+	return err
 }

@@ -4,9 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"strings"
-	"unicode"
 
+	"github.com/gnesim/gnesim/internal/cell"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -33,20 +32,10 @@ func cause(err error) error {
 	return err
 }
 
-// printable keeps text on one line, and from steering a terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
+var numerals = regexp.MustCompile(`\d+(\.\d+)?(e[-+]?\d+)?`)
 
-var figures = regexp.MustCompile(`\d+(\.\d+)?(e[-+]?\d+)?`)
-
-// kindOf is equal for remarks that differ only in their figures, as those of two seeds do.
-func kindOf(remark string) string { return figures.ReplaceAllLiteralString(remark, "#") }
+// kindOf is equal for remarks that differ only in their numbers, as those of two seeds do.
+func kindOf(remark string) string { return numerals.ReplaceAllLiteralString(remark, "#") }
 
 // remarks gathers what many cells or runs have to say, each kind once.
 type remarks struct {
@@ -67,7 +56,7 @@ func (r *remarks) add(source int, texts []string) {
 			if r.kinds == nil {
 				r.kinds = make(map[string]*remark)
 			}
-			r.kinds[kind] = &remark{text: printable(text), first: source, last: source, count: 1}
+			r.kinds[kind] = &remark{text: cell.Printable(text), first: source, last: source, count: 1}
 			r.list = append(r.list, r.kinds[kind])
 		} else if known.last != source {
 			known.last = source
@@ -78,7 +67,7 @@ func (r *remarks) add(source int, texts []string) {
 
 // Remarks returns a line for each kind of remark among those of each cell, and
 // a filter that drops those kinds from what a run says later.
-func (g *Grid) Remarks(ofCell [][]string) (lines []string, news func([]string) []string) {
+func (g *Grid) Remarks(ofCell [][]string) (lines []string, unsaid func([]string) []string) {
 	var all remarks
 	for cell, texts := range ofCell {
 		all.add(cell, texts)

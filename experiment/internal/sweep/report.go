@@ -9,23 +9,25 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/gnesim/gnesim/internal/cell"
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics"
 )
 
 // These bound the memory and time of a report, however large the sweep.
 const (
-	drawnTraces  = 4000
+	DrawnTraces  = 4000
 	drawnSamples = 1_000_000
 )
 
 // TraceReader reads the file of a trace.
 type TraceReader func(path string) ([]metrics.Sample, error)
 
-// Report describes the results so far. Its second result lists the notices that
+// Report describes the results so far, with about so many traces. Its second result lists the notices that
 // are about the traces.
-func (r *Results) Report(read TraceReader) (*metrics.SweepReport, []string) {
-	traces, notices := r.readTraces(read)
+func (r *Results) Report(read TraceReader, most int) (*metrics.SweepReport, []string) {
+	traces, notices := r.readTraces(read, min(most, DrawnTraces))
 	report := &metrics.SweepReport{
 		Name: r.Name, Facts: r.facts(), Notices: slices.Concat(r.Notices, r.LateRemarks(), notices),
 		Keys: r.keys(), Cells: make([]metrics.Cell, r.Cells()), Summary: r.comparison(),
@@ -35,10 +37,30 @@ func (r *Results) Report(read TraceReader) (*metrics.SweepReport, []string) {
 	}
 	for run, record := range r.records {
 		if cell, _ := r.Locate(run); record != nil {
-			report.Cells[cell].Runs = append(report.Cells[cell].Runs, metrics.Outcome{Status: record.Status, Final: record.Sample, Trace: traces[run]})
+			report.Cells[cell].Runs = append(report.Cells[cell].Runs, record.outcome(traces[run]))
 		}
 	}
 	return report, notices
+}
+
+func (r *Record) outcome(trace []metrics.Sample) metrics.Outcome {
+	return metrics.Outcome{
+		Status: r.Status, Final: r.Sample, Trace: trace, Changes: r.Changes, Recovery: r.Recovery, TrackingError: r.TrackingError,
+		Decisions: withNames(r.Decisions, r.DecisionNames, measure.DecisionColumn), Prices: withNames(r.Prices, r.PriceNames, measure.PriceColumn),
+	}
+}
+
+// withNames gives the first values the user's names, or else those of their columns.
+func withNames(values []float64, names []string, column func(int) string) []metrics.NamedValue {
+	entries := make([]metrics.NamedValue, min(len(values), Named))
+	for k := range entries {
+		if entries[k].Value = values[k]; k < len(names) && names[k] != "" {
+			entries[k].Name = names[k]
+		} else {
+			entries[k].Name = column(k)
+		}
+	}
+	return entries
 }
 
 func (r *Results) facts() []metrics.Fact {
@@ -76,8 +98,8 @@ func counted(count int, thing string) string {
 
 // readTraces returns a trace per run, or nil where it is not drawn. A trace that
 // is gone costs a curve, not the report, since people delete them to save space.
-func (r *Results) readTraces(read TraceReader) (traces [][]metrics.Sample, notices []string) {
-	seeds := min(len(r.Seeds), max(1, drawnTraces/r.Cells()))
+func (r *Results) readTraces(read TraceReader, most int) (traces [][]metrics.Sample, notices []string) {
+	seeds := min(len(r.Seeds), max(1, most/r.Cells()))
 	if seeds < len(r.Seeds) {
 		notices = append(notices, fmt.Sprintf("notice: the curves show the first %s; the other charts and the tables cover all", counted(seeds, "seed")))
 	}
@@ -99,7 +121,7 @@ func (r *Results) readTraces(read TraceReader) (traces [][]metrics.Sample, notic
 	}
 	_ = group.Wait() // The errors are in errs.
 	if errs = slices.DeleteFunc(errs, func(err error) bool { return err == nil }); len(errs) > 0 {
-		notices = append(notices, printable(fmt.Sprintf("warning: the curves leave out %s that cannot be read; first: %v", counted(len(errs), "trace"), errs[0])))
+		notices = append(notices, cell.Printable(fmt.Sprintf("warning: the curves leave out %s that cannot be read; first: %v", counted(len(errs), "trace"), errs[0])))
 	}
 	return traces, notices
 }

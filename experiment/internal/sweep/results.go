@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,20 +11,24 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
 )
 
 // format is the version of a sweep's folder.
-const format = 1
+const format = 2
 
 // The files of a sweep's folder, beside the report.
 const (
-	manifestFile = "sweep.json"
-	journalFile  = "journal.jsonl"
-	runsFile     = "runs.csv"
-	summaryFile  = "summary.csv"
-	traceFolder  = "traces"
-	lockFile     = ".sweep.lock"
+	manifestFile  = "sweep.json"
+	journalFile   = "journal.jsonl"
+	runsFile      = "runs.csv"
+	summaryFile   = "summary.csv"
+	decisionsFile = "decisions.csv"
+	stepSizesFile = "step_sizes.csv"
+	sourceFile    = "scenario.yaml"
+	traceFolder   = "traces"
+	lockFile      = ".sweep.lock"
 )
 
 // Manifest says which sweep a folder holds.
@@ -35,6 +40,10 @@ type Manifest struct {
 	// Digest covers all else that decides the results.
 	Digest  string   `json:"digest"`
 	Notices []string `json:"notices"`
+	// Own names the solvers' own measures.
+	Own []string `json:"measures,omitempty"`
+	// Released tells that the sweep began in format 1, and so runs by the defaults of that release.
+	Released bool `json:"began_in_format_1,omitempty"`
 }
 
 type versionedManifest struct {
@@ -58,12 +67,26 @@ func Stored(dir string) bool {
 
 // Load reads a stored sweep, which may be unfinished or still running.
 func Load(dir string) (*Results, error) {
+	if staged(dir) {
+		return nil, input.Blame(dir, errors.New("the sweep was stopped while more runs were being added; run its command again"))
+	}
 	manifest, err := readManifest(dir)
 	if err != nil {
 		return nil, err
 	}
 	r := &Results{Manifest: *manifest, dir: dir, records: make([]*Record, manifest.Runs())}
 	return r, r.readJournal()
+}
+
+// Earlier returns the manifest of the sweep that a folder holds, or nil if it holds none.
+func Earlier(dir string) (*Manifest, error) {
+	switch {
+	case staged(dir):
+		return readManifest(filepath.Join(dir, stagingFolder))
+	case Stored(dir):
+		return readManifest(dir)
+	}
+	return nil, nil
 }
 
 func readManifest(dir string) (*Manifest, error) {
@@ -75,15 +98,16 @@ func readManifest(dir string) (*Manifest, error) {
 	var stored versionedManifest
 	switch err := json.Unmarshal([]byte(file.Text), &stored); {
 	case stored.Version > format:
-		return nil, text.Errorf(path, 0, "the sweep has format version %d, and this gnesim reads version %d", stored.Version, format)
+		return nil, text.Errorf(path, 0, "the sweep has format version %d, and this gnesim reads versions up to %d", stored.Version, format)
 	case err != nil:
 		return nil, text.Errorf(path, 0, "is not the manifest of a sweep: %w", err)
-	case stored.Version != format || stored.Digest == "":
+	case stored.Version < 1 || stored.Digest == "":
 		return nil, text.Errorf(path, 0, "is not the manifest of a sweep: it lacks its version or digest")
 	}
 	if err := stored.checkSize(); err != nil {
-		return nil, folder.Blame(path, err)
+		return nil, input.Blame(path, err)
 	}
+	stored.Released = stored.Released || stored.Version == 1
 	return &stored.Manifest, nil
 }
 
@@ -95,28 +119,20 @@ func (m *Manifest) writeManifest(dir string) error {
 	return folder.WriteBytes(filepath.Join(dir, manifestFile), append(data, '\n'))
 }
 
-// difference says in what the sweep of m is not the wanted one, or is empty.
-func (m *Manifest) difference(wanted *Manifest) string {
-	switch {
-	case !slices.Equal(m.Cases, wanted.Cases):
-		return "other cases"
-	case !slices.EqualFunc(m.Axes, wanted.Axes, func(a, b Axis) bool { return a.Key == b.Key && slices.Equal(a.Values, b.Values) }):
-		return "other keys or values"
-	case !slices.Equal(m.Seeds, wanted.Seeds):
-		return "other seeds"
-	case m.Live != wanted.Live:
-		return "another engine"
-	case m.Digest != wanted.Digest:
-		return "another scenario, other data files, or the step sizes of another version of gnesim"
-	}
-	return ""
-}
-
 func (r *Results) path(name string) string { return filepath.Join(r.dir, name) }
 
 // traceName is relative to the folder, and sorts in grid order.
 func (r *Results) traceName(run int) string {
 	return fmt.Sprintf("%s/run-%0*d.csv", traceFolder, len(strconv.Itoa(len(r.records))), run+1)
+}
+
+// all yields the records of the runs that have ended.
+func (r *Results) all(yield func(*Record) bool) {
+	for _, record := range r.records {
+		if record != nil && !yield(record) {
+			return
+		}
+	}
 }
 
 // Statuses lists how each run ended, of those that have.

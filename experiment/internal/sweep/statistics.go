@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -11,33 +12,17 @@ type quartiles struct{ low, median, high float64 }
 
 // quartiles ranks a run that went wrong behind all others. Leaving it out, or
 // taking the step at which it blew up, would reward a cell for its failures.
-func (m *measure) quartiles(records []*Record) quartiles {
-	applies := slices.ContainsFunc(records, func(r *Record) bool { return !math.IsNaN(m.value(r)) })
-	var values []float64
-	for _, r := range records {
+func (c column) quartiles(records []*Record) (q quartiles) {
+	applies := slices.ContainsFunc(records, func(r *Record) bool { return !math.IsNaN(c.value(r)) })
+	values := make([]float64, len(records))
+	for k, r := range records {
 		broke := r.Status == metrics.Diverged || r.Status == metrics.Failed
-		switch value := m.value(r); {
-		case applies && (m.role == gap && broke || m.role == cost && (broke || r.Status == metrics.Limit)):
-			values = append(values, math.Inf(1))
-		case !math.IsNaN(value):
-			values = append(values, value)
+		if values[k] = c.value(r); applies && (c.role == gap && broke || c.role == cost && (broke || r.Status == metrics.Limit)) {
+			values[k] = math.Inf(1)
 		}
 	}
-	slices.Sort(values)
-	return quartiles{quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75)}
-}
-
-// quantile interpolates between ranks as spreadsheets and NumPy do.
-func quantile(sorted []float64, p float64) float64 {
-	if len(sorted) == 0 {
-		return math.NaN()
-	}
-	position := p * float64(len(sorted)-1)
-	below, above := sorted[int(position)], sorted[int(math.Ceil(position))]
-	if below == above {
-		return below
-	}
-	return below + float64((position-math.Floor(position))*(above-below))
+	q.low, q.median, q.high = measure.Quartiles(values)
+	return q
 }
 
 func countOf(statuses []metrics.Status, status metrics.Status) int {
@@ -48,4 +33,17 @@ func countOf(statuses []metrics.Status, status metrics.Status) int {
 		}
 	}
 	return count
+}
+
+// countProven counts the runs that are within the proven bounds, and those of which that is known.
+func countProven(records []*Record) (proven, judged int) {
+	for _, r := range records {
+		if r.Judged {
+			judged++
+		}
+		if r.proven() {
+			proven++
+		}
+	}
+	return proven, judged
 }

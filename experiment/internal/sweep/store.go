@@ -2,17 +2,18 @@ package sweep
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/gofrs/flock"
 
 	"github.com/gnesim/gnesim/experiment/internal/folder"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -28,37 +29,36 @@ type Store struct {
 	journal, rows *os.File
 }
 
-// Open claims a folder that is new, empty, or holds an earlier attempt at the same sweep.
-func Open(dir string, manifest *Manifest) (*Store, error) {
+// Open claims a folder that is new or empty, or else holds the earlier sweep. The
+// caller must have made sure that the runs of that one are among those of the manifest.
+func Open(dir string, manifest, earlier *Manifest) (*Store, error) {
 	// Even the lock must not be put in somebody else's folder.
-	if err := checkFolder(dir, manifest); err != nil {
+	if err := checkFolder(dir, earlier); err != nil {
 		return nil, err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, folder.Blame(dir, err)
+		return nil, input.Blame(dir, err)
 	}
 	s := &Store{Results: Results{Manifest: *manifest, dir: dir, records: make([]*Record, manifest.Runs())}}
 	s.lock = flock.New(s.path(lockFile), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	if locked, err := s.lock.TryLock(); err != nil {
-		return nil, folder.Blame(dir, err)
+		return nil, input.Blame(dir, err)
 	} else if !locked {
-		return nil, folder.Blame(dir, errors.New("another sweep is running in this folder; wait for it, or name a new one"))
+		return nil, input.Blame(dir, errors.New("another sweep is running in this folder; wait for it, or name a new one"))
 	}
-	if err := s.resume(); err != nil {
+	if err := s.resume(earlier); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func checkFolder(dir string, wanted *Manifest) error {
-	if Stored(dir) {
-		found, err := readManifest(dir)
-		if err != nil {
-			return err
-		}
-		if difference := found.difference(wanted); difference != "" {
-			return folder.Blame(dir, fmt.Errorf("the folder holds a sweep with %s, and gnesim overwrites nothing; name a new one", difference))
-		}
+func checkFolder(dir string, earlier *Manifest) error {
+	switch found, err := Earlier(dir); {
+	case err != nil:
+		return err
+	case (found == nil) != (earlier == nil) || found != nil && (found.Digest != earlier.Digest || !found.equal(&earlier.Grid)):
+		return input.Blame(dir, errors.New("another sweep has used this folder meanwhile; run the command again"))
+	case found != nil:
 		return nil
 	}
 	entries, err := os.ReadDir(dir)
@@ -70,14 +70,13 @@ func checkFolder(dir string, wanted *Manifest) error {
 	return nil
 }
 
-func (s *Store) resume() (err error) {
+func (s *Store) resume(earlier *Manifest) error {
 	// Another sweep may have come and gone before the lock was taken.
-	if err := checkFolder(s.dir, &s.Manifest); err != nil {
-		return err
+	err := checkFolder(s.dir, earlier)
+	if err == nil && earlier != nil {
+		err = s.takeOver(earlier)
 	}
-	if Stored(s.dir) {
-		err = s.readJournal()
-	} else {
+	if err == nil {
 		err = s.writeManifest(s.dir)
 	}
 	if err != nil {
@@ -92,6 +91,53 @@ func (s *Store) resume() (err error) {
 	}
 	s.rows, err = s.rewrite(runsFile, s.writeRuns)
 	return err
+}
+
+// takeOver reads the runs of the earlier sweep, and renumbers them if the grid has grown.
+func (s *Store) takeOver(earlier *Manifest) error {
+	if err := moveIn(s.dir); err != nil {
+		return err
+	}
+	if s.equal(&earlier.Grid) {
+		return s.readJournal()
+	}
+	old, err := Load(s.dir)
+	if err == nil {
+		err = s.stage(old)
+	}
+	if err != nil {
+		return err
+	}
+	return moveIn(s.dir)
+}
+
+// AddStepSizes asks for the step sizes of each run that was stored without them, as
+// in format 1. It must come before any Add.
+func (s *Store) AddStepSizes(of func(run int) (StepSizes, error)) (err error) {
+	added := false
+	for run, record := range s.records {
+		if record != nil && record.Sizes == nil && record.Status != metrics.Failed {
+			if record.StepSizes, err = of(run); err != nil {
+				return err
+			}
+			added = true
+		}
+	}
+	if !added {
+		return nil
+	}
+	if err := s.journal.Close(); err != nil {
+		return err
+	}
+	s.journal, err = s.rewrite(journalFile, s.writeJournal)
+	return err
+}
+
+// SoFar returns the results as they stand. It is safe for concurrent use.
+func (s *Store) SoFar() *Results {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return &Results{Manifest: s.Manifest, dir: s.dir, records: slices.Clone(s.records)}
 }
 
 // removeLeftovers removes the parts of a report that a kill left behind. Other
@@ -127,7 +173,7 @@ func (s *Store) Add(run int, record *Record, samples []metrics.Sample) error {
 	if err != nil {
 		return err
 	}
-	row := s.runRow(run, record)
+	row := append([]string{strconv.Itoa(run + 1)}, s.runCells(run, record)...)
 
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -139,9 +185,12 @@ func (s *Store) Add(run int, record *Record, samples []metrics.Sample) error {
 	return writeCSV(s.rows, slices.Values([][]string{row}))
 }
 
-// WriteTables ends the adding of runs, and writes runs.csv in grid order and summary.csv.
+// WriteTables ends the adding of runs, and writes each table in grid order.
 func (s *Store) WriteTables() error {
-	return errors.Join(s.closeFiles(), folder.Write(s.path(runsFile), s.writeRuns), folder.Write(s.path(summaryFile), s.writeSummary))
+	return errors.Join(
+		s.closeFiles(), folder.Write(s.path(runsFile), s.writeRuns), folder.Write(s.path(summaryFile), s.writeSummary),
+		folder.Write(s.path(decisionsFile), s.writeDecisions), folder.Write(s.path(stepSizesFile), s.writeStepSizes),
+	)
 }
 
 func (s *Store) closeFiles() (err error) {

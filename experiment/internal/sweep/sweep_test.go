@@ -11,7 +11,7 @@ import (
 func TestRunsThatWentWrongNeverFlatterACell(t *testing.T) {
 	inf := math.Inf(1)
 	run := func(status metrics.Status, value float64) *Record {
-		return &Record{Status: status, Sample: metrics.Sample{Steps: int64(value), Distance: value, SimulatedSeconds: math.NaN()}}
+		return &Record{Details: Details{Status: status}, Sample: metrics.Sample{Steps: int64(value), Distance: value, SimulatedSeconds: math.NaN()}}
 	}
 	good := []*Record{run(metrics.Converged, 40), run(metrics.Converged, 10), run(metrics.Converged, 20)}
 	for _, c := range []struct {
@@ -38,6 +38,7 @@ func TestRunsThatWentWrongNeverFlatterACell(t *testing.T) {
 func TestJournalCutAtAnyByteKeepsItsWholeLines(t *testing.T) {
 	record := Unstarted()
 	record.Reason, record.Steps, record.Distance, record.Residual = "two\nlines, \"é\"", math.MaxInt64, math.Inf(1), 0.1+1e-17
+	record.Decisions, record.Sizes = Numbers{0.1, math.NaN(), math.Inf(-1)}, map[string]Numbers{"primal": {1e-300}}
 	line, err := encodeEntry(0, record)
 	if err != nil {
 		t.Fatal(err)
@@ -66,24 +67,13 @@ func TestOrderHasEveryRunOnceAndFirstSeedsFirst(t *testing.T) {
 	}
 }
 
-func TestInert(t *testing.T) {
-	for text, want := range map[string]string{
-		"-1": "-1", "+.5e-3": "+.5e-3", "a=b": "a=b", "": "",
-		"=A1": "'=A1", "-1+2": "'-1+2", "+x": "'+x", "@x": "'@x", "\t=1": "' =1", "-inf": "'-inf",
-	} {
-		if got := inert(text); got != want {
-			t.Errorf("%q becomes %q, want %q", text, got, want)
-		}
-	}
-}
-
 func TestRemarksThatDifferInFiguresComeOnce(t *testing.T) {
 	g := Grid{Cases: []string{"a", "b", "c"}}
-	lines, news := g.Remarks([][]string{{"always"}, {"always", "above 0.5"}, {"always", "above 1e-07"}})
+	lines, unsaid := g.Remarks([][]string{{"always"}, {"always", "above 0.5"}, {"always", "above 1e-07"}})
 	if want := []string{"always", "above 0.5 [2 of 3 cells; first: case b]"}; !slices.Equal(lines, want) {
 		t.Errorf("%q, want %q", lines, want)
 	}
-	if got := news([]string{"above 3", "new"}); !slices.Equal(got, []string{"new"}) {
-		t.Errorf("the news are %q", got)
+	if got := unsaid([]string{"above 3", "new"}); !slices.Equal(got, []string{"new"}) {
+		t.Errorf("not yet said: %q", got)
 	}
 }

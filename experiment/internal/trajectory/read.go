@@ -13,9 +13,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/internal/cell"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
 )
@@ -26,15 +26,16 @@ const (
 	maxNumbers = 5_000_000
 )
 
-// Player gives a player's name and those of its variables. A name may be empty.
+// Player gives a player's number of variables, and the user's names, if there are any.
 type Player struct {
 	Name      string
 	Variables []string
+	Size      int
 }
 
 // Read returns the trajectory in a run's folder, or nil if there is none. It takes
-// the run's players, and the name of each shared row.
-func Read(dir string, players []Player, rows []string) (*measure.Trajectory, error) {
+// the run's number of players, each of them, and the name of each shared row.
+func Read(dir string, players int, playerAt func(int) Player, rows []string) (*measure.Trajectory, error) {
 	path := filepath.Join(dir, File)
 	columns, thinned, err := readColumns(path)
 	if err != nil || columns == nil {
@@ -51,17 +52,20 @@ func Read(dir string, players []Player, rows []string) (*measure.Trajectory, err
 		}
 	}
 	offset := 0
-	for i, player := range players {
-		before := len(t.Decisions)
-		for a, name := range player.Variables {
-			column := measure.DecisionColumn(offset + a)
-			add(&t.Decisions, measure.Path{Column: column, Player: i, Index: a, PlayerName: player.Name, Name: name}, column)
+	for i := range players {
+		player, before := playerAt(i), len(t.Decisions)
+		for a := range player.Size {
+			p := measure.Path{Column: measure.DecisionColumn(offset + a), Player: i, Index: a, PlayerName: player.Name}
+			if a < len(player.Variables) {
+				p.Name = player.Variables[a]
+			}
+			add(&t.Decisions, p, p.Column)
 		}
 		for r := 0; r < len(rows) && len(t.Decisions) > before; r++ {
 			p := measure.Path{Column: measure.MultiplierColumn(i, r), Player: i, Index: r, PlayerName: player.Name, Name: rows[r]}
 			add(&t.Multipliers, p, measure.PriceColumn(r))
 		}
-		offset += len(player.Variables)
+		offset += player.Size
 	}
 	if len(t.Decisions) == 0 {
 		return nil, text.Errorf(path, 0, "has no row of this run's decisions; delete the file to draw the rest")
@@ -96,7 +100,7 @@ func readColumns(path string) (columns map[string][]float64, thinned bool, err e
 		for _, row := range kept.Items() {
 			value, err := cell.ParseNumber(row.cells[c])
 			if err != nil {
-				return nil, false, text.Errorf(path, row.line, "column %s: %w", text.Label(name), err)
+				return nil, false, text.Errorf(path, row.line, "column %s: %w", input.Label(name), err)
 			}
 			values = append(values, value)
 		}
@@ -135,7 +139,7 @@ func readRows(path string, take func(line int, cells []string) error) error {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return folder.Blame(path, err)
+		return input.Blame(path, err)
 	}
 	defer func() { _ = file.Close() }() // It was only read.
 	reader := csv.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
@@ -148,7 +152,7 @@ func readRows(path string, take func(line int, cells []string) error) error {
 		case errors.As(err, &malformed):
 			return text.Errorf(path, malformed.StartLine, "%w", malformed.Err)
 		case err != nil:
-			return folder.Blame(path, err)
+			return input.Blame(path, err)
 		}
 		line, _ := reader.FieldPos(0)
 		if err := take(line, cells); err != nil {
