@@ -123,6 +123,8 @@ type mailedSum struct {
 	// running is nil while every addition is sure to arrive and to count for ever.
 	running    *runningSums
 	unit, step float64
+	// fusable tells that vector.Integrate can take the place of collect, laplacian and addOwnHalf.
+	fusable bool
 	// work holds μ, and then the gaps along the owned edges.
 	work []float64
 }
@@ -160,6 +162,7 @@ func newMailedSum(s *Setup, id, size int, step float64, rest *balance, factor fl
 
 func (z *mailedSum) adapt(s *Setup, step float64) {
 	z.step = step
+	z.fusable = vector.Integrate != nil && len(z.value) < 16 && z.running == nil && step == z.unit
 	if sums := z.running; sums != nil {
 		sums.leftOut = sums.leftOut[:0]
 		for k := range s.Neighbours {

@@ -1,6 +1,9 @@
 package solvers
 
-import "github.com/gnesim/gnesim/internal/stepsize"
+import (
+	"github.com/gnesim/gnesim/internal/stepsize"
+	"github.com/gnesim/gnesim/internal/vector"
+)
 
 var genoKeys = []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, false}, {stepsize.Rho, false}, {stepsize.Relax, false}}
 
@@ -55,8 +58,15 @@ func (d *genoDual) ascend(xTilde, x, aux []float64) {
 //	z_i = z̃ + η δ ρ Σ_{j > i} w_ij (λ_i − λ̂_j)
 //	μ_j += w_ij (λ̂_j − λ_i) for each neighbour j > i, when the write arrives
 func (d *genoDual) ascendWithZ(xTilde, x []float64, z *mailedSum) {
+	s := d.setup
+	if coupling := d.lambdaTilde; z.fusable && s.run.rowWeight == nil {
+		// These are the lines below in one call, which saves a tenth of a small game's step.
+		vector.Integrate(coupling, z.value, d.lambda, d.lambdaHat, s.Weights, z.received, z.additions, z.step, -d.rho, d.damping)
+		s.Local.Ascend(d.lambdaTilde, d.lambda, xTilde, x, coupling, d.epsilon)
+		return
+	}
 	z.collect()
-	z.laplacian(d.lLambda, d.lambda, d.lambdaHat, d.setup.Weights, d.setup.run.rowWeight)
+	z.laplacian(d.lLambda, d.lambda, d.lambdaHat, s.Weights, s.run.rowWeight)
 	d.ascend(xTilde, x, z.value)
 	z.addOwnHalf()
 }

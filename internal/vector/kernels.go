@@ -29,3 +29,14 @@ func Drain(dst []float64, others [][]float64) {
 func Combine(dst []float64, a float64, x []float64, b float64, y []float64, c float64, z []float64) {
 	combine(dst, a, x, b, y, c, z)
 }
+
+// Integrate is several kernels in one call, for vectors so short that the calls
+// are most of the cost. With k = len(received), it does
+//
+//	z̃ = z + step·Drain(received)
+//	owned = Scatter(own, others[k:], weights[k:], outs)
+//	dst = p·z̃ − q·(Laplacian(own, others[:k], weights) + owned)
+//	z = z̃ + step·owned
+//
+// It is nil unless it is faster than those lines and gives their bits.
+var Integrate func(dst, z, own []float64, others [][]float64, weights []float64, received, outs [][]float64, step, p, q float64)

@@ -24,3 +24,6 @@ func drain(dst []float64, others [][]float64)
 
 //go:noescape
 func combine(dst []float64, a float64, x []float64, b float64, y []float64, c float64, z []float64)
+
+//go:noescape
+func integrate(dst, z, own []float64, others [][]float64, weights []float64, received, outs [][]float64, step, p, q float64)

@@ -325,3 +325,64 @@ TEXT ·combine(SB), NOSPLIT, $0-120
 	STORE_NARROW(Y0, X0, DI)
 	FINISH
 	RET
+
+// integrate has only narrow blocks. R14 is received, R15 is z, and Y5 to Y7 hold
+// step, p and q. Y1 gathers the additions and then holds z̃; Y0 and Y2 are the
+// Laplacian's two parts.
+TEXT ·integrate(SB), NOSPLIT, $0-192
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ z_base+24(FP), R15
+	MOVQ own_base+48(FP), SI
+	MOVQ others_base+72(FP), R8
+	MOVQ weights_base+96(FP), R10
+	MOVQ received_base+120(FP), R14
+	VBROADCASTSD step+168(FP), Y5
+	VBROADCASTSD p+176(FP), Y6
+	VBROADCASTSD q+184(FP), Y7
+	VXORPD Y12, Y12, Y12
+	XORQ AX, AX
+narrow:
+	TESTQ CX, CX
+	JLE   done
+	MASK
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VMASKMOVPD (SI)(AX*1), Y14, Y4
+	MOVQ received_len+128(FP), R9
+	FOR_OTHERS(lowerLoop, lowerTest)
+	VBROADCASTSD (R10)(BX*8), Y8
+	MASKED_GAP
+	MOVQ (R14)(R12*8), R13
+	VMASKMOVPD (R13)(AX*1), Y14, Y9
+	VADDPD Y9, Y1, Y1
+	STORE_NARROW(Y12, X12, R13)
+	END_OTHERS(lowerLoop, lowerTest)
+	VMOVAPD Y0, Y2
+	VXORPD Y0, Y0, Y0
+	MOVQ others_len+80(FP), R9
+	MOVQ outs_base+144(FP), R11
+	JMP  higherTest
+higherLoop:
+	OTHER
+	MOVQ (R11), R13
+	ADDQ $24, R11
+	VBROADCASTSD (R10)(BX*8), Y8
+	MASKED_GAP
+	VMASKMOVPD (R13)(AX*1), Y14, Y10
+	VSUBPD Y9, Y10, Y10
+	STORE_NARROW(Y10, X10, R13)
+	END_OTHERS(higherLoop, higherTest)
+	VMASKMOVPD (R15)(AX*1), Y14, Y9
+	VMULPD Y5, Y1, Y1
+	VADDPD Y1, Y9, Y1
+	VADDPD Y0, Y2, Y2
+	VMULPD Y5, Y0, Y0
+	VADDPD Y0, Y1, Y0
+	STORE_NARROW(Y0, X0, R15)
+	VMULPD Y6, Y1, Y1
+	VMULPD Y7, Y2, Y2
+	VSUBPD Y2, Y1, Y1
+	STORE_NARROW(Y1, X1, DI)
+	FINISH
+	RET

@@ -111,3 +111,32 @@ func BenchmarkEstimateUpdate(b *testing.B) {
 		})
 	}
 }
+
+func TestIntegrateGivesTheBitsOfItsParts(t *testing.T) {
+	if Integrate == nil {
+		t.Skip("this build has no Integrate")
+	}
+	const count, step, p, q = 5, 0.3, -0.7, 1.9
+	for size := range 18 {
+		for k := range count {
+			// The last of the others serves as z.
+			fused, parts := newOperands(size, count), newOperands(size, count)
+			o := fused
+			Integrate(o.dst, o.others[count-1], o.own, o.others[:count-1], o.weights, o.outs[:k], o.outs[k:count-1], step, p, q)
+
+			o = parts
+			z, mu, owned := o.others[count-1], make([]float64, size), make([]float64, size)
+			Drain(mu, o.outs[:k])
+			Scatter(owned, o.own, o.others[k:count-1], o.weights[k:], o.outs[k:])
+			Laplacian(o.dst, o.own, o.others[:k], o.weights)
+			for r := range z {
+				z[r] += step * mu[r]
+				o.dst[r] = p*z[r] - q*(o.dst[r]+owned[r])
+				z[r] += step * owned[r]
+			}
+			if !slices.Equal(fused.memory, parts.memory) {
+				t.Errorf("it differs with %d received of size %d", k, size)
+			}
+		}
+	}
+}
