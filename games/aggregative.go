@@ -29,7 +29,11 @@ type Agent struct {
 
 // Build checks the description and returns the game, which shares no memory with it.
 func (g Aggregative) Build() (*Game, error) {
-	players := len(g.Players)
+	return g.build(len(g.Players), func(i int) *Agent { return &g.Players[i] })
+}
+
+// build takes the players one at a time, so that a large preset, whose players have no names, need not hold them all.
+func (g *Aggregative) build(players int, agent func(i int) *Agent) (*Game, error) {
 	if err := checkPlayerCount(players); err != nil {
 		return nil, err
 	}
@@ -38,7 +42,7 @@ func (g Aggregative) Build() (*Game, error) {
 		return nil, err
 	}
 	err = cmp.Or(
-		checkNames("players", players, func(i int) string { return g.Players[i].Name }),
+		checkNames("players", len(g.Players), func(i int) string { return g.Players[i].Name }),
 		model.reserve(players, players*len(g.Slots)),
 	)
 	if err != nil {
@@ -54,21 +58,22 @@ func (g Aggregative) Build() (*Game, error) {
 		}
 	}
 	names, costs := namesOf(g.Slots, slots), make([]aggregativeCost, players)
-	for i := range g.Players {
-		set, err := g.Players[i].addTo(model.game.Market, g.Slots)
-		if err != nil {
+	var set Set
+	for i := range players {
+		p := agent(i)
+		if set, err = p.addTo(model.game.Market, g.Slots, &set); err != nil {
 			return nil, input.Under(nth("players", i), err)
 		}
 		costs[i] = aggregativeCost{model: model, player: i}
 		model.game.Players[i] = Player{
-			Name: g.Players[i].Name, Variables: names, Offset: i * len(slots), Set: set, A: block, Cost: &costs[i],
+			Name: p.Name, Variables: names, Offset: i * len(slots), Set: set, A: block, Cost: &costs[i],
 		}
 	}
 	return model.game, nil
 }
 
 // addTo appends the agent's variables to the field, and returns its set.
-func (p *Agent) addTo(field *MarketField, slots []Market) (Set, error) {
+func (p *Agent) addTo(field *MarketField, slots []Market, previous *Set) (Set, error) {
 	err := cmp.Or(checkList("quadratic", p.Quadratic, len(slots), "slot"), checkList("linear", p.Linear, len(slots), "slot"))
 	if err != nil {
 		return Set{}, err
@@ -78,7 +83,7 @@ func (p *Agent) addTo(field *MarketField, slots []Market) (Set, error) {
 			return Set{}, err
 		}
 	}
-	return p.set(len(slots), 0)
+	return p.setAfter(previous, len(slots), 0)
 }
 
 type aggregativeCost struct {

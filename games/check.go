@@ -2,6 +2,7 @@ package games
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/input"
@@ -36,6 +37,18 @@ func spelledOut(list []float64, size int, fallback float64) []float64 {
 		full[a] = entryOf(list, a, fallback)
 	}
 	return full
+}
+
+// spelledLike is spelledOut, but returns model itself if that has the same entries.
+func spelledLike(model, list []float64, size int, fallback float64) []float64 {
+	same := len(model) == size
+	for a := 0; same && a < size; a++ {
+		same = math.Float64bits(model[a]) == math.Float64bits(entryOf(list, a, fallback))
+	}
+	if same {
+		return model
+	}
+	return spelledOut(list, size, fallback)
 }
 
 func checkNumber(key string, value float64) error {

@@ -37,7 +37,7 @@ func (m member) parseObjective() (t objectiveTexts, err error) {
 }
 
 func (b *formulaBuilder) compilePlayers() (err error) {
-	b.owners, b.players, b.game.Linear = b.graph.Owners(), make([]compiledPlayer, len(b.members)), &LinearField{}
+	b.players, b.game.Linear = make([]compiledPlayer, len(b.members)), &LinearField{}
 	b.acting = b.players
 	forecast := b.graph.NewForecast()
 	var texts objectiveTexts

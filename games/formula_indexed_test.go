@@ -320,11 +320,19 @@ func TestConstraintsBecomeRowsOfTheRightKind(t *testing.T) {
 func TestAKinkThatCannotBeSplitIsSmoothed(t *testing.T) {
 	for _, text := range []string{"abs(e[1]) >= 1", "sum(abs(e[i]) for i in 1..12) <= 1"} {
 		f := contest(12)
-		f.Constraints = []string{text}
+		f.Constraints, f.Players[0].Lower = []string{text}, nil
 		game, x := mustBuild(t, f), make([]float64, 12)
 		if len(game.Rows) != 1 || !game.Rows[0].Nonlinear || excesses(game.Smoothed(0.1), x)[0] == excesses(game, x)[0] {
 			t.Errorf("%s: the rows are %+v", text, game.Rows)
 		}
+	}
+}
+
+func TestBoundsSettleAKink(t *testing.T) {
+	f := contest(50)
+	f.Constraints = []string{"sum(abs(e[i]) for i in 1..N) + abs(e[1] - 1) <= 3"}
+	if game := mustBuild(t, f); len(game.Rows) != 2 || game.HasNonlinearRows() || game.Smoothed != nil {
+		t.Errorf("the rows are %+v", game.Rows)
 	}
 }
 

@@ -141,7 +141,8 @@ func (b *formulaBuilder) eachItem(scope expression.Scope, texts []*syntax.Text, 
 
 func (b *formulaBuilder) declarePlayer(m member, texts *playerTexts) (player Player, err error) {
 	var names variableNames
-	room := expression.Limit{Most: expression.MaxVariables - len(b.graph.Owners()), Things: "variables"}
+	player.Offset = len(b.graph.Owners())
+	room := expression.Limit{Most: expression.MaxVariables - player.Offset, Things: "variables"}
 	names.written, err = b.eachItem(m.scope, texts.variables, room, func(s expression.Scope, text *syntax.Text, item *syntax.Node, number int) error {
 		label, err := b.graph.DeclareVariable(s, text, item, len(b.members))
 		player.Variables, names.of = append(player.Variables, label), append(names.of, number)

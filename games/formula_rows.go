@@ -61,7 +61,7 @@ func (b *formulaBuilder) addCases(written *Written, c expression.Comparison, ind
 	}
 	cases := []expression.Node{c.Excess}
 	if !equality {
-		if cases, err = graph.Cases(c.Excess); err != nil {
+		if cases, err = graph.Cases(c.Excess, b.bounds); err != nil {
 			return err
 		}
 	}
@@ -88,6 +88,12 @@ func (b *formulaBuilder) addCases(written *Written, c expression.Comparison, ind
 	return nil
 }
 
+// bounds returns a range that holds a variable, also while its player is away and it is 0.
+func (b *formulaBuilder) bounds(variable int) (lower, upper float64) {
+	player := &b.game.Players[b.owners[variable]]
+	return min(player.Set.Lower[variable-player.Offset], 0), max(player.Set.Upper[variable-player.Offset], 0)
+}
+
 func sidesOf(tape *expression.Tape) func(x []float64) (left, right float64) {
 	return func(x []float64) (left, right float64) {
 		var sides [2]float64
@@ -98,6 +104,7 @@ func sidesOf(tape *expression.Tape) func(x []float64) (left, right float64) {
 
 // readShared reads the shared constraints, and makes the game of the players.
 func (b *formulaBuilder) readShared(players []Player, sources []string) (err error) {
+	b.game, b.owners = &Game{Players: players}, b.graph.Owners()
 	var rows []Row
 	var entries []Entry
 	add := func(written *Written, row Row, excess expression.Node) error {

@@ -39,6 +39,11 @@ type LocalRows struct {
 // set checks the keys and returns the set of a player with size variables.
 // Error keys are relative to the player.
 func (l *Local) set(size int, defaultLower float64) (Set, error) {
+	return l.setAfter(&Set{}, size, defaultLower)
+}
+
+// setAfter is set, but shares each list of bounds that equals the previous player's.
+func (l *Local) setAfter(previous *Set, size int, defaultLower float64) (Set, error) {
 	err := cmp.Or(
 		checkLength("lower", l.Lower, size, "variable"),
 		checkLength("upper", l.Upper, size, "variable"),
@@ -47,7 +52,7 @@ func (l *Local) set(size int, defaultLower float64) (Set, error) {
 	if err != nil {
 		return Set{}, err
 	}
-	set := Set{Lower: spelledOut(l.Lower, size, defaultLower), Upper: spelledOut(l.Upper, size, math.Inf(1))}
+	set := Set{Lower: spelledLike(previous.Lower, l.Lower, size, defaultLower), Upper: spelledLike(previous.Upper, l.Upper, size, math.Inf(1))}
 	if err := l.checkBounds(&set); err != nil {
 		return Set{}, err
 	}
@@ -111,6 +116,9 @@ func (b *Budget) addTo(set *Set) error {
 }
 
 func (r *LocalRows) addTo(set *Set) error {
+	if len(r.A)+len(r.B)+len(r.Aeq)+len(r.Beq) == 0 {
+		return nil
+	}
 	size := len(set.Lower)
 	if err := cmp.Or(checkLocalRows("A", "b", r.A, r.B, size), checkLocalRows("Aeq", "beq", r.Aeq, r.Beq, size)); err != nil {
 		return err
@@ -122,7 +130,7 @@ func (r *LocalRows) addTo(set *Set) error {
 		bound := entryOf(r.Beq, k, 0)
 		set.Constraints = append(set.Constraints, LocalConstraint{slices.Clone(row), bound, bound})
 	}
-	if len(r.A)+len(r.Aeq) > 0 && set.isEmpty() {
+	if set.isEmpty() {
 		return input.Errorf("", "the local set is empty: no point meets these rows together with the player's bounds and budget")
 	}
 	return nil

@@ -101,7 +101,7 @@ func (p Preset) Build() (*Game, error) {
 	}
 	random := stream.New(p.Seed, stream.Instance, 0)
 	if source.firms == nil {
-		return drawCharging(&p, random).Build()
+		return drawCharging(&p, random)
 	}
 	resized := p.Players != source.players || p.Markets != source.markets
 	return source.firms.draw(&p, source, resized, random).Build()

@@ -120,25 +120,31 @@ func (d *industry) freeSupply(firms float64) float64 {
 // chargingCapacity is the capacity for the paper's fleet in each twelfth of the day.
 var chargingCapacity = [...]float64{0.4, 0.4, 0.4, 1, 1, 1, 1, 1, 1, 1, 0.4, 0.4}
 
-func drawCharging(p *Preset, random *rand.Rand) Aggregative {
+func drawCharging(p *Preset, random *rand.Rand) (*Game, error) {
 	const rate, price, paperFleet = 0.25, 4.5, 10
-	game := Aggregative{Slots: make([]Market, p.Markets), Players: make([]Agent, p.Players), Equality: p.Equality, Noise: p.Noise}
-	linear, upper, mostSupply := []float64{4}, make([]float64, p.Players*p.Markets), make([]float64, p.Markets)
-	for i := range game.Players {
-		own := upper[i*p.Markets:][:p.Markets]
-		for slot := range own {
-			own[slot] = rate * float64(random.IntN(2))
-			mostSupply[slot] += own[slot]
+	game := Aggregative{Slots: make([]Market, p.Markets), Equality: p.Equality, Noise: p.Noise}
+	// plugged is 1 where a vehicle can charge in a slot.
+	plugged, mostSupply := make([]uint8, p.Players*p.Markets), make([]float64, p.Markets)
+	for i := range p.Players {
+		for slot := range p.Markets {
+			draw := random.IntN(2)
+			plugged[i*p.Markets+slot] = uint8(draw)
+			mostSupply[slot] += rate * float64(draw)
 		}
-		game.Players[i] = Agent{Local: Local{Upper: own}, Linear: linear}
 	}
 	for slot := range game.Slots {
 		if mostSupply[slot] == 0 {
-			game.Players[random.IntN(p.Players)].Upper[slot], mostSupply[slot] = rate, rate
+			plugged[random.IntN(p.Players)*p.Markets+slot], mostSupply[slot] = 1, rate
 		}
 		twelfth := (2*slot + 1) * len(chargingCapacity) / (2 * p.Markets)
 		capacity := chargingCapacity[twelfth] * (float64(p.Players) / paperFleet)
 		game.Slots[slot] = Market{Price: price, Slope: span{1, 2}.draw(random), Capacity: p.capacity(capacity, mostSupply[slot])}
 	}
-	return game
+	vehicle := &Agent{Local: Local{Upper: make([]float64, p.Markets)}, Linear: []float64{4}}
+	return game.build(p.Players, func(i int) *Agent {
+		for slot := range vehicle.Upper {
+			vehicle.Upper[slot] = rate * float64(plugged[i*p.Markets+slot])
+		}
+		return vehicle
+	})
 }

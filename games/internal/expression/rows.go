@@ -8,10 +8,14 @@ import (
 // maxCases bounds the cases of a constraint that adds several kinks, whose cases multiply.
 const maxCases = 1024
 
+// Bounds gives the range of a variable.
+type Bounds func(variable int) (lower, upper float64)
+
 // Cases returns expressions whose largest is n, with fewer kinks: each max that n
 // adds is replaced by its arguments in turn. If there would be too many, n is the only one.
-func (g *Graph) Cases(n Node) ([]Node, error) {
-	cases := g.cases(n)
+// An argument is left out if the bounds of the variables keep it below the other.
+func (g *Graph) Cases(n Node, bounds Bounds) ([]Node, error) {
+	cases := g.cases(g.spelledOut(n, hasKink), bounds)
 	if cases == nil {
 		return []Node{n}, g.err
 	}
@@ -23,7 +27,7 @@ func (g *Graph) Cases(n Node) ([]Node, error) {
 	}), g.err
 }
 
-func (g *Graph) cases(n Node) []Node {
+func (g *Graph) cases(n Node, bounds Bounds) []Node {
 	offset, terms := g.asSum(n)
 	isAddedMax := func(t term) bool { return g.nodes[t.node].op == opMax && t.coefficient > 0 }
 	if !slices.ContainsFunc(terms, isAddedMax) {
@@ -35,8 +39,8 @@ func (g *Graph) cases(n Node) []Node {
 			continue
 		}
 		var branches, product []Node
-		for _, argument := range [...]Node{g.nodes[t.node].a, g.nodes[t.node].b} {
-			inner := g.cases(g.scale(t.coefficient, argument))
+		for _, argument := range g.possiblyLargest(g.nodes[t.node].a, g.nodes[t.node].b, bounds) {
+			inner := g.cases(g.scale(t.coefficient, argument), bounds)
 			if branches = append(branches, inner...); inner == nil || !g.spend(len(inner)) {
 				return nil
 			}
@@ -52,6 +56,23 @@ func (g *Graph) cases(n Node) []Node {
 		cases = product
 	}
 	return cases
+}
+
+// possiblyLargest returns a and b, or just one that is never below the other.
+func (g *Graph) possiblyLargest(a, b Node, bounds Bounds) []Node {
+	var least, most float64
+	constant, isAffine := g.Affine(g.difference(a, b), func(variable int, coefficient float64) {
+		lower, upper := bounds(variable)
+		least += min(coefficient*lower, coefficient*upper)
+		most += max(coefficient*lower, coefficient*upper)
+	})
+	switch {
+	case isAffine && constant+least >= 0:
+		return []Node{a}
+	case isAffine && constant+most <= 0:
+		return []Node{b}
+	}
+	return []Node{a, b}
 }
 
 // SplitConstant returns the constant term of n, and the rest.
@@ -74,14 +95,7 @@ func (g *Graph) Separate(row Node, linear func(variable int, coefficient float64
 	if constant, isAffine := g.Affine(row, linear); isAffine {
 		return constant, nil, false, nil
 	}
-	constant, terms := g.asSum(row)
-	terms = slices.Clone(terms)
-	for k, t := range terms {
-		if leaf := &g.nodes[t.node]; leaf.op == opShared {
-			terms[k].node = g.sums[leaf.a].whole
-		}
-	}
-	constant, terms = g.asSum(g.sum(constant, terms...))
+	constant, terms := g.asSum(g.spelledOut(row, 0))
 	wholes, shares := map[int][]term{}, map[int][]term{}
 	for _, t := range terms {
 		if leaf := &g.nodes[t.node]; leaf.op == opVariable {
@@ -101,4 +115,16 @@ func (g *Graph) Separate(row Node, linear func(variable int, coefficient float64
 		parts = append(parts, Part{Player: i, Whole: g.sum(0, wholes[i]...), Share: g.sum(0, shares[i]...)})
 	}
 	return constant, parts, coupled, g.err
+}
+
+// spelledOut returns n with their terms in place of the shared sums that it adds and that have the given traits.
+func (g *Graph) spelledOut(n Node, wanted traits) Node {
+	offset, terms := g.asSum(n)
+	terms = slices.Clone(terms)
+	for k, t := range terms {
+		if leaf := &g.nodes[t.node]; leaf.op == opShared && leaf.traits&wanted == wanted {
+			terms[k].node = g.sums[leaf.a].whole
+		}
+	}
+	return g.sum(offset, terms...)
 }
