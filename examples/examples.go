@@ -18,12 +18,14 @@ import (
 	"github.com/gnesim/gnesim/internal/input"
 )
 
-//go:embed *.yaml */*.yaml */*.csv
+//go:embed *.yaml */*.yaml */*.csv */*.star
 var files embed.FS
 
 const (
 	starter   = "starter"
 	extension = ".yaml"
+	// rules is the folder of the examples that run a rule file.
+	rules = "rules"
 )
 
 // Example is one bundled scenario.
@@ -49,19 +51,21 @@ func List() []Example {
 	return list
 }
 
-func find(name string) (string, bool) {
+// find takes a name with or without its folder. A built-in solver's example goes before the rule of the same name.
+func find(name string) (found string, ok bool) {
 	name = strings.TrimSuffix(name, extension)
 	for _, example := range List() {
-		if strings.EqualFold(example.Name, name) || strings.EqualFold(path.Base(example.Name), name) {
-			return example.Name, true
+		matches := strings.EqualFold(example.Name, name) || strings.EqualFold(path.Base(example.Name), name)
+		if matches && (found == "" || path.Dir(found) == rules) {
+			found = example.Name
 		}
 	}
-	return "", false
+	return found, found != ""
 }
 
-var dataFile = regexp.MustCompile(`[\w/-]+\.csv`)
+var dataFile = regexp.MustCompile(`[\w/-]+\.(csv|star)`)
 
-// Write stores an example at a path, and the data files that it names beside
+// Write stores an example at a path, and the data and rule files that it names beside
 // it. It returns the paths written, the scenario's first. An empty name is the
 // commented starter, and an empty target a file in the working folder. It
 // writes nothing if that would replace a file.
@@ -89,17 +93,37 @@ func Write(name, target string) ([]string, error) {
 			paths, contents = append(paths, beside), append(contents, content)
 		}
 	}
+	if err := createAll(paths, contents); err != nil {
+		return nil, err
+	}
+	return paths, nil
+}
+
+// WriteRule stores a commented rule file at a path, unless that would replace a file.
+func WriteRule(target string) error {
+	if filepath.Ext(target) != ".star" {
+		return input.Errorf("--rule", "name the file to write, ending in .star, not %s", input.Quote(target))
+	}
+	text, err := files.ReadFile(rules + "/template.star")
+	if err != nil {
+		return err
+	}
+	return createAll([]string{target}, [][]byte{text})
+}
+
+// createAll writes nothing if one of the files exists.
+func createAll(paths []string, contents [][]byte) error {
 	for _, path := range paths {
 		if _, err := os.Lstat(path); err == nil {
-			return nil, &input.Error{File: path, Cause: errors.New("exists, and gnesim overwrites nothing; name another FILE")}
+			return &input.Error{File: path, Cause: errors.New("exists, and gnesim overwrites nothing; name another FILE")}
 		}
 	}
 	for k, path := range paths {
 		if err := create(path, contents[k]); err != nil {
-			return nil, input.Under("", err)
+			return input.Under("", err)
 		}
 	}
-	return paths, nil
+	return nil
 }
 
 func create(path string, content []byte) error {

@@ -4,7 +4,8 @@
 #   gnesim run FILE      lets the players find the equilibrium
 #   gnesim solve FILE    finds it centrally
 #
-# Only `game` is required. `gnesim init --list` shows other kinds of game.
+# Only `game` is required. `gnesim init --list` shows other kinds of game, and
+# `gnesim init --example batteries` one with indices, sums and a family of players.
 version: 1
 seed: 1                    # drives every random draw
 
@@ -17,7 +18,7 @@ game:
     - {name: North, variables: [north], lower: 0, upper: 10, cost: "0.4*north^2 + north - price*north"}
     - {name: Middle, variables: [middle], lower: 0, upper: 10, cost: "0.2*middle^2 + 2*middle - price*middle"}
     - {name: South, variables: [south], lower: 0, upper: 10, cost: "0.6*south^2 + south - price*south"}
-  constraints:             # shared and affine, with <=, >= or ==
+  constraints:             # shared, with <=, >= or ==; a player may have its own too
     - total <= 9
 
 graph: {type: competition} # who talks to whom: also complete, ring, path, star, grid, random, regular, edges
