@@ -6,19 +6,19 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
-	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/metrics"
 )
 
 // The limits of a run that has a target and sets none itself.
 const (
-	// defaultTurns counts rounds, or activations of the slowest player.
-	defaultTurns    = 1_000_000
+	// defaultRounds counts rounds, or activations of the slowest player.
+	defaultRounds   = 1_000_000
 	defaultWallTime = 10 * time.Minute
 )
+
+// defaultAccuracy is the stop.accuracy of a run without noise and without a stop block.
+const defaultAccuracy = 1e-4
 
 // goal is a scenario's stop block with its defaults filled in.
 type goal struct {
@@ -29,8 +29,9 @@ type goal struct {
 	leastGap int64
 }
 
-// newGoal takes the players' shares of the activations, which size the default
-// step limit. They are nil under a barrier.
+// newGoal takes the assessment of the game at the run's end, and the players'
+// shares of the activations, which size the default step limit. They are nil
+// under a barrier.
 func newGoal(s *scenario.Scenario, a *assessment, shares []float64) (goal, []string) {
 	g := goal{Stop: s.Stop, round: 1}
 	if !s.Synchronous() {
@@ -44,31 +45,51 @@ func newGoal(s *scenario.Scenario, a *assessment, shares []float64) (goal, []str
 	}
 
 	var notices []string
-	distance, residual, residualAlone := defaultTargets(s)
-	limited := g.HasMaxSteps || g.MaxTime > 0 || g.MaxSimulatedTime > 0
-	switch {
-	case !g.hasTarget() && !limited && a.unique():
-		g.Distance, g.Residual, g.All = distance, residual, true
-		if s.Game.Smoothed != nil {
-			// Beside a kink, a subgradient does not fall with the distance.
-			g.Residual, g.All = 0, false
-		}
-	case !g.hasTarget() && !limited:
-		g.Residual = residualAlone
-	case g.Distance > 0 && a.solution == nil:
-		if g.Residual == 0 {
-			g.Residual = min(g.Distance, residualAlone)
-		}
-		g.Distance = 0
+	if limited := g.HasMaxSteps || g.MaxTime > 0 || g.MaxSimulatedTime > 0; g.hasTarget() || g.Accuracy > 0 || !limited {
+		g.Stop = targetsFor(s, a)
+	}
+	if s.Stop.Distance > 0 && g.Distance == 0 {
 		notices = append(notices, fmt.Sprintf("stop.distance needs a reference solution; the target is a residual of %g instead", g.Residual))
 	}
 	if !g.HasMaxSteps && g.MaxTime == 0 && (g.MaxSimulatedTime == 0 || s.Schedule.Clock == nil) {
-		g.MaxSteps, g.HasMaxSteps, g.MaxTime = defaultTurns, true, defaultWallTime
+		g.MaxSteps, g.HasMaxSteps, g.MaxTime = defaultRounds, true, defaultWallTime
 		if shares != nil {
-			g.MaxSteps *= int64(min(math.Round(1/slices.Min(shares)), math.MaxInt64/defaultTurns/2))
+			g.MaxSteps *= int64(min(math.Round(1/slices.Min(shares)), math.MaxInt64/defaultRounds/4))
+		}
+		if len(s.Changes) > 0 && s.Schedule.Clock == nil {
+			g.MaxSteps += int64(min(s.Changes[len(s.Changes)-1].At, math.MaxInt64/4))
 		}
 	}
 	return g, notices
+}
+
+// targetsFor returns the scenario's stop block with targets that can be
+// measured in the assessed game: the user's, or else the defaults.
+func targetsFor(s *scenario.Scenario, a *assessment) scenario.Stop {
+	stop := s.Stop
+	distance, residual, residualAlone := defaultTargets(s)
+	if stop.Distance > 0 || stop.Residual > 0 {
+		if stop.Distance > 0 && a.solution == nil {
+			if stop.Residual == 0 {
+				stop.Residual = min(stop.Distance, residualAlone)
+			}
+			stop.Distance = 0
+		}
+		return stop
+	}
+	switch {
+	case !a.unique():
+		stop.Residual = residualAlone
+	case s.Game.Smoothed != nil:
+		// Beside a kink, a subgradient does not fall with the distance.
+		stop.Distance = distance
+	default:
+		stop.Distance, stop.Residual, stop.All = distance, residual, true
+	}
+	if stop.Accuracy == 0 && !s.Game.Noisy {
+		stop.Accuracy = defaultAccuracy
+	}
+	return stop
 }
 
 // defaultTargets returns the distance and the residual that must both be met,
@@ -87,73 +108,21 @@ func defaultTargets(s *scenario.Scenario) (distance, residual, residualAlone flo
 
 func (g *goal) hasTarget() bool { return g.Distance > 0 || g.Residual > 0 }
 
-func (g *goal) met(s *metrics.Sample) bool {
-	near, settled := g.Distance > 0 && s.Distance <= g.Distance, g.Residual > 0 && s.Residual <= g.Residual
-	if g.All && g.Distance > 0 && g.Residual > 0 {
+// meets tests the distance and the residual of a sample against their targets.
+func meets(s *metrics.Sample, target *scenario.Stop) bool {
+	near, settled := target.Distance > 0 && s.Distance <= target.Distance, target.Residual > 0 && s.Residual <= target.Residual
+	if target.All && target.Distance > 0 && target.Residual > 0 {
 		return near && settled
 	}
 	return near || settled
 }
 
-// next returns the step of the grid after one: a round later, or 4% later if that is more.
-func (g *goal) next(step int64) int64 {
-	next := step + max(g.leastGap, step/25)
+// next returns the step of the grid after one: a round later, or 4% of the
+// steps since the last change later if that is more.
+func (g *goal) next(step, lastChange int64) int64 {
+	next := step + max(g.leastGap, (step-lastChange)/25)
 	if g.HasMaxSteps {
 		return min(next, g.MaxSteps)
 	}
 	return next
-}
-
-// bounds are the sizes beyond which decisions or multipliers have diverged:
-// far above anything in the game, in its own units.
-type bounds struct{ x, multiplier float64 }
-
-func newBounds(game *games.Game, start []float64, a *assessment) bounds {
-	const factor, ceiling = 1e12, 1e100
-	if a.solution == nil {
-		return bounds{ceiling, ceiling}
-	}
-	largest := func(v []float64) float64 { return floats.Norm(v, math.Inf(1)) }
-	field, gradient := game.NewField(), make([]float64, len(start))
-	pull := 0.0
-	for _, x := range [][]float64{start, a.solution.X} {
-		field(gradient, x)
-		pull = max(pull, largest(gradient))
-	}
-	// The price at which the weakest entry of A would balance that pull.
-	price := largest(a.solution.Multipliers)
-	for i := range game.Players {
-		for _, entry := range game.Players[i].A {
-			price = max(price, pull/math.Abs(entry.Value))
-		}
-	}
-	above := func(size float64) float64 {
-		if size > 0 && !math.IsInf(size*factor, 1) {
-			return size * factor
-		}
-		return ceiling
-	}
-	return bounds{x: above(max(largest(start), largest(a.solution.X))), multiplier: above(price)}
-}
-
-func (b bounds) passed(frame *metrics.Frame) bool {
-	if outside(frame.X, b.x) {
-		return true
-	}
-	for _, multiplier := range frame.Multipliers {
-		if outside(multiplier, b.multiplier) {
-			return true
-		}
-	}
-	// An estimate can blow up while bounds keep every decision finite.
-	return math.IsInf(frame.EstimateSpread, 0) || frame.EstimateSpread > b.x*float64(len(frame.X))
-}
-
-func outside(v []float64, bound float64) bool {
-	for _, value := range v {
-		if !(math.Abs(value) <= bound) {
-			return true
-		}
-	}
-	return false
 }

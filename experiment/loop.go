@@ -3,17 +3,16 @@ package experiment
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/gnesim/gnesim/actors"
-	"github.com/gnesim/gnesim/games/reference"
+	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/metrics"
 )
 
 const (
-	// stride is about how long the engine runs between two looks at the context.
-	stride = 50 * time.Millisecond
+	// lookInterval is about how long the engine runs between two looks at the context.
+	lookInterval = 50 * time.Millisecond
 	// frameInterval is the wall time between frames off the grid.
 	frameInterval = 100 * time.Millisecond
 	// grace is how long a step may go on after the run should have ended.
@@ -22,12 +21,14 @@ const (
 
 var errOutOfTime = errors.New("stop.max_time was reached")
 
-// loop advances an engine along the grid of steps, and decides when to stop.
-// Only frames on the grid decide, so watching or pacing changes no result.
+// loop advances an engine along the grid of steps. Only frames on the grid
+// decide when it stops, so watching, recording or pacing changes no result.
 type loop struct {
 	*trial
-	engine    actors.Engine
+	engine    actors.Adjustable
 	observers []metrics.Observer
+	// trajectory is nil if the run is not stored.
+	trajectory *trajectoryStore
 	// pace is the most steps per second, or 0.
 	pace float64
 
@@ -37,27 +38,27 @@ type loop struct {
 	// frame is the latest measurement, and stored the most numbers that a player keeps.
 	frame  *metrics.Frame
 	stored int
+	// entryError is the latest value that was tested against stop.accuracy.
+	entryError float64
+
+	// phase is the one in force, and changes has an entry for each change made.
+	phase   *phase
+	changes []ChangeOutcome
+	// These average the distance since the last change and since the first.
+	phaseDistance, runDistance mean
 
 	began time.Time
 	// nextFrame is when watchers are next due a frame.
 	nextFrame time.Time
-	// done counts the steps taken, and chunk is how many fit in a stride.
+	// done counts the steps taken, and chunk is how many fit in a lookInterval.
 	done, chunk int64
 }
 
-// ending is how a run ended, and why in words.
-type ending struct {
-	status metrics.Status
-	reason string
-	// err is the cause of a failure.
-	err error
-}
-
-func failed(err error) ending { return ending{status: metrics.Failed, reason: err.Error(), err: err} }
-
 func (l *loop) run(ctx context.Context) ending {
-	l.meter = metrics.NewMeter(l.Game, l.Solver.Method, l.assessment.x())
-	l.bounds, l.chunk = newBounds(l.Game, l.Start, l.assessment), l.goal.round
+	l.phase, l.meter = &l.phases[0], metrics.NewMeter(l.Game, l.Solver.Method, l.assessment.x())
+	l.bounds, l.chunk = newBounds(l.Start, l.assessment), l.goal.round
+	l.snapshot.WithLinks = len(l.observers) > 0
+	l.engine.HoldAt(l.control.next())
 	l.began = time.Now()
 	if l.goal.MaxTime > 0 {
 		var cancel context.CancelFunc
@@ -66,25 +67,44 @@ func (l *loop) run(ctx context.Context) ending {
 	}
 	defer l.haltAfter(ctx)()
 
-	for target := int64(0); ; target = l.goal.next(target) {
-		err := l.advanceTo(ctx, target)
-		if err != nil && !errors.Is(err, ctx.Err()) {
-			// The players' state is lost; the last frame is the result.
-			return l.abandon(ctx, err)
+	for target := int64(0); ; target = l.goal.next(target, l.lastChange()) {
+		if step, due := l.changeBy(target); due {
+			target = step
 		}
-		if err := l.measure(true); err != nil {
-			return l.abandon(ctx, err)
-		}
-		if l.bounds.passed(l.frame) {
-			return ending{status: metrics.Diverged, reason: l.divergenceHint()}
-		}
-		if err != nil {
-			return l.cutShort(ctx)
-		}
-		if end, over := l.judge(ctx); over {
+		if end, over := l.reach(ctx, target); over {
 			return end
 		}
 	}
+}
+
+// reach takes the run to a point of the grid, and tells whether it ends there.
+func (l *loop) reach(ctx context.Context, target int64) (ending, bool) {
+	err := l.advanceTo(ctx, target)
+	if err != nil && !errors.Is(err, ctx.Err()) {
+		// The players' state is lost; the last frame is the result.
+		return l.abandon(ctx, err), true
+	}
+	if err := l.measure(true); err != nil {
+		return l.abandon(ctx, err), true
+	}
+	if l.bounds.passed(l.frame) {
+		return ending{status: metrics.Diverged, reason: "the iterates grew without bound: " + l.remedy()}, true
+	}
+	if err != nil {
+		return l.cutShort(ctx), true
+	}
+	if err := l.track(ctx); err != nil {
+		return l.undecided(ctx, err), true
+	}
+	if _, due := l.changeBy(l.done); due {
+		if err := l.applyChanges(); err != nil {
+			return l.abandon(ctx, err), true
+		}
+		if err := l.track(ctx); err != nil {
+			return l.undecided(ctx, err), true
+		}
+	}
+	return l.judge(ctx)
 }
 
 // haltAfter tells the players to give up their step if the context ended a while ago.
@@ -103,35 +123,80 @@ func (l *loop) advanceTo(ctx context.Context, target int64) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := l.serveWatchers(); err != nil {
+		if err := l.betweenSteps(); err != nil {
 			return err
 		}
-		steps := min(target-l.done, l.chunk)
-		if l.pace > 0 {
-			steps = min(steps, max(1, int64(min(l.pace*stride.Seconds(), float64(steps)))))
-			if err := l.keepPace(ctx, l.done+steps); err != nil {
-				return err
-			}
-		}
-		start := time.Now()
-		if err := l.engine.Advance(ctx, steps); err != nil {
+		if err := l.advance(ctx, min(target, l.control.next(), l.trajectory.next())-l.done); err != nil {
 			return err
-		}
-		l.done += steps
-		if took := time.Since(start); took > 2*stride {
-			l.chunk = max(1, steps/2)
-		} else if took < stride/2 && steps == l.chunk {
-			l.chunk *= 2
 		}
 	}
 	return nil
 }
 
-func (l *loop) serveWatchers() error {
-	if len(l.observers) == 0 || l.frame.Steps == l.done || time.Now().Before(l.nextFrame) {
-		return nil
+// betweenSteps does what is due before the next step, off the grid too.
+func (l *loop) betweenSteps() error {
+	if l.trajectory.next() <= l.done {
+		if err := l.engine.Snapshot(&l.snapshot); err != nil {
+			return err
+		}
+		if err := l.trajectory.add(&l.snapshot); err != nil {
+			return err
+		}
 	}
-	return l.measure(false)
+	watched := len(l.observers) > 0 && !time.Now().Before(l.nextFrame)
+	if l.frame.Steps != l.done && (watched || l.control.next() <= l.done) {
+		if err := l.measure(false); err != nil {
+			return err
+		}
+	}
+	for l.control.next() <= l.done {
+		if err := l.setSteps(l.control.revise(l.done, l.point())); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// point returns where the players stand in the latest frame.
+func (l *loop) point() stepsize.Point {
+	at := stepsize.Point{X: l.frame.X, Multipliers: l.meter.Prices()}
+	for i := range l.snapshot.Players {
+		at.Own = append(at.Own, l.snapshot.Players[i].Own...)
+	}
+	return at
+}
+
+// setSteps follows a call of the step control, which may have changed the steps.
+func (l *loop) setSteps(changed bool) error {
+	if changed {
+		if err := l.engine.SetSteps(l.control.current); err != nil {
+			return err
+		}
+	}
+	l.engine.HoldAt(l.control.next())
+	return nil
+}
+
+// advance takes at most so many steps, and about a lookInterval of wall time.
+func (l *loop) advance(ctx context.Context, steps int64) error {
+	steps = min(steps, l.chunk)
+	if l.pace > 0 {
+		steps = min(steps, max(1, int64(min(l.pace*lookInterval.Seconds(), float64(steps)))))
+		if err := l.keepPace(ctx, l.done+steps); err != nil {
+			return err
+		}
+	}
+	start := time.Now()
+	if err := l.engine.Advance(ctx, steps); err != nil {
+		return err
+	}
+	l.done += steps
+	if took := time.Since(start); took > 2*lookInterval {
+		l.chunk = max(1, steps/2)
+	} else if took < lookInterval/2 && steps == l.chunk {
+		l.chunk *= 2
+	}
+	return nil
 }
 
 // keepPace waits until a step is due.
@@ -180,92 +245,4 @@ func (l *loop) abandon(ctx context.Context, err error) ending {
 		return l.cutShort(ctx)
 	}
 	return failed(err)
-}
-
-func (l *loop) cutShort(ctx context.Context) ending {
-	if errors.Is(context.Cause(ctx), errOutOfTime) {
-		return l.limit(fmt.Sprintf("stop.max_time (%v)", l.goal.MaxTime))
-	}
-	return ending{status: metrics.Interrupted, reason: "the run was interrupted; this is its state so far"}
-}
-
-func (l *loop) limit(which string) ending {
-	if !l.goal.hasTarget() {
-		return ending{status: metrics.Completed}
-	}
-	reason := "the target was not met within " + which + ": raise that limit"
-	if l.stalled() {
-		reason = "the target was not met within " + which + ", and the run has stopped improving: " + l.remedy()
-	}
-	return ending{status: metrics.Limit, reason: reason}
-}
-
-// stalled tells that the second half of the run brought the residual no lower.
-func (l *loop) stalled() bool {
-	samples := l.trace.Samples()
-	for _, sample := range samples {
-		if sample.Steps >= 100*l.goal.round && sample.Steps <= l.frame.Steps/2 && sample.Residual <= l.frame.Residual {
-			return true
-		}
-	}
-	return false
-}
-
-// judge decides, at a step of the grid, whether the run is over.
-func (l *loop) judge(ctx context.Context) (ending, bool) {
-	if l.goal.met(&l.frame.Sample) {
-		if end, over := l.confirm(ctx); over {
-			return end, true
-		}
-	}
-	switch {
-	case l.goal.HasMaxSteps && l.done >= l.goal.MaxSteps:
-		return l.limit(fmt.Sprintf("stop.max_steps (%d)", l.goal.MaxSteps)), true
-	case l.goal.MaxSimulatedTime > 0 && l.frame.SimulatedSeconds >= l.goal.MaxSimulatedTime:
-		return l.limit(fmt.Sprintf("stop.max_simulated_time (%g s)", l.goal.MaxSimulatedTime)), true
-	}
-	return ending{}, false
-}
-
-// confirm makes sure that a point which meets the target is an equilibrium.
-// Where a cost may be nonconvex, the KKT conditions also hold at its maximum.
-func (l *loop) confirm(ctx context.Context) (ending, bool) {
-	converged := ending{status: metrics.Converged}
-	if l.assessment.convex() {
-		return converged, true
-	}
-	x := l.frame.X
-	// The check needs an exact point, and a run may stop at a loose target near the reference.
-	if l.frame.Distance <= max(l.goal.Distance, 100*l.goal.Residual) {
-		x = l.assessment.x()
-	}
-	genuine, err := reference.IsEquilibrium(ctx, l.Game, x)
-	const stuck = 1e-12
-	switch {
-	case ctx.Err() != nil:
-		return l.cutShort(ctx), true
-	case err != nil:
-		return failed(err), true
-	case genuine:
-		return converged, true
-	case l.frame.Residual <= stuck || &x[0] != &l.frame.X[0]:
-		return ending{status: metrics.Limit, reason: "the run settled at a stationary point that is not an equilibrium: " +
-			"a player's cost is not convex, and it gains by moving far (see --verify); try another start"}, true
-	}
-	return ending{}, false
-}
-
-func (l *loop) divergenceHint() string { return "the iterates grew without bound: " + l.remedy() }
-
-func (l *loop) remedy() string {
-	switch {
-	case !l.assessment.unique():
-		return "the game is not strongly monotone, so it may have no equilibrium that these solvers can find"
-	case len(l.Solver.Given) > 0:
-		return "lower solver.steps (primal, dual or relax), or try solver.steps=auto"
-	case l.Game.Noisy && l.Solver.Batch != nil:
-		return "let solver.batch grow, as its default does"
-	default:
-		return "lower a step, as with --set solver.steps.primal=VALUE, or try solver.name=sd-geno"
-	}
 }

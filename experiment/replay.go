@@ -11,9 +11,9 @@ import (
 	"slices"
 
 	"github.com/gnesim/gnesim/delays"
-	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/recording"
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
+	"github.com/gnesim/gnesim/internal/arithmetic"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
 )
@@ -36,6 +36,9 @@ func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if stored.format == 1 {
+		setReleasedArithmetic(&built.Solver, true)
+	}
 	built.Stop.MaxSteps, built.Stop.HasMaxSteps = stored.Steps, true
 	t, err := prepare(ctx, built, assessAfresh)
 	if err != nil {
@@ -43,6 +46,10 @@ func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
 	}
 	// Notices about the now explicit steps would mislead.
 	t.notices = slices.Clone(stored.Notices)
+	difference := arithmetic.Difference(stored.Arithmetic)
+	if difference != "" {
+		t.notices = append(t.notices, "the stored run (there) rounded unlike this process (here), so the last bits may differ: "+difference)
+	}
 
 	path := filepath.Join(dir, scheduleFile)
 	if _, missing := os.Stat(path); missing == nil || Engine(stored.Engine).is(Live) && !t.Synchronous() {
@@ -54,9 +61,20 @@ func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
 	}
 	result, err := t.run(ctx, options)
 	if err == nil && result.Status != metrics.Interrupted && !sameState(result, stored) {
-		err = fmt.Errorf("the replay does not end in the state of %s: a file was changed, or this is another kind of processor", filepath.Join(dir, resultFile))
+		err = fmt.Errorf("the replay does not end in the state of %s: %s", filepath.Join(dir, resultFile), whyDifferent(stored, difference))
 	}
 	return result, err
+}
+
+func whyDifferent(stored *Result, difference string) string {
+	switch {
+	case difference != "":
+		return "the stored run (there) rounded unlike this process (here): " + difference
+	case stored.Arithmetic == "":
+		return "a file was changed, or the run rounded differently, which format 1 does not record; this process has " + arithmetic.Describe()
+	default:
+		return "both round alike, so a file or the solver was changed"
+	}
 }
 
 func loadResolved(dir string) (*scenario.Scenario, error) {
@@ -70,13 +88,13 @@ func loadResolved(dir string) (*scenario.Scenario, error) {
 // followRecording checks a whole schedule, and makes the trial follow it.
 func (t *trial) followRecording(path string, steps int64) (*os.File, error) {
 	if info, err := os.Stat(path); err != nil {
-		return nil, folder.Blame(path, err)
+		return nil, input.Blame(path, err)
 	} else if !info.Mode().IsRegular() {
-		return nil, folder.Blame(path, errors.New("is not a regular file"))
+		return nil, input.Blame(path, errors.New("is not a regular file"))
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, folder.Blame(path, err)
+		return nil, input.Blame(path, err)
 	}
 	open := func() *recording.Reader {
 		return recording.NewReader(path, io.NewSectionReader(file, 0, math.MaxInt64), len(t.Game.Players), t.Schedule.MaxDelay())
@@ -86,7 +104,7 @@ func (t *trial) followRecording(path string, steps int64) (*os.File, error) {
 		_, more = check.Next()
 	}
 	if check.Err == nil && check.Steps < steps {
-		check.Err = folder.Blame(path, fmt.Errorf("holds %d steps, and the run took %d", check.Steps, steps))
+		check.Err = input.Blame(path, fmt.Errorf("holds %d steps, and the run took %d", check.Steps, steps))
 	}
 	if check.Err != nil {
 		return nil, errors.Join(check.Err, file.Close())

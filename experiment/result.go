@@ -1,9 +1,9 @@
 package experiment
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/gnesim/gnesim/internal/arithmetic"
 	"github.com/gnesim/gnesim/metrics"
 	"github.com/gnesim/gnesim/solvers"
 )
@@ -19,9 +19,12 @@ type Result struct {
 	Seed                 uint64
 	// Synchronous tells that a step is a round, not an activation.
 	Synchronous bool
-	// StepSizes are those used. Batch is nil if the run drew no batches.
-	StepSizes solvers.Steps
-	Batch     *solvers.Batch
+	// StepSizes are those in force at the end. If they changed on the way,
+	// FirstStepSizes are those at the start, and StepChanges lists the rest.
+	StepSizes, FirstStepSizes solvers.Steps
+	StepChanges               []StepChange
+	// Batch is nil if the run drew no batches.
+	Batch *solvers.Batch
 
 	// Sample measures the final state, and Outcome describes it.
 	metrics.Sample
@@ -33,38 +36,54 @@ type Result struct {
 	// Staleness[s] counts the reads of a link that were s steps stale.
 	Staleness []int64
 
+	// Activity has an entry per player, but in a result of format 1.
+	Activity []PlayerActivity
+
+	// Changes has an entry for each of the scenario's changes that was made.
+	// TrackingError averages the distance over the steps from the first of them
+	// on, and is NaN if there was none.
+	Changes       []ChangeOutcome
+	TrackingError float64
+
+	// Arithmetic describes how the process rounded, on which the last bits depend.
+	Arithmetic string
+
 	Warnings, Notices []string
 	// Trace holds the measures along the way, thinned. It is not part of the JSON.
 	Trace []metrics.Sample
+
+	// format is that of the JSON from which the result was read, or 0.
+	format int
+}
+
+// PlayerActivity counts what one player did in a run.
+type PlayerActivity struct {
+	// Messages counts those that it sent.
+	Activations, Messages int64
+	// WaitSeconds is its part of the run's WaitSeconds.
+	WaitSeconds float64
 }
 
 func (l *loop) result(end ending, engine string) *Result {
 	r := &Result{
 		Status: end.status, Reason: end.reason,
 		Name: l.Name, Solver: l.Solver.Method.Name, Engine: engine, Seed: l.Seed, Synchronous: l.Synchronous(),
-		StepSizes: l.steps, Batch: l.usedBatch(),
-		Sample: l.frame.Sample, Outcome: newOutcome(l.Game, l.frame.X, l.meter.Prices()),
+		StepSizes: l.control.current, StepChanges: l.control.made, Batch: l.usedBatch(),
+		Sample: l.frame.Sample, Outcome: newOutcome(l.phase.assessment.game, l.frame.X, l.meter.Prices()),
 		Multipliers: l.frame.Multipliers, StatePerPlayer: l.stored, Staleness: l.frame.Staleness,
-		Warnings: l.assessment.warnings(), Notices: slices.Clone(l.notices), Trace: l.trace.Samples(),
+		Changes: l.changes, TrackingError: l.runDistance.value(), Arithmetic: arithmetic.Describe(),
+		Warnings: l.warnings(), Notices: slices.Clone(l.notices), Trace: l.trace.Samples(),
 	}
-	if r.Status == metrics.Converged {
-		r.Reason = l.caveat()
+	r.Local = end.local
+	if len(r.StepChanges) > 0 {
+		r.FirstStepSizes = l.steps
+	}
+	r.Activity = make([]PlayerActivity, len(l.frame.PlayerActivations))
+	for i, activations := range l.frame.PlayerActivations {
+		r.Activity[i].Activations = activations
+	}
+	for i, tally := range l.snapshot.Tally.Players {
+		r.Activity[i].Messages, r.Activity[i].WaitSeconds = tally.Messages, tally.WaitSeconds
 	}
 	return r
-}
-
-// caveat says what still lags far behind when the user's one target is met.
-func (l *loop) caveat() string {
-	const lag = 1000
-	f, g := l.frame, &l.goal
-	switch {
-	case g.All:
-	case f.Distance <= g.Distance && f.Residual > lag*g.Distance && l.Game.Smoothed == nil:
-		return fmt.Sprintf("the decisions meet stop.distance, but the residual is %.2g: the prices have not settled", f.Residual)
-	case f.Residual <= g.Residual && f.Distance > max(1e-3, lag*g.Residual) && !l.assessment.unique():
-		return "this is an equilibrium, but not the one that the central solver found, to which distance refers"
-	case f.Residual <= g.Residual && f.Distance > lag*g.Residual && l.assessment.unique():
-		return fmt.Sprintf("stop.residual is met, but the distance is %.2g: the game is ill-conditioned", f.Distance)
-	}
-	return ""
 }

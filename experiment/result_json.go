@@ -3,13 +3,17 @@ package experiment
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
+	"math"
+	"slices"
 
 	"github.com/gnesim/gnesim/metrics"
 	"github.com/gnesim/gnesim/solvers"
 )
 
 // resultFormat is the version of a result's JSON and of the folder that holds it.
-const resultFormat = 1
+// Format 2 only adds fields and files to format 1.
+const resultFormat = 2
 
 type resultJSON struct {
 	Version     int            `json:"version"`
@@ -21,14 +25,58 @@ type resultJSON struct {
 	Seed        uint64         `json:"seed"`
 	Synchronous bool           `json:"synchronous"`
 	sampleJSON
-	StatePerPlayer int           `json:"state_per_player"`
-	Warnings       []string      `json:"warnings"`
-	Notices        []string      `json:"notices"`
-	StepSizes      solvers.Steps `json:"step_sizes"`
-	Batch          *batchJSON    `json:"batch"`
-	Staleness      []int64       `json:"staleness"`
-	Multipliers    []numbers     `json:"multipliers"`
+	StatePerPlayer int               `json:"state_per_player"`
+	Warnings       []string          `json:"warnings"`
+	Notices        []string          `json:"notices"`
+	StepSizes      solvers.Steps     `json:"step_sizes"`
+	Batch          *batchJSON        `json:"batch"`
+	Staleness      []int64           `json:"staleness"`
+	Multipliers    []numbers         `json:"multipliers"`
+	FirstStepSizes solvers.Steps     `json:"first_step_sizes"`
+	StepChanges    []stepChangeJSON  `json:"step_changes"`
+	Changes        []changeJSON      `json:"changes"`
+	TrackingError  number            `json:"tracking_error"`
+	Measures       map[string]number `json:"measures,omitempty"`
+	Arithmetic     string            `json:"arithmetic"`
 	outcomeJSON
+	// Players hides the list of outcomeJSON, to add what each player did.
+	Players []activePlayerJSON `json:"players"`
+}
+
+type activePlayerJSON struct {
+	playerJSON
+	Activations int64  `json:"activations"`
+	Messages    int64  `json:"messages"`
+	WaitSeconds number `json:"wait_seconds"`
+}
+
+type stepChangeJSON struct {
+	Step  int64         `json:"step"`
+	Steps solvers.Steps `json:"step_sizes"`
+}
+
+type changeJSON struct {
+	Step             int64  `json:"step"`
+	SimulatedSeconds number `json:"simulated_seconds"`
+	Description      string `json:"description"`
+	Recovery         *int64 `json:"recovery_steps"`
+	MeanDistance     number `json:"mean_distance"`
+}
+
+func changeToJSON(c ChangeOutcome) changeJSON {
+	j := changeJSON{Step: c.Step, SimulatedSeconds: number(c.SimulatedSeconds), Description: c.Description, MeanDistance: number(c.MeanDistance)}
+	if c.Recovery >= 0 {
+		j.Recovery = &c.Recovery
+	}
+	return j
+}
+
+func (j changeJSON) toChange() ChangeOutcome {
+	c := ChangeOutcome{Step: j.Step, SimulatedSeconds: float64(j.SimulatedSeconds), Description: j.Description, Recovery: -1, MeanDistance: float64(j.MeanDistance)}
+	if j.Recovery != nil {
+		c.Recovery = *j.Recovery
+	}
+	return c
 }
 
 type batchJSON struct {
@@ -89,6 +137,18 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		Warnings: append([]string{}, r.Warnings...), Notices: append([]string{}, r.Notices...),
 		StepSizes: r.StepSizes, Batch: (*batchJSON)(r.Batch), Staleness: r.Staleness,
 		Multipliers: convert(r.Multipliers, func(m []float64) numbers { return m }), outcomeJSON: r.toJSON(),
+		FirstStepSizes: r.FirstStepSizes, StepChanges: convert(r.StepChanges, func(c StepChange) stepChangeJSON { return stepChangeJSON(c) }),
+		Changes: convert(r.Changes, changeToJSON), TrackingError: number(r.TrackingError), Arithmetic: r.Arithmetic,
+	}
+	j.Players = convert(j.outcomeJSON.Players, func(p playerJSON) activePlayerJSON { return activePlayerJSON{playerJSON: p} })
+	for i, a := range r.Activity[:min(len(r.Activity), len(j.Players))] {
+		j.Players[i].Activations, j.Players[i].Messages, j.Players[i].WaitSeconds = a.Activations, a.Messages, number(a.WaitSeconds)
+	}
+	if r.Own != nil {
+		j.Measures = make(map[string]number)
+		for k, name := range r.Own.Names {
+			j.Measures[name] = number(r.Own.Values[k])
+		}
 	}
 	j.pair(&r.Sample, toFirst, toFirst)
 	return json.Marshal(j)
@@ -96,19 +156,30 @@ func (r Result) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON implements json.Unmarshaler.
 func (r *Result) UnmarshalJSON(text []byte) error {
-	var j resultJSON
+	j := resultJSON{TrackingError: number(math.NaN())}
 	if err := json.Unmarshal(text, &j); err != nil {
 		return err
 	}
-	if j.Version != resultFormat {
-		return fmt.Errorf("the result has format version %d, and this gnesim reads version %d", j.Version, resultFormat)
+	if j.Version < 1 || j.Version > resultFormat {
+		return fmt.Errorf("the result has format version %d, and this gnesim reads versions 1 to %d", j.Version, resultFormat)
 	}
+	j.outcomeJSON.Players = convert(j.Players, func(p activePlayerJSON) playerJSON { return p.playerJSON })
 	outcome, err := j.toOutcome()
 	*r = Result{
 		Status: j.Status, Reason: j.Reason, Name: j.Name, Solver: j.Solver, Engine: j.Engine, Seed: j.Seed,
 		Synchronous: j.Synchronous, StatePerPlayer: j.StatePerPlayer, Warnings: j.Warnings, Notices: j.Notices,
 		StepSizes: j.StepSizes, Batch: (*solvers.Batch)(j.Batch), Staleness: j.Staleness,
 		Multipliers: convert(j.Multipliers, func(m numbers) []float64 { return m }), Outcome: outcome,
+		FirstStepSizes: j.FirstStepSizes, StepChanges: convert(j.StepChanges, func(c stepChangeJSON) StepChange { return StepChange(c) }),
+		Changes: convert(j.Changes, changeJSON.toChange), TrackingError: float64(j.TrackingError), Arithmetic: j.Arithmetic, format: j.Version,
+	}
+	if j.Version > 1 {
+		r.Activity = convert(j.Players, func(p activePlayerJSON) PlayerActivity {
+			return PlayerActivity{Activations: p.Activations, Messages: p.Messages, WaitSeconds: float64(p.WaitSeconds)}
+		})
+	}
+	if names := slices.Sorted(maps.Keys(j.Measures)); len(names) > 0 {
+		r.Own = &metrics.OwnMeasures{Names: names, Values: convert(names, func(name string) float64 { return float64(j.Measures[name]) })}
 	}
 	j.pair(&r.Sample, toSecond, toSecond)
 	return err

@@ -31,8 +31,8 @@ type Options struct {
 	Pace float64
 	// Verify adds to the result what each player could gain by its best response.
 	Verify bool
-	// Out is a new or empty folder for the result, its trace, the resolved
-	// scenario and a report, whose charts are also stored in Formats (svg, png, pdf).
+	// Out is a new or empty folder for the result, its trace and trajectory, the
+	// resolved scenario and a report, whose charts are also stored in Formats (svg, png, pdf).
 	Out     string
 	Formats []string
 	// Log gets the warnings and notices before the run starts, a line each.
@@ -93,45 +93,49 @@ func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
 	var store *runStore
 	if options.Out != "" {
 		var err error
-		if store, err = openRunStore(options.Out); err != nil {
+		if store, err = t.openRunStore(options.Out); err != nil {
 			return nil, err
 		}
 		defer store.release()
 	}
-	engine, err := interrupt.Do(ctx, func() (actors.Engine, error) { return t.startEngine(ctx, &options, store) }, actors.Engine.Close)
+	engine, err := interrupt.Do(ctx, func() (actors.Adjustable, error) { return t.startEngine(ctx, &options, store) }, actors.Adjustable.Close)
 	if err != nil {
 		return nil, err
 	}
-	logRemarks(options.Log, t.assessment.warnings(), t.notices)
-	result, err := t.drive(ctx, engine, observers, &options)
+	logRemarks(options.Log, t.warnings(), t.notices)
+	l := &loop{trial: t, engine: engine, observers: observers, pace: options.Pace}
+	if store != nil {
+		l.trajectory = store.trajectory
+	}
+	result, err := l.drive(ctx, options.Engine)
 	if result == nil {
 		return nil, err
 	}
 	if options.Verify && ctx.Err() == nil && err == nil && result.Status != metrics.Diverged {
-		err = result.verify(ctx, t.Game)
+		err = result.verify(ctx, l.phase.assessment.game)
 	}
 	if store != nil {
-		err = errors.Join(err, store.save(t, result, options.Formats))
+		err = errors.Join(err, store.save(l, result, &options))
 	}
 	return result, err
 }
 
-// drive runs an engine to the end, and closes it.
-func (t *trial) drive(ctx context.Context, engine actors.Engine, observers []metrics.Observer, options *Options) (*Result, error) {
-	defer engine.Close()
+// drive runs the engine to the end, and closes it.
+func (l *loop) drive(ctx context.Context, engine Engine) (*Result, error) {
+	defer l.engine.Close()
 	info := metrics.RunInfo{
-		Name: t.Name, Solver: t.Solver.Method.Name, Engine: options.Engine.String(), Seed: t.Seed, Synchronous: t.Synchronous(),
-		MaxSteps: t.goal.MaxSteps, TargetDistance: t.goal.Distance, TargetResidual: t.goal.Residual, Game: t.Game, Graph: t.Graph,
+		Name: l.Name, Solver: l.Solver.Method.Name, Engine: engine.String(), Seed: l.Seed, Synchronous: l.Synchronous(),
+		MaxSteps: l.goal.MaxSteps, TargetDistance: l.goal.Distance, TargetResidual: l.goal.Residual,
+		Game: l.Game, Graph: l.Graph, Schedule: &l.Schedule,
 	}
-	if !t.Synchronous() {
-		info.MaxDelay = t.Schedule.MaxDelay()
+	if !l.Synchronous() {
+		info.MaxDelay = l.Schedule.MaxDelay()
 	}
-	for _, observer := range observers {
+	for _, observer := range l.observers {
 		observer.Start(info)
 	}
-	l := &loop{trial: t, engine: engine, observers: observers, pace: options.Pace}
 	end := l.run(ctx)
-	for _, observer := range observers {
+	for _, observer := range l.observers {
 		observer.End(end.status)
 	}
 	if l.frame == nil {

@@ -160,7 +160,7 @@ func TestRefusals(t *testing.T) {
 		{"{game: {preset: cournot-async}, solver: {name: pfb-aggregative-edge}}", "only games of type aggregative"},
 		{`game: {type: formula, players: [{variables: [x], cost: "abs(x - 1) + x^2"}]}`, "this game fits douglas-rachford"},
 		{"{game: {preset: charging, players: 30000}, solver: {name: pfb-network-edge}}", "GiB of memory"},
-		{`game: {type: formula, players: [{variables: [x], lower: 0, cost: "x - log(x)"}]}`, "player 1 has a NaN or infinite gradient at the start, where x = [0]"},
+		{`{start: nearest, game: {type: formula, players: [{variables: [x], lower: 0, cost: "x - log(x)"}]}}`, "player 1 has a NaN or infinite gradient at the start, where x = [0]"},
 		{"{game: {preset: charging, players: 30000}}", "GiB of memory"},
 		{"{game: {preset: charging}, solver: sd-geno, clock: {}, faults: {links: [{between: [1, 2], from: 0, until: .inf}]}}", "faults"},
 	} {

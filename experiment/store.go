@@ -13,6 +13,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/recording"
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/experiment/internal/text"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -26,7 +27,8 @@ const (
 
 // runStore is the folder of one run.
 type runStore struct {
-	dir string
+	dir        string
+	trajectory *trajectoryStore
 	// schedule is open while a live run is recorded.
 	schedule *os.File
 	recorder *recording.Writer
@@ -35,16 +37,23 @@ type runStore struct {
 
 // openRunStore claims a folder with an empty result file, so that a folder that
 // cannot be written shows before the run, and two runs never share one.
-func openRunStore(dir string) (*runStore, error) {
+func (t *trial) openRunStore(dir string) (*runStore, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, folder.Blame(dir, err)
+		return nil, input.Blame(dir, err)
 	}
 	s := &runStore{dir: dir}
 	claim, err := folder.Create(s.path(resultFile))
 	if err != nil {
-		return nil, folder.Blame(s.path(resultFile), err)
+		return nil, input.Blame(s.path(resultFile), err)
 	}
-	return s, claim.Close()
+	if err = claim.Close(); err == nil {
+		s.trajectory, err = t.openTrajectory(dir)
+	}
+	if err != nil {
+		s.release()
+		return nil, err
+	}
+	return s, nil
 }
 
 func (s *runStore) path(name string) string { return filepath.Join(s.dir, name) }
@@ -54,6 +63,7 @@ func (s *runStore) release() {
 	if s.saved {
 		return
 	}
+	s.trajectory.discard()
 	// What cannot be removed is only left behind.
 	if s.schedule != nil {
 		_ = s.schedule.Close()
@@ -70,11 +80,13 @@ func (s *runStore) recordSchedule() (record func(delays.Event) error, err error)
 	return s.recorder.Write, nil
 }
 
-func (s *runStore) save(t *trial, result *Result, formats []string) error {
+func (s *runStore) save(l *loop, result *Result, options *Options) error {
+	t := l.trial
 	s.saved = true
 	errs := []error{
 		folder.Write(s.path(resultFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(result) }),
 		folder.Write(s.path(traceFile), t.trace.WriteCSV),
+		s.trajectory.finish(l.frame),
 	}
 	if s.schedule != nil {
 		errs = append(errs, s.recorder.Flush(), s.schedule.Close())
@@ -86,13 +98,17 @@ func (s *runStore) save(t *trial, result *Result, formats []string) error {
 		}))
 	}
 	if !t.madeInGo {
+		// A repeat follows the steps of this run, whatever a later rule would choose.
+		t.Solver.Later = convert(result.StepChanges, func(c StepChange) scenario.StepChange {
+			return scenario.StepChange{At: c.Step, Steps: c.Steps}
+		})
 		resolved, err := t.resolved(repeatingStop(&t.goal, result))
 		if err == nil {
 			err = folder.WriteBytes(s.path(scenarioFile), resolved)
 		}
 		errs = append(errs, err)
 	}
-	return errors.Join(append(errs, runReport(result, t.Graph).Write(s.dir, formats))...)
+	return errors.Join(append(errs, drawRun(s.dir, result, t.Graph, options.Formats, options.Log))...)
 }
 
 // repeatingStop returns the stop block that ends a repeat at the same step.
@@ -120,7 +136,7 @@ func loadResult(dir string) (*Result, error) {
 	}
 	result := new(Result)
 	if err := json.Unmarshal([]byte(file.Text), result); err != nil {
-		return nil, folder.Blame(path, err)
+		return nil, input.Blame(path, err)
 	}
 	result.Trace, err = loadTrace(filepath.Join(dir, traceFile))
 	return result, err
@@ -133,7 +149,7 @@ func loadTrace(path string) ([]metrics.Sample, error) {
 	}
 	samples, err := metrics.ReadTrace(bytes.NewReader(data))
 	if err != nil {
-		return nil, folder.Blame(path, err)
+		return nil, input.Blame(path, err)
 	}
 	return samples, nil
 }

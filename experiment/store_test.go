@@ -100,7 +100,7 @@ func TestAResultSurvivesJSON(t *testing.T) {
 	if again, _ := json.Marshal(result); string(again) != string(text) {
 		t.Errorf("first: %s\nagain: %s", text, again)
 	}
-	if err := json.Unmarshal([]byte(`{"version": 2}`), &result); err == nil || !strings.Contains(err.Error(), "format version 2") {
+	if err := json.Unmarshal([]byte(`{"version": 3}`), &result); err == nil || !strings.Contains(err.Error(), "format version 3") {
 		t.Errorf("a later format: got %v", err)
 	}
 }

@@ -22,10 +22,17 @@ func (r *Result) Facts() []metrics.Fact {
 	if r.Synchronous {
 		unit = "rounds"
 	}
-	add("status", "%s", r.Status)
+	if r.Local {
+		add("status", "%s, to a local equilibrium", r.Status)
+	} else {
+		add("status", "%s", r.Status)
+	}
 	add("solver", "%s, on the %s engine, seed %d", r.Solver, r.Engine, r.Seed)
 	add("steps", "%d %s in %.3g s", r.Steps, unit, r.Seconds)
 	add("step sizes", "%s", r.StepSizes)
+	if changes := len(r.StepChanges); changes > 0 {
+		add("step size changes", "%d, the last after %d %s", changes, r.StepChanges[changes-1].Step, unit)
+	}
 	if b := r.Batch; b != nil && b.Scale != 0 {
 		add("batch", "%g + %g (k + %g)^%g", b.Base, b.Scale, b.Offset, b.Power)
 	} else if b != nil {
@@ -39,6 +46,14 @@ func (r *Result) Facts() []metrics.Fact {
 	}
 	measure("estimate distance", r.EstimateDistance)
 	measure("estimate spread", r.EstimateSpread)
+	if len(r.Changes) > 0 {
+		measure("tracking error", r.TrackingError)
+	}
+	if r.Own != nil {
+		for k, name := range r.Own.Names {
+			measure(name, r.Own.Values[k])
+		}
+	}
 	add("messages", "%d, with %d numbers", r.Messages, r.Numbers)
 	if r.Drops > 0 {
 		add("dropped", "%d", r.Drops)
@@ -57,4 +72,24 @@ func (r *Result) Facts() []metrics.Fact {
 	}
 	add("state per player", "at most %d numbers", r.StatePerPlayer)
 	return facts
+}
+
+// Tables returns the tables of the outcome, and one of the changes if there were any.
+func (r *Result) Tables() []metrics.Table {
+	tables := r.Outcome.Tables()
+	if len(r.Changes) == 0 {
+		return tables
+	}
+	changes := metrics.Table{Title: "Changes", Header: []string{"step", "steps to recover", "mean distance", "change"}}
+	changes.Rows = shortened(len(r.Changes), "changes", func(k int) []string {
+		c, recovery, distance := &r.Changes[k], "not recovered", "-"
+		if c.Recovery >= 0 {
+			recovery = fmt.Sprint(c.Recovery)
+		}
+		if !math.IsNaN(c.MeanDistance) {
+			distance = fmt.Sprintf("%.3g", c.MeanDistance)
+		}
+		return []string{fmt.Sprint(c.Step), recovery, distance, c.Description}
+	})
+	return append(tables, changes)
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/gnesim/gnesim/internal/eigen"
 	"github.com/gnesim/gnesim/internal/lanczos"
 )
 
@@ -53,12 +54,8 @@ func (g *Graph) denseSpectrum() (second, largest float64, ok bool) {
 			laplacian.SetSym(i, j, -weights[k])
 		}
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(laplacian, false) {
-		return 0, 0, false
-	}
-	values := eigen.Values(nil)
-	return values[1], values[n-1], true
+	values := eigen.Symmetric(laplacian)
+	return values[1], values[n-1], !math.IsNaN(values[0])
 }
 
 // estimateSpectrum runs Lanczos twice. A random start finds λ_N, and λ₂ of a

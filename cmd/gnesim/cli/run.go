@@ -9,6 +9,7 @@ import (
 	"github.com/gnesim/gnesim/actors/remote"
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/internal/interrupt"
+	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics"
 )
 
@@ -117,11 +118,7 @@ func (f *runFlags) run(command *cobra.Command, run func(experiment.Options) (*ex
 // noResult keeps the promise of one JSON object for a run that was interrupted
 // in its set-up, or lost a worker there.
 func (f *runFlags) noResult(command *cobra.Command, err error) error {
-	nan := math.NaN()
-	result := &experiment.Result{Sample: metrics.Sample{
-		Distance: nan, Residual: nan, Disagreement: nan, Violation: nan, EstimateDistance: nan, EstimateSpread: nan,
-		StepLength: nan, SimulatedSeconds: nan, IdleShare: nan,
-	}}
+	result := &experiment.Result{Sample: metrics.Sample(measure.Unmeasured()), TrackingError: math.NaN()}
 	switch {
 	case !f.json || experiment.IsBadInput(err):
 		return err

@@ -141,6 +141,8 @@ type Stop struct {
 	MaxSimulatedTime   float64
 	// All asks for every target to hold at once, and not for any one.
 	All bool
+	// Accuracy bounds the relative error of every decision and unique price, on top of the targets.
+	Accuracy float64
 }
 
 // Sweep is the sweep block, in the file's order. Its values are YAML text for

@@ -11,6 +11,7 @@ func (s *Stop) keys(k keys) {
 	bind(k, "residual", &s.Residual, positive.optional(), "The target for the scaled KKT residual.")
 	bind(k, "distance", &s.Distance, positive.optional(), "The target for the relative distance to the equilibrium.")
 	bind(k, "require", &s.All, either("any", "all"), "Whether one target is enough. Default: any.")
+	bind(k, "accuracy", &s.Accuracy, positive.optional(), "A further condition: the largest error of a decision or unique price, over its own size.")
 	bind(k.writtenIf(s.HasMaxSteps), "max_steps", &s.MaxSteps, whole[int64](0, math.MaxInt64), "The most activations or rounds.")
 	bind(k, "max_time", &s.MaxTime, value(secondsSchema, field.wallTime, func(w *writer, d time.Duration) { w.text(d.String()) }).optional(), "The most wall time.")
 	bind(k, "max_simulated_time", &s.MaxSimulatedTime, seconds.optional(), "The most simulated time.")
