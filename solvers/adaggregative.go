@@ -26,15 +26,17 @@ type adAggregativePlayer struct {
 
 	tau, c, eta float64
 
-	xTilde, gradient []float64
-	flusher          flusher
+	xTilde  []float64
+	flusher flusher
 }
 
 func newADAggregative(s *Setup) Player {
 	p := &adAggregativePlayer{dual: newGENODual(s), average: s.shareAverage(0)}
-	p.z = p.dual.newZ()
-	p.s = newMailedSum(s, topicTracking, s.Local.Size(), trackingStep(s), s.restingDeficit(), 1)
-	vectors(s.Local.Size(), &p.x, &p.xTilde, &p.gradient)
+	size := s.Local.Size()
+	// One working vector serves s, the gradient and z in turn: fleets are large.
+	work := make([]float64, max(size, s.Local.Rows()))
+	p.s, p.z = newMailedSum(s, topicTracking, work[:size], trackingStep(s), s.restingDeficit(), 1), p.dual.newZ(work)
+	vectors(size, &p.x, &p.xTilde)
 	copy(p.x, s.Local.Start())
 	return p
 }
@@ -65,9 +67,10 @@ func (p *adAggregativePlayer) Step(int) {
 	p.s.laplacian(lu, u, p.uHat, setup.Weights, nil)
 	p.s.addOwnHalf()
 
-	setup.Local.Gradient(p.gradient, p.x, p.own[:])
+	gradient := p.s.work
+	setup.Local.Gradient(gradient, p.x, p.own[:])
 	floats.AddScaledTo(p.xTilde, p.x, -p.tau*p.c, lu)
-	setup.Local.Descend(p.xTilde, p.xTilde, p.gradient, lambda, p.tau)
+	setup.Local.Descend(p.xTilde, p.xTilde, gradient, lambda, p.tau)
 	p.dual.ascendWithZ(p.xTilde, p.x, &p.z)
 
 	relax(p.x, p.xTilde, p.eta)

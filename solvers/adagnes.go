@@ -97,7 +97,7 @@ func (l *Local) reflectPrediction(vtSigma, lambda, use []float64, epsilon float6
 		if gain := l.run.rowGain; gain != nil {
 			step *= gain[r]
 		}
-		vtSigma[r] = lambda[r] + step*(use[r]-l.share[r]-aux)
+		vtSigma[r] = lambda[r] + step*(use[r]-l.run.share[r]-aux)
 	}
 }
 

@@ -45,8 +45,9 @@ func (p *adGEEDPlayer) Step(int) {
 	d, s := &p.dual, p.dual.setup
 	p.primal.descend(d.lambda)
 	p.edges.sum(p.vtSigma)
-	s.multiplierLaplacian(d.lLambda, d.lambda, d.lambdaHat)
-	d.ascend(p.primal.xTilde, p.primal.x, p.vtSigma)
+	lLambda := d.lambdaTilde
+	s.multiplierLaplacian(lLambda, d.lambda, d.lambdaHat)
+	d.ascend(p.primal.xTilde, p.primal.x, p.vtSigma, lLambda)
 	p.owned.advance(d.lambda, d.lambdaHat[len(d.lambdaHat)-len(p.owned.sigma):], s.run.rowWeight)
 	p.primal.relax(d.lambda, d.lambdaTilde)
 }

@@ -18,7 +18,7 @@ type adGENOPlayer struct {
 
 func newADGENO(s *Setup) Player {
 	p := &adGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s)}
-	p.z = p.dual.newZ()
+	p.z = p.dual.newZ(make([]float64, s.Local.Rows()))
 	return p
 }
 

@@ -140,10 +140,10 @@ type runningSums struct {
 	leftOut []int
 }
 
-// newMailedSum starts at factor times a resting value.
-func newMailedSum(s *Setup, id, size int, step float64, rest *balance, factor float64) mailedSum {
-	z := mailedSum{unit: step, step: step}
-	vectors(size, &z.value, &z.work)
+// newMailedSum has the size of work, and starts at factor times a resting value.
+func newMailedSum(s *Setup, id int, work []float64, step float64, rest *balance, factor float64) mailedSum {
+	size := len(work)
+	z := mailedSum{value: make([]float64, size), unit: step, step: step, work: work}
 	owned, topic := s.firstOwned(), mailbox.Topic{ID: id}
 	lower, higher := s.Neighbours[:owned], s.Neighbours[owned:]
 	if !s.Lossy && !s.run.departures {

@@ -258,7 +258,7 @@ func (rows *linearisedRows) adapt(l *Local) (growth []float64) {
 	if rows.gain != nil && !slices.Equal(gain, rows.gain) {
 		growth = floats.DivTo(make([]float64, len(gain)), gain, rows.gain)
 	}
-	rows.price, rows.share, rows.gain = slices.Clone(l.a), slices.Clone(l.share), gain
+	rows.price, rows.share, rows.gain = slices.Clone(l.a), slices.Clone(l.run.share), gain
 	rows.applyGain()
 	return growth
 }
@@ -269,7 +269,7 @@ func (rows *linearisedRows) linearise(l *Local, x []float64, rivals [][]float64)
 	clear(rows.share)
 	l.nonlinear.addValues(rows.share, x, rivals)
 	addUse(rows.share, jacobian, -1, x, 0, x)
-	floats.SubTo(rows.share, l.share, rows.share)
+	floats.SubTo(rows.share, l.run.share, rows.share)
 	rows.applyGain()
 }
 

@@ -17,14 +17,12 @@ type genoDual struct {
 	// rho is the first ρ; a later one enters through auxStep, which is ηδρ. damping is 2δρ² + 1.
 	epsilon, rho, damping, auxStep float64
 
-	// lLambda is (Lλ̂)_i, which the solver sets in each step.
-	lLambda, lambdaTilde []float64
+	lambdaTilde []float64
 }
 
 func newGENODual(s *Setup) genoDual {
-	d := genoDual{setup: s, rho: s.Step(stepsize.Rho)}
+	d := genoDual{setup: s, rho: s.Step(stepsize.Rho), lambdaTilde: make([]float64, s.Local.Rows())}
 	d.lambda, d.lambdaHat = s.shareMultiplier(0)
-	vectors(s.Local.Rows(), &d.lLambda, &d.lambdaTilde)
 	d.adapt()
 	return d
 }
@@ -36,16 +34,17 @@ func (d *genoDual) adapt() {
 	d.auxStep = s.Step(stepsize.Relax) * delta * rho * (rho / d.rho)
 }
 
-// newZ returns the z_i and μ_i of ad-geno.
-func (d *genoDual) newZ() mailedSum {
+// newZ returns the z_i and μ_i of ad-geno. It uses work only within ascendWithZ.
+func (d *genoDual) newZ(work []float64) mailedSum {
 	s := d.setup
-	return newMailedSum(s, topicAux, s.Local.Rows(), d.auxStep, s.restingExcess(), 1/d.rho)
+	return newMailedSum(s, topicAux, work[:s.Local.Rows()], d.auxStep, s.restingExcess(), 1/d.rho)
 }
 
 // ascend sets λ̃ = Π(λ_i + ε (A_i (2x̃ − x_i) − b_i − ρ aux − (2δρ² + 1) (Lλ̂)_i)).
-func (d *genoDual) ascend(xTilde, x, aux []float64) {
+// lLambda is (Lλ̂)_i, and may be held in lambdaTilde.
+func (d *genoDual) ascend(xTilde, x, aux, lLambda []float64) {
 	coupling := d.lambdaTilde
-	aux, lLambda := aux[:len(coupling)], d.lLambda[:len(coupling)]
+	aux, lLambda = aux[:len(coupling)], lLambda[:len(coupling)]
 	for r := range coupling {
 		coupling[r] = -d.rho*aux[r] - d.damping*lLambda[r]
 	}
@@ -66,7 +65,8 @@ func (d *genoDual) ascendWithZ(xTilde, x []float64, z *mailedSum) {
 		return
 	}
 	z.collect()
-	z.laplacian(d.lLambda, d.lambda, d.lambdaHat, s.Weights, s.run.rowWeight)
-	d.ascend(xTilde, x, z.value)
+	lLambda := d.lambdaTilde
+	z.laplacian(lLambda, d.lambda, d.lambdaHat, s.Weights, s.run.rowWeight)
+	d.ascend(xTilde, x, z.value, lLambda)
 	z.addOwnHalf()
 }

@@ -15,11 +15,8 @@ import (
 // and also apply variable_scale, optimism, backtrack and every kind of constraint.
 type Local struct {
 	oracle games.Oracle
-	// a is A_i and share is b_i, both after row_scale.
-	a     []games.Entry
-	share []float64
-	// floor is 0 on inequality rows and −∞ on equality rows.
-	floor []float64
+	// a is A_i after row_scale.
+	a []games.Entry
 	// metric is the square of variable_scale.
 	metric []float64
 	set    localSet
@@ -85,7 +82,7 @@ func newLocal(r *run, i int) *Local {
 // readGame takes the player's part of the game in force. readSteps must follow.
 func (l *Local) readGame() {
 	r := l.run
-	l.player, l.share, l.floor = &r.Game.Players[l.index], r.share, r.floor
+	l.player = &r.Game.Players[l.index]
 	l.a = r.scaledRows(l.player.A)
 	l.oracle = l.newOracle()
 	l.view = newRivalView(l, l.index)
@@ -128,7 +125,7 @@ func (l *Local) projection() games.Projection {
 func (l *Local) Size() int { return l.player.Size() }
 
 // Rows returns the number of shared rows.
-func (l *Local) Rows() int { return len(l.share) }
+func (l *Local) Rows() int { return len(l.run.share) }
 
 // Start returns the player's first decision, which must not be changed.
 func (l *Local) Start() []float64 { return block(l.run.Game, l.run.Start, l.index) }
@@ -143,7 +140,7 @@ func (l *Local) Prox(v []float64, t float64) { l.set.prox(v, t) }
 
 // Clip applies Π in place: it raises the entries of inequality rows to 0.
 func (l *Local) Clip(multiplier []float64) {
-	for r, floor := range l.floor {
+	for r, floor := range l.run.floor {
 		multiplier[r] = max(multiplier[r], floor)
 	}
 }
@@ -152,7 +149,7 @@ func (l *Local) Clip(multiplier []float64) {
 // separate. For affine rows that is A_i v − b_i.
 func (l *Local) Use(dst, v []float64) {
 	l.usage(dst, v, nil)
-	for r, share := range l.share {
+	for r, share := range l.run.share {
 		dst[r] -= share
 	}
 }
@@ -214,7 +211,7 @@ func (l *Local) Ascend(dst, multiplier, next, x, coupling []float64, step float6
 		return
 	}
 	multiplier, coupling = multiplier[:len(dst)], coupling[:len(dst)]
-	share, floor := l.share[:len(dst)], l.floor[:len(dst)]
+	share, floor := l.run.share[:len(dst)], l.run.floor[:len(dst)]
 	if gain := l.run.rowGain; gain != nil {
 		for r := range dst {
 			dst[r] = max(multiplier[r]+step*gain[r]*(coupling[r]-share[r]), floor[r])

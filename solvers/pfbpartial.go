@@ -27,14 +27,13 @@ type partialPlayer struct {
 
 	nu, delta float64
 
-	// xBefore is x_i before this round, and lLambda is (Lλ)_i.
-	xBefore, lLambda, coupling []float64
+	// xBefore is x_i before this round.
+	xBefore, coupling []float64
 }
 
 func newPartialPlayer(s *Setup, primal primalHalf, exchange int) partialPlayer {
-	p := partialPlayer{setup: s, primal: primal, x: primal.state().X, xBefore: make([]float64, s.Local.Size())}
+	p := partialPlayer{setup: s, primal: primal, x: primal.state().X, xBefore: make([]float64, s.Local.Size()), coupling: make([]float64, s.Local.Rows())}
 	p.lambda, p.lambdaHat = s.shareMultiplier(exchange)
-	vectors(s.Local.Rows(), &p.lLambda, &p.coupling)
 	return p
 }
 
@@ -47,10 +46,10 @@ func (p *partialPlayer) adapt() {
 func (p *partialPlayer) advance(z, reflected []float64) {
 	copy(p.xBefore, p.x)
 	p.primal.advance(p.lambda)
-	p.setup.multiplierLaplacian(p.lLambda, p.lambda, p.lambdaHat)
-	for r, gap := range p.lLambda {
-		reflected[r] = z[r] + 2*p.nu*gap
-		z[r] += p.nu * gap
+	p.setup.multiplierLaplacian(p.coupling, p.lambda, p.lambdaHat)
+	for r, lLambda := range p.coupling {
+		reflected[r] = z[r] + 2*p.nu*lLambda
+		z[r] += p.nu * lLambda
 	}
 }
 

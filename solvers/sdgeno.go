@@ -14,10 +14,13 @@ type sdGENOPlayer struct {
 	primal decision
 	dual   genoDual
 	z      nodeSum
+
+	// lLambda is (Lλ)_i.
+	lLambda []float64
 }
 
 func newSDGENO(s *Setup) Player {
-	p := &sdGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s)}
+	p := &sdGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s), lLambda: make([]float64, s.Local.Rows())}
 	p.z = newNodeSum(s, s.Local.Rows(), s.restingExcess(), 1/p.dual.rho)
 	return p
 }
@@ -36,9 +39,9 @@ func (p *sdGENOPlayer) Adapt() {
 func (p *sdGENOPlayer) Step(int) {
 	d, s := &p.dual, p.dual.setup
 	p.primal.descend(d.lambda)
-	s.multiplierLaplacian(d.lLambda, d.lambda, d.lambdaHat)
-	d.ascend(p.primal.xTilde, p.primal.x, p.z.value)
-	addScaled(p.z.value, d.auxStep, d.lLambda)
+	s.multiplierLaplacian(p.lLambda, d.lambda, d.lambdaHat)
+	d.ascend(p.primal.xTilde, p.primal.x, p.z.value, p.lLambda)
+	addScaled(p.z.value, d.auxStep, p.lLambda)
 	p.z.record(d.auxStep, d.lambda, d.lambdaHat, s.run.rowWeight)
 	p.primal.relax(d.lambda, d.lambdaTilde)
 }
