@@ -15,12 +15,13 @@ def step(me):
     s = me.steps
     gap = sum([n.weight * (me.lam - n.lam) for n in me.neighbours])
 
-    # An edge's owner holds its sigma, and the other end reads it.
-    flow = sum([sqrt(n.weight) * (n.edge.sigma if owns(me, n) else -n.sigma) for n in me.neighbours])
+    # An edge's owner holds its sigma, times the root of the weight, and the other end
+    # reads it. It still counts while a switching graph has the edge off.
+    flow = sum([n.edge.sigma if owns(me, n) else -n.sigma for n in me.all_neighbours])
     x = me.prox(me.x - s.primal * (me.gradient(me.x) + me.price(me.lam)), s.primal)
     lam = me.clip(me.lam + s.dual * (2 * me.use(x) - me.use(me.x) - s.rho * flow - (2 * s.aux * s.rho * s.rho + 1) * gap))
     for n in me.neighbours:
         if owns(me, n):
-            n.edge.sigma += s.relax * s.aux * s.rho * sqrt(n.weight) * (me.lam - n.lam)
+            n.edge.sigma += s.relax * s.aux * s.rho * n.weight * (me.lam - n.lam)
     me.x += s.relax * (x - me.x)
     me.lam += s.relax * (lam - me.lam)

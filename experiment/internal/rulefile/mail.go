@@ -121,7 +121,7 @@ func (p *player) declareTopic(port *port, name mailbox.Topic) topic {
 	if port.kind == broadcast {
 		t.sent = [][]float64{box.Publish(name, port.shape.size)}
 	} else {
-		t.sent = box.PublishEach(name, neighbours, port.shape.size)
+		t.sent = p.setup.PublishEdges(name, port.shape.size)
 	}
 	if len(port.exchanges) > 1 || p.rule.readsFresh {
 		t.stamps = box.Stamps(name, neighbours)

@@ -11,7 +11,7 @@ import (
 )
 
 // facts are the attributes of me that a rule can only read.
-var facts = []string{"index", "players", "size", "rows", "total_size", "k", "exchange", "steps", "neighbours"}
+var facts = []string{"index", "players", "size", "rows", "total_size", "k", "exchange", "steps", "neighbours", "all_neighbours"}
 
 // isFixed tells that a rule cannot use a name for a field of me.
 func isFixed(name string) bool {
@@ -53,6 +53,8 @@ func (p *player) Attr(name string) (starlark.Value, error) {
 		return &p.steps, nil
 	case "neighbours":
 		return p.inForce, nil
+	case "all_neighbours":
+		return p.present, nil
 	}
 	for k := range methods {
 		if methods[k].name == name {

@@ -72,6 +72,9 @@ func (b *boundMethod) CallInternal(_ *starlark.Thread, args starlark.Tuple, keyw
 	return b.call(b.player, args)
 }
 
+// shownEntries is how much of a vector a message shows.
+const shownEntries = 12
+
 // numbers reads an argument that is a vector of a known length.
 func (p *player) numbers(arg starlark.Value, length int) ([]float64, error) {
 	v, err := p.machine.ToLength(arg, length)
@@ -91,7 +94,9 @@ func (p *player) mapVector(arg starlark.Value, from, to int, f func(dst, v []flo
 	if err != nil {
 		return nil, err
 	}
-	f(result.Values, v)
+	if f(result.Values, v); !finite.All(result.Values) && moderate(v) && moderate(p.x.numbers()) {
+		return nil, fmt.Errorf("is undefined at %.6g; bound the variables to where the constraints are defined", v[:min(len(v), shownEntries)])
+	}
 	return result, p.machine.Count(uint64(from))
 }
 
@@ -171,7 +176,7 @@ func (p *player) cost(args starlark.Tuple) (starlark.Value, error) {
 	case !known:
 		return nil, errors.New("this game gives the player's gradient, but not its cost; write it as a formula game with cost or payoff")
 	case !finite.Is(value) && moderate(own) && !slices.ContainsFunc(rivals, func(v []float64) bool { return !moderate(v) }):
-		return nil, fmt.Errorf("the cost is %v at the decision %.6g", value, own[:min(len(own), 12)])
+		return nil, fmt.Errorf("the cost is %v at the decision %.6g", value, own[:min(len(own), shownEntries)])
 	}
 	return starlark.Float(value), nil
 }
@@ -181,8 +186,8 @@ func moderate(v []float64) bool { return floats.Norm(v, 1) < 1e30 }
 
 func (p *player) prox(args starlark.Tuple) (starlark.Value, error) {
 	t, ok := script.Number(args[1])
-	if !ok || t < 0 {
-		return nil, fmt.Errorf("the step must be a number that is not negative, but is %s", brief(args[1]))
+	if !ok || t < 0 || !finite.Is(t) {
+		return nil, fmt.Errorf("the step must be a finite number that is not negative, but is %s", brief(args[1]))
 	}
 	local := p.setup.Local
 	return p.mapVector(args[0], local.Size(), local.Size(), func(dst, v []float64) {
@@ -234,10 +239,13 @@ func (p *player) withOwn(args starlark.Tuple) (starlark.Value, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the estimate: %w", err)
 	}
-	return p.mapVector(args[1], s.Local.Size(), len(whole), func(dst, own []float64) {
-		copy(dst, whole)
-		copy(s.Block(dst, s.Index), own)
-	})
+	own, err := p.numbers(args[1], s.Local.Size())
+	if err != nil {
+		return nil, fmt.Errorf("the decision: %w", err)
+	}
+	result := p.machine.Copy(whole)
+	copy(s.Block(result.Values, s.Index), own)
+	return result, nil
 }
 
 // draw returns the method that draws one number, or a vector of a given length.

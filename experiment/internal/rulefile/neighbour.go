@@ -30,19 +30,21 @@ func (p *player) listNeighbours() {
 	for k := range p.neighbours {
 		p.neighbours[k] = neighbour{player: p, position: k, edge: edge{machine: p.machine}}
 	}
-	p.chooseNeighbours(func(float64) bool { return true })
+	p.inForce = p.chooseNeighbours(func(int) bool { return true })
+	p.present = p.inForce
 }
 
-// chooseNeighbours sets me.neighbours by the present weights.
-func (p *player) chooseNeighbours(listed func(weight float64) bool) {
+// chooseNeighbours brings the weights up to date, and lists some of the neighbours.
+func (p *player) chooseNeighbours(listed func(k int) bool) *starlark.List {
 	var list []starlark.Value
 	for k, weight := range p.setup.Weights {
-		if p.neighbours[k].weight = starlark.Float(weight); listed(weight) {
+		if p.neighbours[k].weight = starlark.Float(weight); listed(k) {
 			list = append(list, &p.neighbours[k])
 		}
 	}
-	p.inForce = starlark.NewList(list)
-	p.inForce.Freeze()
+	frozen := starlark.NewList(list)
+	frozen.Freeze()
+	return frozen
 }
 
 func (n *neighbour) index() int { return n.player.setup.Neighbours[n.position] }

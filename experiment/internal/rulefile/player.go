@@ -47,9 +47,10 @@ type player struct {
 	stepNumber *mailbox.StepNumber
 
 	mail
-	// neighbours has all that the player ever has, and inForce those whose edge is on.
-	neighbours []neighbour
-	inForce    *starlark.List
+	// neighbours has all that the player ever has. Of those, present lists the ones
+	// that are not gone, and inForce the ones whose edge is on.
+	neighbours       []neighbour
+	present, inForce *starlark.List
 
 	// measured and estimate are the fields that are reported, and measures is their copy.
 	measured []*field
@@ -195,7 +196,8 @@ func (p *player) measureState(function string) *script.Fault {
 // Adapt follows a change of the steps, or of the edges in force.
 func (p *player) Adapt() {
 	p.steps.read(p.rule.keys, p.setup)
-	p.chooseNeighbours(func(weight float64) bool { return weight != 0 })
+	p.inForce = p.chooseNeighbours(func(k int) bool { return p.setup.Weights[k] != 0 })
+	p.present = p.chooseNeighbours(func(k int) bool { return !p.setup.LeftOut(k) })
 }
 
 func (p *player) State() solvers.State {
