@@ -115,7 +115,7 @@ func TestTheExampleRulesConverge(t *testing.T) {
 
 func TestAlgorithm3NeedsEachCorrection(t *testing.T) {
 	fixes := []string{"solver.steps.fix_rho=1", "solver.steps.fix_factor=1", "solver.steps.fix_mu=1"}
-	path, limit := examplePath("rules/algorithm-3"), "stop.max_steps=30000"
+	path, limit := examplePath("rules/algorithm-3"), "stop.max_steps=5000"
 	mustConverge(t, loadFile(t, path, append(fixes, limit)...), inline)
 	for _, some := range [][]string{nil, fixes[1:], fixes[:2], {fixes[0], fixes[2]}} {
 		if result := mustRun(t, loadFile(t, path, append([]string{limit}, some...)...), inline); result.Distance < 1e-3 {

@@ -300,7 +300,7 @@ func elements(v starlark.Value) ([]starlark.Value, bool) {
 func brief(v starlark.Value) string {
 	switch v := v.(type) {
 	case starlark.String:
-		return fmt.Sprintf("%.60q", string(v))
+		return input.Quote(string(v))
 	case starlark.Int, starlark.Float, starlark.Bool, starlark.NoneType:
 		return v.String()
 	}

@@ -30,7 +30,12 @@ func Compile(file, text string) (*Program, error) {
 	text = strings.TrimPrefix(text, "\ufeff")
 	tree, err := dialect.Parse(file, text, 0)
 	if bad := (syntax.Error{}); errors.As(err, &bad) {
-		return nil, Blame(bad.Pos, "column %d: %s%s", bad.Pos.Col, bad.Msg, syntaxHint(text, bad.Pos))
+		column := fmt.Sprintf("column %d: ", bad.Pos.Col)
+		// The parser gives the place after a token, which for a line's end is on the next line.
+		if strings.HasPrefix(bad.Msg, "got newline") && bad.Pos.Col == 1 {
+			bad.Pos.Line, column = max(bad.Pos.Line-1, 1), ""
+		}
+		return nil, Blame(bad.Pos, "%s%s%s", column, bad.Msg, syntaxHint(text, bad.Pos))
 	} else if err != nil {
 		return nil, &input.Error{File: file, Cause: err}
 	}
@@ -45,7 +50,7 @@ func Compile(file, text string) (*Program, error) {
 	insertGuards(tree)
 	compiled, err := starlark.FileProgram(tree, predeclared.Has)
 	if bad := (resolve.ErrorList{}); errors.As(err, &bad) {
-		return nil, Blame(bad[0].Pos, "column %d: %s", bad[0].Pos.Col, bad[0].Msg)
+		return nil, Blame(bad[0].Pos, "column %d: %s", bad[0].Pos.Col, bad[0].Msg+nearestFunction(bad[0].Msg))
 	} else if err != nil {
 		return nil, &input.Error{File: file, Cause: err}
 	}
@@ -65,6 +70,15 @@ func Walk(tree syntax.Node, visit func(syntax.Node)) {
 		}
 		return true
 	})
+}
+
+// nearestFunction adds to a message about an unknown name, as the resolver suggests only the script's own.
+func nearestFunction(message string) string {
+	name, unknown := strings.CutPrefix(message, "undefined: ")
+	if nearest := input.Nearest(name, predeclared.Keys()); unknown && nearest != "" && !strings.Contains(name, " ") {
+		return fmt.Sprintf(" (did you mean %s?)", nearest)
+	}
+	return ""
 }
 
 // pythonHabits are forms that Starlark lacks, with what to write for them.

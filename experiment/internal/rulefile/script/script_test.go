@@ -132,7 +132,7 @@ func TestCompileErrors(t *testing.T) {
 		"x = 1\ny = sum(k for k in x)":               "brackets",
 		"x = 1\ny = open('file')":                    "undefined: open",
 		"x = 1\ny = time.now()":                      "undefined: time",
-		"\ufeffx = 1\r\ny = zeroes(1)\r\n":           "undefined: zeroes",
+		"\ufeffx = 1\r\ny = zeroes(1)\r\n":           "did you mean zeros?",
 		"x = 1\ny = " + strings.Repeat("(", 100_000): "nesting",
 	} {
 		_, err := Compile("test.star", text)
