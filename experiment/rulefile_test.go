@@ -348,3 +348,25 @@ func BenchmarkRuleFile(b *testing.B) {
 		})
 	}
 }
+
+func TestVectorsKeepTheirValuesWhereverTheyAreStored(t *testing.T) {
+	for _, store := range []string{
+		"me.kept = v\n    me.read = 0", "me.read = 0\n    me.neighbours[0].edge.kept = v", "me.read = lambda: v",
+		"past = []\n    me.read = past.pop\n    past.append(v + 0)", "me.read = {1: (v,)}.values",
+	} {
+		rule := withRule(t, `
+def step(me):
+  if me.k == 1:
+    v = ones(2) * me.index
+    `+store+`
+  elif me.k == 9:
+    v = me.read() if me.read else getattr(me, "kept", None) or me.neighbours[0].edge.kept
+    me.x = v[0][0] if type(v) == "list" else v
+  [ones(2) * 99 for i in range(9)]
+`)
+		result := runOnInlineAndActors(t, writeAndLoad(t, fourOnARing, rule, "activation.type=cyclic", "stop.max_steps=48"))
+		if want := []float64{0, 0, 1, 1, 2, 2, 3, 3}; !slices.Equal(result.X, want) {
+			t.Errorf("%q: got %v, want %v", store, result.X, want)
+		}
+	}
+}

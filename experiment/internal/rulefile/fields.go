@@ -46,7 +46,7 @@ func (list *fields) set(m *script.Machine, name string, value starlark.Value) er
 	if f := list.find(name); f != nil {
 		return f.set(m, value)
 	}
-	*list = append(*list, &field{name: name, value: value})
+	*list = append(*list, &field{name: name, value: m.Keep(value)})
 	return m.Count(uint64(len(*list)))
 }
 
@@ -72,7 +72,7 @@ func (f *field) set(m *script.Machine, value starlark.Value) error {
 		}
 		value = vector
 	}
-	f.value = value
+	f.value = m.Keep(value)
 	return nil
 }
 

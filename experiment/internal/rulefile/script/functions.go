@@ -91,25 +91,25 @@ func concat(m *Machine, args starlark.Tuple) (starlark.Value, error) {
 
 // sum adds, in order, a vector's entries or a list's numbers and vectors, to an optional start.
 func sum(m *Machine, args starlark.Tuple) (starlark.Value, error) {
-	terms := starlark.Iterate(args[0])
-	if terms == nil {
+	terms, ok := args[0].(starlark.Indexable)
+	if !ok {
 		return nil, fmt.Errorf("got %s, want a vector or a list", args[0].Type())
 	}
-	defer terms.Done()
-	if err := m.Count(uint64(max(starlark.Len(args[0]), 0))); err != nil {
+	if err := m.Count(uint64(terms.Len())); err != nil {
 		return nil, err
 	}
-	var total, term starlark.Value = starlark.MakeInt(0), nil
+	total := starlark.Value(starlark.MakeInt(0))
 	if len(args) > 1 {
 		total = args[1]
 	}
 	// ours is total once that is a vector made here, which may still be changed.
 	var ours *Vector
-	for terms.Next(&term) {
+	for k := range terms.Len() {
+		term := terms.Index(k)
 		vector, isVector := term.(*Vector)
 		if isVector && ours != nil && len(vector.Values) == len(ours.Values) {
-			for k, x := range vector.Values {
-				ours.Values[k] += x
+			for a, x := range vector.Values {
+				ours.Values[a] += x
 			}
 			if err := m.Count(size(vector)); err != nil {
 				return nil, err

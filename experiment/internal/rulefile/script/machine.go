@@ -49,6 +49,9 @@ type Machine struct {
 	lastCheck time.Time
 	// stopped is why the present call was cancelled, or nil.
 	stopped error
+	// arena is nil between calls, and once the host keeps a list or the like.
+	arena           *arena
+	keepsContainers bool
 }
 
 const machineKey = "machine"
@@ -77,6 +80,8 @@ func machineOf(thread *starlark.Thread) *Machine { return thread.Local(machineKe
 // Call calls a function of the script, and returns the operations that it took.
 func (m *Machine) Call(function starlark.Value, args starlark.Tuple) (uint64, *Fault) {
 	m.begin()
+	m.takeArena()
+	defer m.releaseArena()
 	if _, err := starlark.Call(&m.thread, function, args, nil); err != nil {
 		return 0, m.fault(err)
 	}

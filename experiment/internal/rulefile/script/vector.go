@@ -16,6 +16,7 @@ type Vector struct {
 	Opaque
 	Values  []float64
 	machine *Machine
+	inArena bool
 }
 
 // NewVector returns a vector of zeros for the caller to fill, and counts its size.
@@ -32,28 +33,6 @@ func (m *Machine) Copy(values []float64) *Vector {
 	v := m.allocate(len(values))
 	copy(v.Values, values)
 	return v
-}
-
-// allocate puts a short vector and its entries in one allocation, since allocation
-// is most of what a step of a small game costs.
-func (m *Machine) allocate(n int) *Vector {
-	switch {
-	case n <= 4:
-		v := new(struct {
-			Vector
-			room [4]float64
-		})
-		v.Values, v.machine = v.room[:n:n], m
-		return &v.Vector
-	case n <= 12:
-		v := new(struct {
-			Vector
-			room [12]float64
-		})
-		v.Values, v.machine = v.room[:n:n], m
-		return &v.Vector
-	}
-	return &Vector{Values: make([]float64, n), machine: m}
 }
 
 // Type implements [starlark.Value].
