@@ -81,7 +81,7 @@ func tangents(p *problem.Problem, prober *problem.Prober, units *problem.Units, 
 	model := prober.LineariseRows(x, units.Length)
 	for _, r := range p.Varying() {
 		excess, _ := model.Excess(r, problem.Point{X: x})
-		slack := cutSlack * (units.Span[r] + model.Span(r, units.Length) + math.Abs(excess))
+		slack := cutSlack * (units.Span[r] + model.Span(r, units.Length) + math.Abs(excess) + 1e-4*math.Abs(p.Constraints().Limit[r]))
 		if math.Abs(excess) <= 10*slack || excess < 0 && !p.Equality[r] {
 			continue
 		}

@@ -35,6 +35,10 @@ type Gauge struct {
 	// rounding error, the curvature, the length that errors are relative to, and the step size.
 	force, size, noise, curvature, length, t []float64
 	y                                        []float64
+	// For the rows that vary: the size of their terms at the point and in the data, and work space.
+	sway, dataSway, moved []float64
+	// bare and kept are work space for fit.
+	bare, kept []float64
 }
 
 // New returns a gauge for a problem with the given units.
@@ -44,12 +48,21 @@ func New(p *problem.Problem, units *problem.Units) *Gauge {
 	g.force, g.size, g.length, g.t = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	g.noise, g.y = make([]float64, n), make([]float64, len(p.Bound))
 	g.local.Force, g.local.T, g.local.Y = g.force, g.t, g.y
+	most := 0
+	for _, b := range p.Blocks {
+		most = max(most, b.To-b.From, b.EndRow-b.FirstRow)
+	}
+	g.bare, g.kept = make([]float64, 0, most), make([]float64, 0, 3*most)
 	if p.Field != nil {
 		g.prober, g.curvature, g.slack = problem.NewProber(p), make([]float64, n), drift
 		g.energy = floats.Dot(units.Force, units.Length) / float64(n)
 		if p.Field.Kinked {
 			g.kinks = newKinks(g)
 		}
+	}
+	if c := p.Constraints(); c != nil {
+		g.sway, g.dataSway, g.moved = make([]float64, len(g.y)), make([]float64, len(g.y)), make([]float64, n)
+		p.Sway(g.dataSway, g.moved, p.Start, units.Length, 1)
 	}
 	return g
 }
@@ -93,6 +106,9 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 		g.measureCurvature(x)
 	}
 	g.chooseLengths(x)
+	if g.sway != nil {
+		p.Sway(g.sway, g.moved, x, g.length, 1/drift)
+	}
 	g.addPrices(len(y))
 	var squares, moving float64
 	for i, b := range p.Blocks {
@@ -100,7 +116,7 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 			return math.NaN()
 		}
 		if len(y) < b.EndRow {
-			g.local.Solve(i)
+			g.fit(i)
 		}
 		if g.kinks != nil {
 			squares += g.kinks.squares(i)
@@ -284,9 +300,8 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 	}
 	data := g.units.Span[r] + math.Abs(p.Bound[r])
 	if p.Varies(r) {
-		// The tangent may be flat, here or at the start, while the row's own terms are not small.
-		span += math.Abs(p.Constraints().Limit[r]) / drift
-		data += span
+		// The bound of a tangent grows with x, and so is no size from the data.
+		span, data = span+g.LeastSpan(r), g.units.Span[r]+math.Abs(p.Constraints().Limit[r])+g.dataSway[r]
 	}
 	if span == 0 {
 		if span = fixed + math.Abs(p.Bound[r]); p.Bound[r] == 0 && data == 0 {
@@ -308,6 +323,15 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 		return max(gap, price)
 	}
 	return gap
+}
+
+// LeastSpan returns what row r's errors are relative to where its tangent is flat, at
+// the point last measured. It is 0 for a row that does not vary.
+func (g *Gauge) LeastSpan(r int) float64 {
+	if !g.p.Varies(r) {
+		return 0
+	}
+	return (math.Abs(g.p.Constraints().Limit[r]) + g.sway[r]) / drift
 }
 
 // Forces returns the force that counts as an error of 1 in each variable, at the point last measured.

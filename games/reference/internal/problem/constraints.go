@@ -6,6 +6,7 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/finite"
+	"github.com/gnesim/gnesim/internal/stream"
 )
 
 // Constraints are the rows c(x) ≤ Limit, or = Limit, whose entries or bound depend
@@ -99,11 +100,30 @@ func (p *Problem) MoveTo(x []float64) (undefined int) {
 	undefined = -1
 	for _, r := range c.Rows {
 		use, _ := p.Rows.Dot(r, x)
-		if p.Bound[r] = (c.Limit[r] - values[r]) + use; !finite.Is(p.Bound[r]) {
+		if p.Bound[r] = Shrink(c.Limit[r]-values[r], 4*Rounding*math.Abs(c.Limit[r])) + use; !finite.Is(p.Bound[r]) {
 			undefined = r
 		}
 	}
 	return undefined
+}
+
+// Sway writes to dst by how much each varying row changes when all variables move
+// from x by a share of their lengths, over that share. Unlike the span of a
+// tangent, it counts other blocks' variables, and curvature. moved is work space.
+func (p *Problem) Sway(dst, moved, x, length []float64, share float64) {
+	key := stream.NewKey(0, stream.Probe)
+	for j, v := range x {
+		step := share * length[j] * (0.5 + key.Unit(uint64(j))/2)
+		if moved[j] = v + step; moved[j] > p.Upper[j] {
+			moved[j] = max(v-step, p.Lower[j])
+		}
+	}
+	copy(dst, p.Values(moved))
+	for r, value := range p.Values(x) {
+		if dst[r] = math.Abs(dst[r]-value) / share; !finite.Is(dst[r]) {
+			dst[r] = 0
+		}
+	}
 }
 
 // AffinePart returns the problem's bounds and affine rows, without F. The other rows never bind.

@@ -96,7 +96,8 @@ func (p *Problem) RowsConvexBetween(x, z, span []float64) bool {
 		values, limits := p.Values(ends[1]), p.Field.Constraints.Limit
 		for _, r := range p.Varying() {
 			use, size := p.Rows.Dot(r, ends[1])
-			gap := Shrink((values[r]-limits[r])-(use-p.Bound[r]), 1e-9*(span[r]+size+math.Abs(p.Bound[r])+math.Abs(limits[r])))
+			_, anchor := p.Rows.Dot(r, ends[0])
+			gap := Shrink((values[r]-limits[r])-(use-p.Bound[r]), 1e-9*(span[r]+size+anchor+math.Abs(limits[r])))
 			if (gap < 0 || gap > 0 && p.Equality[r]) && !p.Field.Constraints.steep[r] {
 				return false
 			}

@@ -13,6 +13,9 @@ type Local struct {
 	// X, Force and T have one entry per variable, and Y one per row. The caller sets them.
 	X, Force, T, Y []float64
 
+	// Tight makes a row count as exactly met at X if it is within so many rounding errors of that.
+	Tight float64
+
 	// Direction is the change of Force that Search follows.
 	Direction    []float64
 	step, breaks []float64
@@ -47,19 +50,25 @@ func NewLocal(p *Problem) *Local {
 func (l *Local) Step(j int) float64 { return l.p.Step(j, l.X[j], l.Force[j], l.T[j], 0) }
 
 // Solve updates a block's entries of Y, and Force with them. On entry Force
-// must include the pull of those entries.
-func (l *Local) Solve(block int) {
+// must include the pull of those entries. It reports whether it met all rows.
+func (l *Local) Solve(block int) (met bool) {
+	met = true
 	for k := start(l.groups.blockEnds, block); k < l.groups.blockEnds[block]; k++ {
-		g := l.groups.at(int(k))
-		for range 30 + 10*len(g.rows) {
-			if l.measure(g) {
-				break
-			}
-			if l.aim(g); !l.climb(g) {
-				break
-			}
+		met = l.solveGroup(l.groups.at(int(k))) && met
+	}
+	return met
+}
+
+func (l *Local) solveGroup(g group) bool {
+	for range 30 + 10*len(g.rows) {
+		if l.measure(g) {
+			return true
+		}
+		if l.aim(g); !l.climb(g) {
+			break
 		}
 	}
+	return false
 }
 
 // measure finds the working rows and their excess after the step, and reports whether all are met.
@@ -71,6 +80,9 @@ func (l *Local) measure(g group) (met bool) {
 	for _, row := range g.rows {
 		r := int(row)
 		excess, noise := l.p.Excess(r, Point{l.X, l.Y})
+		if math.Abs(excess) < l.Tight*noise {
+			excess = 0
+		}
 		back, size := l.p.Rows.Dot(r, l.step)
 		if excess -= back; math.Abs(excess) <= noise+Rounding*size {
 			excess = 0

@@ -43,7 +43,7 @@ func New(ctx context.Context, game *games.Game, p *problem.Problem, units *probl
 	p.Evaluate(s.force, nil, x)
 	for r, bound := range p.Bound {
 		use, size := p.Rows.Dot(r, x)
-		room := problem.Shrink(bound-use, tolerance*p.Span(r, s.length)+problem.Rounding*size)
+		room := problem.Shrink(bound-use, tolerance*(p.Span(r, s.length)+meter.LeastSpan(r))+problem.Rounding*size)
 		s.Feasible = s.Feasible && (room == 0 || room > 0 && !p.Equality[r])
 		if r < p.Shared && room > 0 && !p.Equality[r] {
 			s.room[r] = bound - use

@@ -60,6 +60,10 @@ func (o *player) dips(j, count int, place func(share float64) float64) (points [
 // or projected if an equality leaves no volume to draw from.
 func (o *player) records(count int, near, far []float64, random *rand.Rand) (points [][]float64) {
 	z, best, flat := make([]float64, len(o.at)), 0.0, slices.Contains(o.p.Equality, true)
+	if flat && len(o.varying) > 0 {
+		// Each projection then takes many rounds.
+		count /= 20
+	}
 	for k := 0; k < count && !o.p.Halted(k); k++ {
 		for j, x := range o.at {
 			if z[j] = o.p.Lower[j] + random.Float64()*far[j]; math.IsInf(o.p.Upper[j]-o.p.Lower[j], 1) {
