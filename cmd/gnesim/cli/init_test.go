@@ -39,7 +39,7 @@ func TestTheIndexedMarketEqualsItsCase(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "market.yaml")
 	gnesim(t, "init", path, "--example", "p2p-market").expect(t, 0)
 	var solved struct{ X []float64 }
-	if err := json.Unmarshal(gnesim(t, "solve", path, "--json").expect(t, 0).stdout.Bytes(), &solved); err != nil {
+	if err := json.Unmarshal([]byte(gnesim(t, "solve", path, "--json").expect(t, 0).stdout.String()), &solved); err != nil {
 		t.Fatal(err)
 	}
 	if !floats.EqualApprox(solved.X, cases.Expect(t, "games/default", "p2p-market").X, 1e-6) {
