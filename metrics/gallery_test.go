@@ -13,6 +13,7 @@ import (
 
 type reporter interface {
 	Write(dir string, formats []string) error
+	WriteWith(dir string, options metrics.ReportOptions) ([]string, error)
 }
 
 // exhibit is a report, and all the charts that it should have.

@@ -10,6 +10,9 @@ import (
 	"testing"
 	"time"
 
+	dto "github.com/prometheus/client_model/go"
+	"github.com/prometheus/common/expfmt"
+
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/metrics"
 )
@@ -79,9 +82,60 @@ func TestPushGivesUpOnASilentGateway(t *testing.T) {
 }
 
 func TestCheckPushAddressRefusesWhatPushCannotUse(t *testing.T) {
-	for _, address := range []string{"", "ftp://127.0.0.1", "http://", "127.0.0.1:port", "127.0.0.1/?a=b", "127.0.0.1/metrics/job/", "127.0.0.1/metrics/job/a/b"} {
+	for _, address := range []string{
+		"", "ftp://127.0.0.1", "http://", "127.0.0.1:port", "127.0.0.1/?a=b", "127.0.0.1/metrics/job/", "127.0.0.1/metrics/job/a/b",
+		"127.0.0.1/metrics/jobs/a", "127.0.0.1/metrics/job@base64/=", "127.0.0.1/metrics/job@base64/!", "127.0.0.1/metrics/job/a/job/b",
+		"127.0.0.1/metrics/job/a/le/1", "127.0.0.1/metrics/job/a/__b/1", "127.0.0.1/metrics/job/a/b-c/1", "127.0.0.1/metrics/job/%FF",
+	} {
 		if err := metrics.CheckPushAddress(address); !input.Is(err) {
 			t.Errorf("%q: error %v", address, err)
 		}
 	}
+}
+
+func TestPushSendsEachNameAsAGatewayReadsIt(t *testing.T) {
+	_, registry := newExporter(t)
+	paths := make(chan string, 1)
+	host := gateway(t, func(_ http.ResponseWriter, r *http.Request) { paths <- r.URL.Path })
+	for given, want := range map[string]string{
+		"/metrics":                            "/metrics/job/gnesim",
+		"/metrics/job/my%20job/a/b+c":         "/metrics/job/my job/a/b+c",
+		"/metrics/job/100%25/city/北京":         "/metrics/job/100%/city/北京",
+		"/metrics/job/a%2Fb":                  "/metrics/job@base64/YS9i",
+		"/metrics/job/a%2Fb c":                "/metrics/job@base64/YS9iIGM",
+		"/metrics/job@base64/YS9i/k@base64/=": "/metrics/job@base64/YS9i/k@base64/=",
+		"/metrics/job/g/z/1/a/2/up/%2E%2E":    "/metrics/job/g/z/1/a/2/up@base64/Li4",
+		"/metrics/job/metrics/job2/metrics":   "/metrics/job/metrics/job2/metrics",
+	} {
+		check(t, metrics.Push(t.Context(), host+given, registry))
+		if got := <-paths; got != want {
+			t.Errorf("%s arrives as %s, want %s", given, got, want)
+		}
+	}
+}
+
+func TestPushKeepsALabelThatTheGroupHasToo(t *testing.T) {
+	exporter, registry := newExporter(t)
+	info, frame := madeUpStart(t, 3)
+	exporter.Start(info)
+	exporter.Observe(frame)
+	labels := map[string]string{}
+	host := gateway(t, func(_ http.ResponseWriter, r *http.Request) {
+		decoder := expfmt.NewDecoder(r.Body, expfmt.ResponseFormat(r.Header))
+		for family := new(dto.MetricFamily); decoder.Decode(family) == nil; {
+			for _, label := range family.GetMetric()[0].GetLabel() {
+				labels[family.GetName()] += " " + label.GetName() + "=" + label.GetValue()
+			}
+		}
+	})
+	check(t, metrics.Push(t.Context(), host+"/metrics/job/g/seed/1/player/all", registry))
+	for name, want := range map[string]string{
+		"gnesim_run_info":        " engine=inline exported_seed=7 name=made up solver=ad-geno",
+		"gnesim_player_decision": " exported_player=1 name=firm 1 variable=1",
+	} {
+		if labels[name] != want {
+			t.Errorf("%s has%s, want%s", name, labels[name], want)
+		}
+	}
+	expect(t, registry, map[string]float64{"run_info inline made up 7 ad-geno": 1})
 }

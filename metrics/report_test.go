@@ -1,6 +1,7 @@
 package metrics_test
 
 import (
+	"encoding/csv"
 	"encoding/xml"
 	"errors"
 	"flag"
@@ -77,6 +78,9 @@ func TestReportsHaveTheChartsThatApply(t *testing.T) {
 				charts = append(charts, strings.TrimSuffix(filepath.Base(file), ".svg"))
 				svg := read(t, file)
 				svgText(t, svg)
+				if rows, err := csv.NewReader(strings.NewReader(read(t, strings.TrimSuffix(file, "svg")+"csv"))).ReadAll(); err != nil || len(rows) == 0 {
+					t.Errorf("the data of %s have %d rows: %v", file, len(rows), err)
+				}
 				if !strings.Contains(page, svg) {
 					t.Errorf("the page lacks %s", file)
 				}

@@ -41,6 +41,19 @@ type view struct {
 	Done, Planned                   int
 	Facts                           []struct{ Name, Value string }
 	Figures                         []struct{ ID, Caption, SVG string }
+	Alerts                          []string
+	Links                           []struct{ Path, Content string }
+}
+
+// texts returns all that each figure says.
+func (v *view) texts(t *testing.T) map[string]string {
+	texts := map[string]string{}
+	for _, figure := range v.Figures {
+		if texts[figure.ID] = figure.Caption; figure.SVG != "" {
+			texts[figure.ID] += svgText(t, figure.SVG)
+		}
+	}
+	return texts
 }
 
 func viewOf(t *testing.T, server *metrics.Server) (v view) {
@@ -140,10 +153,7 @@ func TestPageFollowsARunToItsEnd(t *testing.T) {
 	if v.Title != markup || v.Status != "converged" || !strings.Contains(v.Message, "has ended") || !strings.Contains(fmt.Sprint(v.Facts), "{steps per second 5,000,000}") || v.Facts[0].Value != "999" {
 		t.Errorf("after the run: %s, %s, %s, %v", v.Title, v.Status, v.Message, v.Facts)
 	}
-	shown := map[string]string{}
-	for _, figure := range v.Figures {
-		shown[figure.ID] = figure.Caption + svgText(t, figure.SVG)
-	}
+	shown := v.texts(t)
 	for id, want := range map[string]string{
 		"convergence-steps": "target", "decisions": "<b>", "multipliers": "first 10 of 30 players", "graph": "Stale links: 1",
 		"staleness": "76 reads", "throughput": "activations per second", "disagreement-violation": "constraint violation",
@@ -207,7 +217,7 @@ func TestPageTakesRunsOfAnySizeWhileClientsRead(t *testing.T) {
 		}
 		server.End(metrics.Completed)
 		for _, figure := range viewOf(t, server).Figures {
-			if figure.ID == "graph" && (figure.SVG == "") != (players == 1000) {
+			if figure.ID == "graph" && players == 1000 || figure.ID == "speeds" && players != 1000 {
 				t.Errorf("%d players: %s", players, figure.Caption)
 			}
 		}
