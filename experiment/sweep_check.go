@@ -142,7 +142,7 @@ func (w *sweeper) checkCell(ctx context.Context, cell int, seeds []uint64) (chec
 	}
 	return checkedCell{
 		name: t.Name, synchronous: t.Synchronous(), memory: memory, digest: digest.Sum(nil),
-		measures: t.Solver.Method.Measures, remarks: labelled(t.assessment.warnings(), t.notices),
+		measures: t.Solver.Method.Measures, remarks: labelled(t.warnings(), t.notices),
 	}, err
 }
 
@@ -155,7 +155,10 @@ func (w *sweeper) fingerprint(digest hash.Hash, s *scenario.Scenario, t *trial) 
 		// Format 1 had no keys for these.
 		setReleasedArithmetic(&unnamed.Solver, false)
 	}
-	resolved, err := unnamed.Resolved(t.steps, t.usedBatch(), t.goal.Stop)
+	// The default accuracy is left out, as format 1 had none.
+	stop := t.goal.Stop
+	stop.Accuracy = t.Stop.Accuracy
+	resolved, err := unnamed.Resolved(t.steps, t.usedBatch(), stop)
 	digest.Write(resolved)
 	if t.madeInGo {
 		// No text describes the game, so its solution stands for it.

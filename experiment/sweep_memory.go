@@ -54,7 +54,6 @@ func (c *assessmentCache) assess(ctx context.Context, s *scenario.Scenario) (*as
 	c.mutex.Lock()
 	entry := c.entries[key]
 	if entry == nil {
-		// OnceValues drops the function once it has run, and with it the game.
 		entry = sync.OnceValues(func() (a *assessment, err error) {
 			defer func() { c.keep(key, a) }()
 			return assess(ctx, s.Game)
@@ -72,8 +71,13 @@ func (c *assessmentCache) assess(ctx context.Context, s *scenario.Scenario) (*as
 func (c *assessmentCache) keep(key string, a *assessment) {
 	const overhead, word = 1024, 8
 	bytes := overhead
+	if a != nil {
+		// An assessment keeps its game, of which a player and a variable take about so much.
+		const perPlayer, perVariable = 1024, 256
+		bytes += perPlayer*len(a.game.Players) + perVariable*a.game.Size()
+	}
 	if a != nil && a.solution != nil {
-		bytes += word * (len(a.solution.X)*(1+len(a.probes)) + len(a.solution.Multipliers))
+		bytes += word * (len(a.solution.X)*(1+len(a.solution.Path)) + len(a.solution.Multipliers))
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/gnesim/gnesim/experiment/internal/sweep"
@@ -17,6 +18,7 @@ func (w *sweeper) recordOf(run int, result *Result, err error) (record *sweep.Re
 	if record = sweep.Unstarted(); result != nil {
 		record.Status, record.Reason, record.Sample, record.StatePerPlayer = result.Status, result.Reason, result.Sample, float64(result.StatePerPlayer)
 		recordOutcome(record, &result.Outcome)
+		recordChanges(record, result)
 		remarks, trace = labelled(result.Warnings, result.Notices), result.Trace
 	}
 	if err != nil {
@@ -63,6 +65,22 @@ func distinctNames(names []string) []string {
 	return names
 }
 
+func recordChanges(record *sweep.Record, result *Result) {
+	if len(result.Changes) == 0 {
+		return
+	}
+	record.Recovery, record.TrackingError = 0, result.TrackingError
+	for k, change := range result.Changes {
+		if k+1 < len(result.Changes) && result.Changes[k+1].Step == change.Step {
+			continue // Changes at one step are one to recover from.
+		}
+		record.Changes = append(record.Changes, change.Step)
+		if record.Recovery = max(record.Recovery, float64(change.Recovery)); change.Recovery < 0 {
+			record.Recovery = math.Inf(1)
+		}
+	}
+}
+
 func stepSizesOf(t *trial, steps solvers.Steps) sweep.StepSizes {
 	sizes := sweep.StepSizes{Sizes: map[string]sweep.Numbers{}}
 	for key, values := range steps {
@@ -71,6 +89,14 @@ func stepSizesOf(t *trial, steps solvers.Steps) sweep.StepSizes {
 		}
 	}
 	sizes.Unproven, sizes.Judged = t.Solver.Method.Unproven(problemOf(t.Scenario, t.Solver.Method, t.assessment), steps)
+	// A step rule is not told of these.
+	switch faults := &t.Schedule.Faults; {
+	case !sizes.Judged || sizes.Unproven != "":
+	case len(t.Changes) > 0:
+		sizes.Unproven = "the theorem does not cover changes"
+	case !t.Synchronous() && len(faults.Links)+len(faults.Partitions)+len(faults.Pauses) > 0:
+		sizes.Unproven = "the theorem does not cover outages or pauses"
+	}
 	return sizes
 }
 

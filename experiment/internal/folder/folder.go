@@ -28,9 +28,6 @@ func CheckUnused(dir string) error {
 	return nil
 }
 
-// Blame is input.Blame.
-func Blame(path string, err error) error { return input.Blame(path, err) }
-
 // cause strips the path from an error, for a message that names its own.
 func cause(err error) error {
 	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
