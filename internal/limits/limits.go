@@ -5,7 +5,7 @@ package limits
 
 // Limits on text.
 const (
-	// FileBytes bounds a scenario in JSON, and each data file.
+	// FileBytes bounds a scenario in JSON, and each data file, also once unpacked.
 	FileBytes = 256 << 20
 	// YAMLBytes bounds a scenario in YAML, whose parser needs far more memory.
 	YAMLBytes = 32 << 20
@@ -13,6 +13,8 @@ const (
 	YAMLValues = 5_000_000
 	// DataBytes bounds a scenario's data files together.
 	DataBytes = 1 << 30
+	// WorkbookElements bounds the XML elements of a workbook outside its sheets: its texts, styles and formulas.
+	WorkbookElements = 5_000_000
 	// Nesting bounds how deep lists and maps go.
 	Nesting = 32
 	// Values bounds the values in a scenario and its data files together.

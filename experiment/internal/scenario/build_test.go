@@ -34,7 +34,7 @@ faults:
 var samples = []string{
 	trio, timed,
 	trio + "reference: none\nrecord: {every: 5, players: [Cy, 1]}\nstart: {x: 2}\ngraph: {every: 2, graphs: [ring, [[1, 2]], {edges: []}], weight: 2}\n" +
-		"solver: {steps: {primal: 1, optimism: 0}, step_changes: [{at: 4, steps: {primal: [1, 2, 3]}}], projection: cold, batch_rounding: float, silent_links: keep}",
+		"solver: {steps: {rule: oracle, primal: 1, optimism: 0}, step_changes: [{at: 4, steps: {primal: [1, 2, 3]}}], projection: cold, batch_rounding: float, silent_links: keep}",
 	trio + "record: none\ngraph: {type: switching, every: 3, probability: 0.5}\nchanges: [{at: 5, leave: Ann}, {at: 6, set: {game.q: 1, graph: ring}}]",
 	trio + "graph: {edges: [[Ann, Bob], [2, 3, 0.5]], weight: 2}\nactivation: {weights: [1, 2, 3]}\ndelay: {mean: 2, max: 5}\nstart: [1, 0, -1]",
 	"game: {preset: cournot-dr, players: 12, max_markets: 2, equality: true, noise: {price: {samples: [1, 2]}}}\ngraph: {type: random, degree: 3}\n" +
@@ -148,6 +148,8 @@ func TestSpellingsOfOneScenarioAgree(t *testing.T) {
 		"tabs":            strings.ReplaceAll(clean, "  ", "\t"),
 		"no-break spaces": strings.ReplaceAll(clean, " ", "\u00a0"),
 		"markers":         "%YAML 1.2\n---\n" + clean + "---\n",
+		"late directive":  "# note\n\n%YAML 1.2\n---\n" + clean,
+		"hexadecimal":     strings.ReplaceAll(clean, "upper: 2", "upper: 0x2") + "seed: 0o1\n",
 		"merge key":       strings.NewReplacer("- {upper: 2}", "- &p {upper: 2, lower: -inf}", "{upper: 2, ", "{<<: *p, ").Replace(clean),
 		"JSON":            asJSON,
 		"JSON with tabs":  strings.ReplaceAll(asJSON, " ", "\n\t"),
@@ -213,5 +215,11 @@ func BenchmarkRead(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestEscapedSlash(t *testing.T) {
+	for source, want := range map[string]string{`"a\/b"`: "a/b", `'a\/b'`: `a\/b`, `a\/b`: `a\/b`, `"a\\/b\/\x2f"`: `a\/b//`} {
+		equal(t, source, build(t, trio+"name: "+source).Name, want)
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 func casePaths(t testing.TB) []string {
 	var paths []string
-	for _, group := range []string{"trajectories", "equilibria", "bench"} {
+	for _, group := range []string{"trajectories", "equilibria", "bench", "rules", "games/language"} {
 		for _, name := range cases.Names(t, group) {
 			paths = append(paths, cases.Path(group, name))
 		}
@@ -64,7 +64,7 @@ func equal[T any](t testing.TB, what string, got, want T) {
 
 func resolved(t testing.TB, s *Scenario) []byte {
 	t.Helper()
-	source, err := s.Resolved(s.Solver.Given, s.Solver.Batch, s.Stop)
+	source, err := s.Resolved(nil, s.Solver.Batch, s.Stop)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,6 +92,7 @@ func checkRoundTrip(t testing.TB, s *Scenario) {
 	equal(t, "start", again.Start, s.Start)
 	equal(t, "stop", again.Stop, s.Stop)
 	equal(t, "steps", again.Solver.Given, s.Solver.Given)
+	equal(t, "rule", again.Solver.Rule, s.Solver.Rule)
 	equal(t, "batch", again.Solver.Batch, s.Solver.Batch)
 	equal(t, "later steps", again.Solver.Later, s.Solver.Later)
 	equal(t, "record", again.Record, s.Record)

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/table"
-	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
@@ -45,13 +44,19 @@ func (d *dataFile) keys(k keys) {
 	k, d.place = k.writtenIf(false), k.get("file")
 	bind(k, "file", &d.name, verbatim, "A path, relative to the scenario.")
 	bind(k, "sheet", &d.sheet, verbatim, "The sheet of a workbook, by its name or its number from 1.")
-	bind(k, "header", &d.options.Header, value(boolean.schema, readHeader, nil), "Whether the first row is a header, where the file leaves that open.")
+	bind(k, "header", &d.options.Header, answer, "Whether a first row of numbers is a header.")
+	bind(k, "comments", &d.options.Comments, answer, "Whether the lines that start with # are comments.")
 	bind(k, "delimiter", &d.options.Delimiter, mark[rune](",;|\t "), "What parts the cells.")
 	bind(k, "decimal", &d.options.Decimal, mark[byte](".,"), "The decimal mark.")
 	bind(k, "encoding", &d.encoding, verbatim, "A code page, such as windows-1250.")
 }
 
-func readHeader(f field) bool { return f.boolean() }
+var answer = value(boolean.schema, func(f field) table.Answer {
+	if f.boolean() {
+		return table.Yes
+	}
+	return table.No
+}, nil)
 
 func (d *dataFile) vectorKeys(k keys) {
 	d.keys(k)
@@ -100,7 +105,7 @@ func (f field) dataFile(kind form[dataFile]) *dataFile {
 	return d
 }
 
-func (d *dataFile) load() (text.File, bool) {
+func (d *dataFile) load() (table.File, bool) {
 	return d.place.load(d.place.required().path(), d.encoding, d.sheet)
 }
 
@@ -133,7 +138,7 @@ func (d *dataFile) matrix() games.Matrix {
 	m, err := table.ReadMatrix(file, d.options)
 	d.check(err)
 	// A file costs its length to read, however few nonzeros it holds.
-	d.place.parent.spend(max(len(m.Entries), len(file.Text)/64))
+	d.place.parent.spend(max(len(m.Entries), file.Size/64))
 	return games.Matrix{Rows: m.Rows, Cols: m.Columns, Entries: m.Entries}
 }
 

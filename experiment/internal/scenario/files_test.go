@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/topology"
 )
 
 func sameScenario(t *testing.T, fromFiles, inline *Scenario) {
@@ -100,4 +101,33 @@ func FuzzPlayerTables(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestNumbersInFilesMatchNamesHoweverTheyAreWritten(t *testing.T) {
+	const hours = "hour,price,slope\n00,1,1\n01,1,1\n02,1,1\n"
+	for _, window := range []string{"1,1", "1.0,1.0", "01,001"} {
+		s := build(t, chargingTables, "m.csv", hours, "p.csv", "upper,first_slot,last_slot,linear_2\n5,"+window+",7")
+		equal(t, window, s.Game.Players[0].Set.Upper, []float64{0, 5, 0})
+		equal(t, "linear", s.Game.Market.Constant, []float64{-1, -1, 6})
+		equal(t, "notices", s.Notices, nil)
+	}
+	equal(t, "markets", build(t, cournotTables, "m.csv", hours, "p.csv", "firm,market\nA,1.0 2").Game.Market.Good, []int32{1, 2})
+	// No slot is named 3, so it can only be a position.
+	equal(t, "notices", len(build(t, chargingTables, "m.csv", hours, "p.csv", "first_slot\n3").Notices), 1)
+
+	const numbered = "game: {type: affine, players: [{name: 3}, {name: 1}, {name: 2}], M: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]}\n"
+	want := []topology.Edge{{I: 0, J: 1, Weight: 1}, {I: 1, J: 2, Weight: 1}}
+	equal(t, "edges from a file", build(t, numbered+"graph: {file: g.txt}", "g.txt", "3.0 01\n1.0 2.0").Graph.Edges(), want)
+	equal(t, "listed edges", build(t, numbered+"graph: {edges: [[3.0, 1], [1.0, 2]]}").Graph.Edges(), want)
+}
+
+func TestRowsThatStartWithAHash(t *testing.T) {
+	for table, want := range map[string][]string{
+		"firm,upper\n#A1,1\n#A2,2":                      {"#A1", "#A2"},
+		"firm,market\nA1,South\n#A2,East":               {"A1", "#A2"},
+		"# Firms, 2030\nfirm,upper\nA1,1\n# note\nA2,2": {"A1", "A2"},
+		"firm,notes,upper\nA1,\"x\n# y\",1\nA2,,2":      {"A1", "A2"},
+	} {
+		equal(t, table, build(t, cournotTables, "m.csv", marketsTable, "p.csv", table).players.names, want)
+	}
 }

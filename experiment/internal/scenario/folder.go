@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/gnesim/gnesim/experiment/internal/table"
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
@@ -19,17 +20,17 @@ var errNoFiles = errors.New("this scenario may not refer to files; give the data
 type folder struct {
 	path  string
 	mutex sync.Mutex
-	files map[[3]string]text.File
+	files map[[3]string]table.File
 	// paths gives the path of each file by its name in the scenario.
 	paths map[string]string
 	bytes int
 }
 
-func (f *folder) read(name, path, encoding, sheet string) (text.File, error) {
+func (f *folder) read(name, path, encoding, sheet string) (table.File, error) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	if f.files == nil {
-		f.files, f.paths = make(map[[3]string]text.File), make(map[string]string)
+		f.files, f.paths = make(map[[3]string]table.File), make(map[string]string)
 	}
 	f.paths[name] = path
 	key := [3]string{path, encoding, sheet}
@@ -38,16 +39,16 @@ func (f *folder) read(name, path, encoding, sheet string) (text.File, error) {
 	}
 	data, err := text.ReadFile(path)
 	if err != nil {
-		return text.File{}, err
+		return table.File{}, err
 	}
-	if f.bytes+len(data) > limits.DataBytes {
-		return text.File{}, fmt.Errorf("%s brings the data files to more than %d MiB, which is the limit", path, limits.DataBytes>>20)
-	}
-	file, err := text.Decode(path, data, encoding)
+	file, err := table.Decode(path, data, encoding, sheet)
 	if err != nil {
-		return text.File{}, err
+		return table.File{}, err
 	}
-	f.files[key], f.bytes = file, f.bytes+len(data)
+	if f.bytes+file.Size > limits.DataBytes {
+		return table.File{}, fmt.Errorf("%s brings the data files to more than %d MiB, which is the limit", path, limits.DataBytes>>20)
+	}
+	f.files[key], f.bytes = file, f.bytes+file.Size
 	return file, nil
 }
 
@@ -84,14 +85,24 @@ func (f field) path() string {
 }
 
 // load returns the contents of the file at path, which the field names.
-func (f field) load(path, encoding, sheet string) (text.File, bool) {
+func (f field) load(path, encoding, sheet string) (table.File, bool) {
 	if f.err != nil {
-		return text.File{}, false
+		return table.File{}, false
 	}
 	file, err := f.document.folder.read(f.text(), path, encoding, sheet)
 	if err != nil {
 		f.fail("%w", err)
 	}
 	f.notice(file.Notice)
+	file.Notify = f.notice
 	return file, err == nil
+}
+
+// loadText is load for a file that must be text.
+func (f field) loadText(path string) (string, bool) {
+	file, ok := f.load(path, "", "")
+	if ok && file.Text == "" && file.Size > 0 {
+		f.fail("%s holds no text", path)
+	}
+	return file.Text, f.err == nil
 }

@@ -113,7 +113,7 @@ func (g *graphSpec) completeEdges(k keys, source *dataFile) {
 		if file, ok := source.load(); ok {
 			players := k.in.players
 			var err error
-			g.Edges, g.lines, err = table.ReadEdges(file, source.options, table.Nodes{Count: players.size(), Named: players.named, Names: players.givenNames()})
+			g.Edges, g.lines, err = table.ReadEdges(file, source.options, table.Nodes{Count: players.size(), Named: players.namedInFile, Names: players.givenNames()})
 			source.check(err)
 			g.file = file.Name
 		}

@@ -13,6 +13,7 @@ import (
 // Resolved returns the scenario with the given steps, batch and stop, its
 // defaults spelt out and its files inlined. Parse and Open turn it into the same
 // run. It is JSON, and so also YAML. For a game made in Go it has no game key.
+// Without steps, it has those that the user gave, and the rule for the others.
 //
 // Sweep folders identify their runs by these bytes, so a key that is added to the
 // format must be left out at its default.
@@ -21,7 +22,10 @@ func (s *Scenario) Resolved(steps solvers.Steps, batch *solvers.Batch, stop Stop
 		return nil, errors.New("scenario: only the game was built")
 	}
 	run := *s
-	run.Solver.Given, run.Solver.Batch, run.Stop = steps, batch, stop
+	run.Solver.Batch, run.Stop = batch, stop
+	if len(steps) > 0 {
+		run.Solver.Given, run.Solver.Rule = steps, Auto
+	}
 	w := &writer{rosters: rosters{players: s.players}}
 	scenarioForm.write(w, &run)
 	if len(w.out) >= limits.FileBytes || w.values > limits.Values {

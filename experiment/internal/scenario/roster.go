@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -118,33 +119,58 @@ func (r *roster) read(f field) int {
 	return r.find(f, f.node.Text)
 }
 
-// positionMark, as in #2, picks the second one even if another is named 2.
-const positionMark = "#"
+// spelling returns the name that equals a label as a number, as 1 equals 1.0 and 01,
+// or else the label. Programs rewrite the numbers in a data file at will.
+func (r *roster) spelling(label string) string {
+	if _, ok := r.named(label); ok || len(r.numbered) == 0 {
+		return label
+	}
+	x, err := text.Number(label)
+	if i, ok := r.numbered[x]; err == nil && ok && i >= 0 {
+		return r.names[i]
+	}
+	return label
+}
 
+// namedInFile is named for a label in a data file.
+func (r *roster) namedInFile(label string) (int, bool) { return r.named(r.spelling(label)) }
+
+// lookup takes plain digits for a position unless they are exactly a name, since
+// that is how the resolved scenario writes a position.
 func (r *roster) lookup(label string) (int, bool) {
+	if strings.Trim(label, "0123456789") != "" {
+		label = r.spelling(label)
+	}
 	if i, ok := r.named(label); ok {
 		return i, true
 	}
-	number, byPosition := strings.CutPrefix(label, positionMark)
-	x, err := text.Number(number)
-	if i, ok := r.numbered[x]; ok && err == nil && !byPosition {
-		return i, i >= 0
-	}
+	x, err := text.Number(label)
 	if err != nil || x < 1 || x > float64(r.size()) || x != math.Trunc(x) {
 		return 0, false
 	}
 	return int(x) - 1, true
 }
 
+// notePosition tells of a label that found position i, though the names are other numbers.
+func (r *roster) notePosition(f field, label string, i int) {
+	if len(r.numbered) == 0 {
+		return
+	}
+	x, err := text.Number(label)
+	if j, ok := r.numbered[x]; err == nil && (!ok || j != i) && r.names[i] != cleanLabel(label) {
+		f.notice(fmt.Sprintf("no %s is named exactly %s, so it was read as %[1]s number %[3]d, whose name is %[4]s; to pick one by name, write that name as it stands",
+			r.noun, input.Quote(label), i+1, input.Quote(r.names[i])))
+	}
+}
+
 // find is read for a label that stands at f.
 func (r *roster) find(f field, label string) int {
 	i, ok := r.lookup(label)
 	if ok {
+		r.notePosition(f, label, i)
 		return i
 	}
-	if x, err := text.Number(label); err == nil && r.numbered[x] < 0 {
-		f.fail("several %ss have a name that equals %s; spell it as the one that you mean does", r.noun, input.Label(label))
-	} else if err != nil {
+	if !text.IsNumber(label) {
 		f.fail("no %s is named %s%s", r.noun, input.Quote(label), input.Suggest(label, r.givenNames()))
 	}
 	f.fail("there is no %s %s: %[1]ss count from 1 to %[3]d", r.noun, input.Label(label), r.size())
@@ -154,13 +180,11 @@ func (r *roster) find(f field, label string) int {
 // reference returns a label that find reads as position i, and whether it is a number.
 func (r *roster) reference(i int) (label string, isNumber bool) {
 	label = strconv.Itoa(i + 1)
-	switch j, ok := r.lookup(label); {
-	case ok && j == i:
-		return label, true
-	case r.names[i] != "":
-		return r.names[i], false
+	for spelt := label; ; spelt = "0" + spelt {
+		if j, taken := r.named(spelt); !taken || j == i {
+			return spelt, spelt == label
+		}
 	}
-	return positionMark + label, false
 }
 
 // everyone returns all positions, in a list that callers share.

@@ -78,8 +78,7 @@ func (s *Solver) readRule(k keys) {
 		return
 	}
 	s.File = file.path()
-	rule, _ := file.load(s.File, "", "")
-	s.Text = rule.Text
+	s.Text, _ = file.loadText(s.File)
 }
 
 // loadRule blames top, the whole scenario, since the errors of a rule have whole keys.

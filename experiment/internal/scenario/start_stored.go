@@ -66,16 +66,16 @@ func (m *storedMultipliers) UnmarshalJSON(data []byte) error {
 }
 
 func (s *Scenario) readStoredStart(f field, path string) {
-	file, ok := f.load(path, "", "")
+	result, ok := f.loadText(path)
 	if !ok {
 		return
 	}
-	if strings.Count(file.Text, ",") > 2*limits.Values {
+	if strings.Count(result, ",") > 2*limits.Values {
 		f.fail("%s holds more than %d values, which is the limit", path, 2*limits.Values)
 		return
 	}
 	var point storedPoint
-	err := json.Unmarshal([]byte(file.Text), &point)
+	err := json.Unmarshal([]byte(result), &point)
 	switch wrongType := (*json.UnmarshalTypeError)(nil); {
 	case errors.As(err, &wrongType) || err == nil && point.X == nil:
 		f.fail("%s is not a result of gnesim run or gnesim solve: it needs a list x, and may have multipliers", path)

@@ -104,20 +104,24 @@ func (s *Solver) readSteps(f field) (steps solvers.Steps) {
 }
 
 func writeFirstSteps(w *writer, s *Solver) {
-	given := maps.Clone(s.Given)
-	if maps.DeleteFunc(given, func(_ string, values []float64) bool { return len(values) == 0 }); len(given) == 0 {
+	if len(s.Given) == 0 {
 		w.text(s.Rule)
-	} else {
-		writeSorted(w, given, func(values []float64) { w.vectorOr(values, 0) })
+		return
 	}
+	w.section(func() {
+		if s.Rule != Auto {
+			w.key("rule").text(s.Rule)
+		}
+		writeStepKeys(w, s.Given)
+	})
 }
 
-func writeSteps(w *writer, steps solvers.Steps) {
-	w.object(func() {
-		for _, name := range slices.Sorted(maps.Keys(steps)) {
-			if len(steps[name]) > 0 {
-				w.key(name).vectorOr(steps[name], 0)
-			}
+func writeSteps(w *writer, steps solvers.Steps) { w.object(func() { writeStepKeys(w, steps) }) }
+
+func writeStepKeys(w *writer, steps solvers.Steps) {
+	for _, name := range slices.Sorted(maps.Keys(steps)) {
+		if len(steps[name]) > 0 {
+			w.key(name).vectorOr(steps[name], 0)
 		}
-	})
+	}
 }

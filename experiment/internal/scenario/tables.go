@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/table"
+	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // A table becomes the list of maps that the user could have written in its
@@ -20,7 +22,8 @@ type layout struct {
 	// labels maps each heading of a text column to its key.
 	labels [][2]string
 	// slots, if set, allows columns such as upper_3 for one slot.
-	slots *roster
+	slots    *roster
+	mostRows int
 }
 
 var (
@@ -49,7 +52,7 @@ func (l layout) lookup(heading string) (table.Column, bool) {
 		}
 	}
 	if parts := slotHeading.FindStringSubmatch(heading); parts != nil && l.slots != nil {
-		if slot, ok := l.slots.lookup(parts[2]); ok {
+		if slot, ok := l.slots.lookup(l.slots.spelling(parts[2])); ok {
 			return table.Column{Key: strings.ToLower(parts[1]), Entry: slot + 1, Number: true}, true
 		}
 	}
@@ -58,20 +61,33 @@ func (l layout) lookup(heading string) (table.Column, bool) {
 
 // tableRow is one row of a table, whose cells are found by key.
 type tableRow struct {
-	// place blames the row.
-	place   field
+	*loadedTable
+	*table.Record
+}
+
+type loadedTable struct {
+	key     field
+	file    string
 	columns []table.Column
-	cells   []string
+}
+
+func (r tableRow) origin() tree.Origin { return tree.Origin{File: &r.file, Line: r.Line} }
+
+// place blames the row.
+func (r tableRow) place() field {
+	f := r.key
+	f.node = &tree.Node{Origin: r.origin()}
+	return f
 }
 
 func (r tableRow) cell(key string) string {
-	if i := slices.IndexFunc(r.columns[:len(r.cells)], func(c table.Column) bool { return c.Key == key && c.Entry == 0 }); i >= 0 {
-		return r.cells[i]
+	if i := slices.IndexFunc(r.columns[:len(r.Cells)], func(c table.Column) bool { return c.Key == key && c.Entry == 0 }); i >= 0 {
+		return r.Cells[i]
 	}
 	return ""
 }
 
-func (r tableRow) scalar(value string) tree.Node { return tree.NewScalar(r.place.node.Origin, value) }
+func (r tableRow) scalar(value string) tree.Node { return tree.NewScalar(r.origin(), value) }
 
 // entry collects the keys of one map.
 type entry struct {
@@ -92,7 +108,7 @@ func (e *entry) copyCells(r tableRow, keys ...string) {
 	}
 }
 
-func (e *entry) node(r tableRow) tree.Node { return tree.NewMap(r.place.node.Origin, e.keys, e.items) }
+func (e *entry) node(r tableRow) tree.Node { return tree.NewMap(r.origin(), e.keys, e.items) }
 
 // orTable lets a table stand for a list of blocks. toList is one of the methods that call fromTable.
 func (f form[V]) orTable(toList func(field) field) form[V] {
@@ -108,7 +124,7 @@ func (f field) fromTable(l layout, convert func([]tableRow) []tree.Node) field {
 		return f
 	}
 	source := f.dataFile(tableFile)
-	schema := table.Schema{Lookup: l.lookup, Ignore: source.ignore}
+	schema := table.Schema{Lookup: l.lookup, Ignore: source.ignore, MostRows: l.mostRows}
 	for _, label := range l.labels {
 		schema.Headings = append(schema.Headings, label[0])
 	}
@@ -121,10 +137,9 @@ func (f field) fromTable(l layout, convert func([]tableRow) []tree.Node) field {
 	if f.check(err); !f.spend(len(records.Rows) * len(records.Columns)) {
 		return f
 	}
-	rows := make([]tableRow, len(records.Rows))
-	for k, record := range records.Rows {
-		rows[k] = tableRow{place: f, columns: records.Columns, cells: record.Cells}
-		rows[k].place.node = &tree.Node{Origin: tree.Origin{File: &file.Name, Line: int32(record.Line)}}
+	loaded, rows := &loadedTable{key: f, file: file.Name, columns: records.Columns}, make([]tableRow, len(records.Rows))
+	for k := range rows {
+		rows[k] = tableRow{loaded, &records.Rows[k]}
 	}
 	list := tree.NewList(f.node.Origin, convert(rows))
 	f.tables[f.node], f.node = &list, &list
@@ -143,10 +158,10 @@ func eachRow[T any](rows []T, failed func(T) bool, convert func(T) tree.Node) []
 	return nodes
 }
 
-func (r tableRow) failed() bool { return r.place.err != nil }
+func (r tableRow) failed() bool { return r.key.err != nil }
 
 func (f field) marketTable() field {
-	l := layout{numbers: []string{"price", "slope", "capacity"}, labels: namedBy("market", "slot", "hour", "time", "period", "id")}
+	l := layout{numbers: []string{"price", "slope", "capacity"}, labels: namedBy("market", "slot", "hour", "time", "period", "id"), mostRows: limits.Rows}
 	return f.fromTable(l, func(rows []tableRow) []tree.Node {
 		return eachRow(rows, tableRow.failed, func(r tableRow) tree.Node {
 			var row entry
@@ -162,19 +177,26 @@ func (e *entry) addBudget(rows ...tableRow) {
 	for _, r := range rows {
 		for k, key := range budgetColumns {
 			cell := r.cell(key)
-			if cell != "" && cells[k] != "" && cell != cells[k] {
-				r.place.fail("%s is %s here and %s in an earlier row of the same player", key, cell, cells[k])
+			if cell != "" && cells[k] != "" && !sameNumber(cell, cells[k]) {
+				r.place().fail("%s is %s here and %s in an earlier row of the same player", key, cell, cells[k])
 			}
 			cells[k] = cmp.Or(cells[k], cell)
 		}
 	}
 	switch first, ranged := rows[0], cells[1] != "" || cells[2] != ""; {
 	case cells[0] != "" && ranged:
-		first.place.fail("give either budget, or budget_min and budget_max")
+		first.place().fail("give either budget, or budget_min and budget_max")
 	case cells[0] != "":
 		e.add("budget", first.scalar(cells[0]))
 	case ranged:
 		ends := entry{[]string{"min", "max"}, []tree.Node{first.scalar(cmp.Or(cells[1], "-inf")), first.scalar(cmp.Or(cells[2], "inf"))}}
 		e.add("budget", ends.node(first))
 	}
+}
+
+// sameNumber compares two cells that are known to be numbers.
+func sameNumber(a, b string) bool {
+	x, _ := text.Number(a)
+	y, _ := text.Number(b)
+	return x == y
 }

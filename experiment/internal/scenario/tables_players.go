@@ -14,8 +14,9 @@ import (
 func (f field) firmTable() field {
 	markets := f.markets
 	l := layout{
-		numbers: slices.Concat(variableColumns, budgetColumns),
-		labels:  append(namedBy("firm", "player", "id"), [2]string{"market", "markets"}, [2]string{"markets", "markets"}),
+		numbers:  slices.Concat(variableColumns, budgetColumns),
+		labels:   append(namedBy("firm", "player", "id"), [2]string{"market", "markets"}, [2]string{"markets", "markets"}),
+		mostRows: limits.Variables,
 	}
 	return f.fromTable(l, func(rows []tableRow) []tree.Node {
 		failed := func([]tableRow) bool { return f.err != nil }
@@ -31,16 +32,19 @@ func groupByName(rows []tableRow) [][]tableRow {
 	for _, r := range rows {
 		name := cleanLabel(r.cell("name"))
 		if name == "" && hasNames {
-			r.place.fail("this row has no name; repeat a firm's name in each of its rows")
+			r.place().fail("this row has no name; repeat a firm's name in each of its rows")
 		}
 		i, seen := position[strings.ToLower(name)]
 		if !seen || name == "" {
 			i, groups = len(groups), append(groups, nil)
 			position[strings.ToLower(name)] = i
 		} else if first := groups[i][0]; cleanLabel(first.cell("name")) != name {
-			r.place.fail("this row's name differs only in letter case from that on line %d; spell them alike if they are one firm", first.place.node.Line)
+			r.place().fail("this row's name differs only in letter case from that on line %d; spell them alike if they are one firm", first.Line)
 		}
-		groups[i] = append(groups[i], r)
+		if groups[i] = append(groups[i], r); len(groups) > limits.Players {
+			r.key.fail("has more than %d firms, which is the limit", limits.Players)
+			return nil
+		}
 	}
 	return groups
 }
@@ -59,26 +63,26 @@ func firmNode(rows []tableRow, markets *roster) tree.Node {
 		labels := splitMarkets(r.cell("markets"), markets)
 		hasColumn := slices.Contains(r.columns, table.Column{Key: "markets"})
 		if len(labels) == 0 && (len(rows) > 1 || hasColumn && !strings.EqualFold(r.cell("markets"), "all")) {
-			r.place.fail("this row names no market; give one, several, or for a firm with one row, all")
+			r.place().fail("this row names no market; give one, several, or for a firm with one row, all")
 		}
 		for _, label := range labels {
-			served, sources = append(served, r.scalar(label)), append(sources, r)
+			served, sources = append(served, r.scalar(markets.spelling(label))), append(sources, r)
 		}
 	}
 	if len(served) > 0 {
-		firm.add("markets", tree.NewList(first.place.node.Origin, served))
+		firm.add("markets", tree.NewList(first.origin(), served))
 	}
 	if len(rows) == 1 {
 		firm.copyCells(first, variableColumns...)
 		return firm.node(first)
 	}
 	for _, key := range variableColumns {
-		if slices.ContainsFunc(rows, func(r tableRow) bool { return r.cell(key) != "" }) && first.place.spend(len(sources)) {
+		if slices.ContainsFunc(rows, func(r tableRow) bool { return r.cell(key) != "" }) && first.place().spend(len(sources)) {
 			values := make([]tree.Node, len(sources))
 			for a, r := range sources {
 				values[a] = r.scalar(cmp.Or(r.cell(key), blanks[key]))
 			}
-			firm.add(key, tree.NewList(first.place.node.Origin, values))
+			firm.add(key, tree.NewList(first.origin(), values))
 		}
 	}
 	return firm.node(first)
@@ -107,14 +111,12 @@ func splitMarkets(cell string, markets *roster) []string {
 func (f field) agentTable() field {
 	slots := f.markets
 	l := layout{
-		numbers: slices.Concat(variableColumns[:len(variableColumns)-1], budgetColumns),
-		labels:  append(namedBy("vehicle", "player", "id"), [2]string{"first_slot", "first_slot"}, [2]string{"last_slot", "last_slot"}),
-		slots:   slots,
+		numbers:  slices.Concat(variableColumns[:len(variableColumns)-1], budgetColumns),
+		labels:   append(namedBy("vehicle", "player", "id"), [2]string{"first_slot", "first_slot"}, [2]string{"last_slot", "last_slot"}),
+		slots:    slots,
+		mostRows: limits.Players,
 	}
 	return f.fromTable(l, func(rows []tableRow) []tree.Node {
-		if len(rows) > limits.Players {
-			f.fail("has %d rows, and the limit is %d", len(rows), limits.Players)
-		}
 		checkVariables(f, len(rows)*slots.size())
 		return eachRow(rows, tableRow.failed, func(r tableRow) tree.Node { return agentNode(r, slots) })
 	})
@@ -140,7 +142,7 @@ func agentNode(r tableRow, slots *roster) tree.Node {
 		if values == nil {
 			agent.copyCells(r, key)
 		} else {
-			agent.add(key, tree.NewList(r.place.node.Origin, values))
+			agent.add(key, tree.NewList(r.origin(), values))
 		}
 	}
 	return agent.node(r)
@@ -155,10 +157,10 @@ func (r tableRow) window(slots *roster) func(slot int) bool {
 	}
 	first, last := 0, slots.size()-1
 	if from != "" {
-		first = slots.find(r.place, from)
+		first = slots.find(r.place(), slots.spelling(from))
 	}
 	if to != "" {
-		last = slots.find(r.place, to)
+		last = slots.find(r.place(), slots.spelling(to))
 	}
 	if first > last {
 		return func(slot int) bool { return slot >= first || slot <= last }
@@ -169,7 +171,7 @@ func (r tableRow) window(slots *roster) func(slot int) bool {
 // perSlot returns a key's value in each slot, or nil if the row has none for a single slot.
 func (r tableRow) perSlot(key string, slots int) []tree.Node {
 	var values []tree.Node
-	for i, cell := range r.cells {
+	for i, cell := range r.Cells {
 		if column := r.columns[i]; column.Key == key && column.Entry > 0 && cell != "" {
 			if values == nil {
 				values = r.repeated(key, slots)
@@ -181,6 +183,6 @@ func (r tableRow) perSlot(key string, slots int) []tree.Node {
 }
 
 func (r tableRow) repeated(key string, slots int) []tree.Node {
-	r.place.spend(slots)
+	r.place().spend(slots)
 	return slices.Repeat([]tree.Node{r.scalar(cmp.Or(r.cell(key), blanks[key]))}, slots)
 }

@@ -8,13 +8,13 @@ import (
 )
 
 // trimToColumn keeps the data of one column. The others may hold anything.
-func (s *sheet) trimToColumn(options Options) error {
-	column, first, err := s.findColumn(options)
+func (s *sheet) trimToColumn() error {
+	column, first, err := s.findColumn()
 	if err != nil {
 		return err
 	}
 	if s.rows = s.rows[first:]; len(s.rows) == 0 {
-		return s.errorf(0, "has no numbers in column %s", input.Label(options.Column))
+		return s.errorf(0, "has no numbers in column %s", input.Label(s.Column))
 	}
 	if err := s.checkTotals(); err != nil {
 		return err
@@ -25,45 +25,49 @@ func (s *sheet) trimToColumn(options Options) error {
 	}
 	width := len(s.rows[0].cells)
 	for i, r := range s.rows {
-		if s.delimiter == ' ' && len(r.cells) != width {
+		if s.Delimiter == ' ' && len(r.cells) != width {
 			return s.errorf(r.line, "has %d cells, and line %d has %d", len(r.cells), s.rows[0].line, width)
 		}
-		s.rows[i].cells = []string{r.cell(column)}
+		if column < len(r.cells) {
+			s.rows[i].cells = r.cells[column : column+1]
+		} else {
+			s.rows[i].cells = []string{""}
+		}
 	}
 	return nil
 }
 
-func (s *sheet) findColumn(options Options) (column, first int, err error) {
-	if number, err := strconv.Atoi(options.Column); err == nil && number >= 1 {
-		first = slices.IndexFunc(s.rows, func(r row) bool { return numberLike.MatchString(r.cell(number - 1)) })
+func (s *sheet) findColumn() (column, first int, err error) {
+	if number, err := strconv.Atoi(s.Column); err == nil && number >= 1 {
+		first = slices.IndexFunc(s.rows, func(r row) bool { return isNumberLike(r.cell(number - 1)) })
 		switch {
 		case first < 0:
 			first = len(s.rows)
-		case first == 0 && (options.Header || s.rows[0].isIndexHeader()):
+		case first == 0 && (s.rows[0].isIndexHeader() || s.startsWithHeader()):
 			first = 1
 		case first > 0:
 			above := s.rows[first-1]
-			return number - 1, first, s.checkHeader(row{above.line, []string{above.cell(number - 1)}}, options)
+			return number - 1, first, s.checkHeader(row{line: above.line, cells: []string{above.cell(number - 1)}})
 		}
 		return number - 1, first, nil
 	}
 	var headings []string
-	wanted := input.Fold(options.Column)
+	wanted := input.Fold(s.Column)
 	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
 		matches := func(cell string) bool { return input.Fold(cell) == wanted || input.Fold(withoutUnit(cell)) == wanted }
 		column = slices.IndexFunc(r.cells, matches)
 		if column < 0 {
-			if !slices.ContainsFunc(r.cells, numberLike.MatchString) {
+			if !slices.ContainsFunc(r.cells, isNumberLike) {
 				headings = r.cells
 			}
 			continue
 		}
 		if slices.ContainsFunc(r.cells[column+1:], matches) {
-			return 0, 0, s.errorf(r.line, "has two columns headed %s; pick one by its number", input.Label(options.Column))
+			return 0, 0, s.errorf(r.line, "has two columns headed %s; pick one by its number", input.Label(s.Column))
 		}
 		return column, k + 1, s.checkWidths(r, s.rows[k+1:])
 	}
-	return 0, 0, s.errorf(0, "has no column headed %s%s", input.Label(options.Column), input.Suggest(options.Column, headings))
+	return 0, 0, s.errorf(0, "has no column headed %s%s", input.Label(s.Column), input.Suggest(s.Column, headings))
 }
 
 // checkWidths refuses a row with more cells than the header, whose cells may have shifted.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -25,24 +26,42 @@ type Nodes struct {
 	Names []string
 }
 
+func (n Nodes) has(name string) bool {
+	_, ok := n.Named(name)
+	return ok
+}
+
 // ReadEdges reads an edge list as NetworkX writes it, and returns each edge's
 // line too. Labels are names, or numbers that count from 0 if one is 0 and
 // otherwise from 1.
-func ReadEdges(file text.File, options Options, nodes Nodes) ([]topology.Edge, []int, error) {
+func ReadEdges(file File, options Options, nodes Nodes) ([]topology.Edge, []int, error) {
+	if file.array != nil || isOctave(file.Text) {
+		array, err := ReadArray(file, options)
+		if err != nil {
+			return nil, nil, err
+		}
+		if len(array.Shape) != 2 || array.Shape[1] < 2 || array.Shape[1] > 3 {
+			return nil, nil, text.Errorf(file.Name, 0, "is %s, and needs a row for each edge: two players and an optional weight", array.describe())
+		}
+		file.Text, file.cells, options.Header = "", array.rows(), No
+	}
 	var weights map[int]string
 	file.Text, weights = withoutAttributes(file.Text)
-	s, err := readSheet(file, options)
+	s, err := readSheet(file, options, 2*limits.Edges, nodes.has)
 	if err != nil {
 		return nil, nil, err
 	}
 	if err := s.trimToEdges(nodes); err != nil {
 		return nil, nil, err
 	}
-	notation := s.notation(options)
+	notation := s.notation()
 	for _, r := range s.rows {
 		notation.observe(r.cell(2))
 	}
 	resolve := s.labelReader(nodes)
+	if len(s.rows) > limits.Edges {
+		return nil, nil, s.errorf(0, "has %d edges, and the limit is %d", len(s.rows), limits.Edges)
+	}
 	edges, lines := make([]topology.Edge, len(s.rows)), make([]int, len(s.rows))
 	for k, r := range s.rows {
 		edge := &edges[k]
@@ -55,8 +74,8 @@ func ReadEdges(file text.File, options Options, nodes Nodes) ([]topology.Edge, [
 		if edge.J, err = resolve(r, 1); err != nil {
 			return nil, nil, err
 		}
-		edge.Weight, lines[k] = 1, r.line
-		if weight, given := weights[r.line]; given {
+		edge.Weight, lines[k] = 1, int(r.line)
+		if weight, given := weights[int(r.line)]; given {
 			edge.Weight, err = text.Number(weight)
 		} else if len(r.cells) == 3 {
 			edge.Weight, err = notation.number(r.cells[2])
@@ -97,11 +116,17 @@ func withoutAttributes(source string) (string, map[int]string) {
 // trimToEdges drops the title and header. A row that may be an edge between two
 // misspelt names stays, to be refused.
 func (s *sheet) trimToEdges(nodes Nodes) error {
-	named := func(cell string) bool { _, ok := nodes.Named(cell); return ok }
+	s.dropRowNames()
+	if edgeColumns(s.rows[0]) == nil && s.startsWithEdgeHeader(nodes) {
+		if s.rows = s.rows[1:]; len(s.rows) == 0 {
+			return s.errorf(0, "has no rows below its header")
+		}
+	}
+	named := nodes.has
 	first := slices.IndexFunc(s.rows, func(r row) bool {
 		// An edge with another delimiter than the rest is no title either.
 		word := r.cell(0)[:strings.IndexAny(r.cell(0)+" ", " \t,;")]
-		return named(r.cell(0)) || named(r.cell(1)) || named(word) || isNumber(word) || isNumber(r.cell(1)) && len(r.cells) <= 3 && s.delimiter != ' '
+		return named(r.cell(0)) || named(r.cell(1)) || named(word) || text.IsNumber(word) || text.IsNumber(r.cell(1)) && len(r.cells) <= 3 && s.Delimiter != ' '
 	})
 	for k, r := range s.rows[:min(len(s.rows), longestPreamble)] {
 		if columns := edgeColumns(r); len(columns) >= 2 && (first < 0 || k < first) {
@@ -109,13 +134,54 @@ func (s *sheet) trimToEdges(nodes Nodes) error {
 		}
 	}
 	first = max(first, 0)
-	if first > 0 && !isNumber(s.rows[first].cell(0)) {
-		if above := s.rows[first-1]; len(above.cells) == 2 || len(above.cells) == 3 && numberLike.MatchString(above.cells[2]) {
+	if first > 0 && !text.IsNumber(s.rows[first].cell(0)) {
+		if above := s.rows[first-1]; len(above.cells) == 2 || len(above.cells) == 3 && isNumberLike(above.cells[2]) {
 			first--
 		}
 	}
 	s.rows = s.rows[first:]
 	return nil
+}
+
+var indexHeading = regexp.MustCompile(`^(?i:|#|index|id|row|row\.?names|unnamed: 0|\.\.\.1)$`)
+
+// dropRowNames removes the first column if it numbers or names the rows, as R and pandas write it.
+func (s *sheet) dropRowNames() {
+	header := slices.IndexFunc(s.rows[:min(len(s.rows), longestPreamble)], func(r row) bool { return len(r.cells) > 2 })
+	if !s.rowNames && (header < 0 || !indexHeading.MatchString(s.rows[header].cells[0]) || s.rows[header].hasNumber() && !s.rows[header].isIndexHeader()) {
+		return
+	}
+	if !s.rowNames {
+		s.rows, s.Header = s.rows[header:], Yes
+	}
+	for i := range s.rows {
+		if r := &s.rows[i]; len(r.cells) > 1 {
+			r.cells = r.cells[1:]
+		}
+	}
+}
+
+// startsWithEdgeHeader tells whether a first row 0,1 is the header of pandas, or an edge.
+func (s *sheet) startsWithEdgeHeader(nodes Nodes) bool {
+	top := s.rows[0]
+	if s.Header != Open || s.Delimiter == ' ' || len(top.cells) < 2 || len(s.rows) == 1 || !countsFrom(top.cells, 0) {
+		return s.Header == Yes
+	}
+	// The other rows settle it if they have names or a player N, or lack player 0.
+	hasZero := false
+	for _, r := range s.rows[1:] {
+		for _, label := range r.cells[:min(len(r.cells), 2)] {
+			number, err := text.Number(label)
+			if (err != nil || number >= float64(nodes.Count)) && !nodes.has("0") {
+				return true
+			}
+			hasZero = hasZero || number == 0
+		}
+	}
+	if hasZero {
+		s.notice(top.line, "the first row was read as the edge from 0 to 1, but may be a header as pandas writes one; add header: true beside the file if it is, or header: false if not")
+	}
+	return false
 }
 
 // edgeColumns returns the columns of the two ends and of any weight, if r is a header.
@@ -143,7 +209,7 @@ func (s *sheet) keepColumns(at int, columns []int) error {
 	}
 	for i, heading := range header.cells {
 		// Without a weight column, numbers under another heading may have been meant as weights.
-		if len(columns) == 2 && !slices.Contains(columns, i) && heading != "" && !asideColumn.MatchString(heading) && numberLike.MatchString(s.rows[0].cell(i)) {
+		if len(columns) == 2 && !slices.Contains(columns, i) && heading != "" && !asideColumn.MatchString(heading) && isNumberLike(s.rows[0].cell(i)) {
 			return s.errorf(header.line, "the column %s holds numbers; head it weight, or delete it", input.Label(heading))
 		}
 	}

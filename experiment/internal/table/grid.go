@@ -7,92 +7,35 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gnesim/gnesim/experiment/internal/text"
-	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
-// Matrix is a sparse matrix whose entries are sorted by row and then column.
-type Matrix struct {
-	Rows, Columns int
-	Entries       []games.Entry
-}
-
-// ReadMatrix reads a Matrix Market file, or a grid of numbers that may have a
-// title, a header and a column of labels.
-func ReadMatrix(file text.File, options Options) (Matrix, error) {
-	if isMatrixMarket(file.Text) {
-		return readMatrixMarket(file)
+// readGrid reads delimited numbers that may have a title, a header and a column of
+// labels. Lines such as 1,5 may be a single column if oneColumnFits.
+func readGrid(file File, options Options, oneColumnFits bool) (Array, int32, error) {
+	mostCells := limits.Values
+	if options.Column != "" {
+		mostCells *= 2
 	}
-	s, err := readSheet(file, options)
+	s, err := readSheet(file, options, mostCells, nil)
 	if err != nil {
-		return Matrix{}, err
+		return Array{}, 0, err
 	}
-	if err := s.trimToNumbers(options); err != nil {
-		return Matrix{}, err
-	}
-	values, err := s.numbers(options)
-	if err != nil {
-		return Matrix{}, err
-	}
-	matrix := Matrix{Rows: len(s.rows), Columns: len(values) / len(s.rows)}
-	for k, x := range values {
-		if x != 0 {
-			matrix.Entries = append(matrix.Entries, games.Entry{Row: int32(k / matrix.Columns), Col: int32(k % matrix.Columns), Value: x})
-		}
-	}
-	return matrix, nil
-}
-
-// Array is a list, a matrix or an array of more dimensions, whose last index runs fastest.
-type Array struct {
-	Shape  []int
-	Values []float64
-}
-
-// ReadArray reads a matrix with its zeros.
-func ReadArray(file text.File, options Options) (Array, error) {
-	m, err := ReadMatrix(file, options)
-	if err != nil {
-		return Array{}, err
-	}
-	if m.Rows*m.Columns > limits.Values {
-		return Array{}, text.Errorf(file.Name, 0, "holds more than %d values, which is the limit", limits.Values)
-	}
-	array := Array{Shape: []int{m.Rows, m.Columns}, Values: make([]float64, m.Rows*m.Columns)}
-	for _, entry := range m.Entries {
-		array.Values[int(entry.Row)*m.Columns+int(entry.Col)] = entry.Value
-	}
-	return array, nil
-}
-
-// ReadVector reads one row or one column of numbers.
-func ReadVector(file text.File, options Options) ([]float64, error) {
-	if isMatrixMarket(file.Text) {
-		return readMarketVector(file)
-	}
-	s, err := readSheet(file, options)
-	if err != nil {
-		return nil, err
-	}
-	if options.Delimiter == 0 && options.Decimal == 0 && s.isDecimalCommaColumn() {
+	if oneColumnFits && options.Delimiter == 0 && options.Decimal == 0 && s.isDecimalCommaColumn() {
 		options.Delimiter = oneColumn
-		return ReadVector(file, options)
+		return readGrid(file, options, oneColumnFits)
 	}
 	if options.Column != "" {
-		err = s.trimToColumn(options)
+		err = s.trimToColumn()
 	} else {
-		err = s.trimToNumbers(options)
+		err = s.trimToNumbers()
 	}
 	if err != nil {
-		return nil, err
+		return Array{}, 0, err
 	}
-	if first := s.rows[0]; len(s.rows) > 1 && len(first.cells) > 1 {
-		return nil, s.errorf(first.line, `has %d rows of %d numbers, and one row or column is needed; pick one with column: NAME or NUMBER, or add decimal: "," if the commas are decimal marks`,
-			len(s.rows), len(first.cells))
-	}
-	return s.numbers(options)
+	values, err := s.numbers()
+	return Array{Shape: []int{len(s.rows), len(values) / len(s.rows)}, Values: values}, s.rows[0].line, err
 }
 
 var commaNumber = regexp.MustCompile(`^([-+]?[\d.]+)(,\d+([eE][-+]?\d+)?)?$`)
@@ -100,8 +43,8 @@ var commaNumber = regexp.MustCompile(`^([-+]?[\d.]+)(,\d+([eE][-+]?\d+)?)?$`)
 // isDecimalCommaColumn tells that the commas of lines such as 1,5 cannot be
 // delimiters: some lines lack one, or a side is no way to write an integer.
 func (s *sheet) isDecimalCommaColumn() bool {
-	first := slices.IndexFunc(s.rows, func(r row) bool { return numberLike.MatchString(r.cells[0]) })
-	if s.delimiter != ',' || first < 0 || first == len(s.rows)-1 || first > 0 && len(s.rows[first-1].cells) > 1 {
+	first := slices.IndexFunc(s.rows, func(r row) bool { return isNumberLike(r.cells[0]) })
+	if s.Delimiter != ',' || first < 0 || first == len(s.rows)-1 || first > 0 && len(s.rows[first-1].cells) > 1 {
 		return false
 	}
 	evident, counting := false, true
@@ -118,9 +61,9 @@ func (s *sheet) isDecimalCommaColumn() bool {
 }
 
 // trimToNumbers drops the title and header above a grid, and the labels to its left.
-func (s *sheet) trimToNumbers(options Options) error {
+func (s *sheet) trimToNumbers() error {
 	first := s.firstDataRow()
-	if options.Header && first == 0 {
+	if first == 0 && s.startsWithHeader() {
 		first = 1
 	}
 	if first >= len(s.rows) {
@@ -131,11 +74,11 @@ func (s *sheet) trimToNumbers(options Options) error {
 		header = s.rows[first-1]
 	}
 	s.rows = s.rows[first:]
-	if err := cmp.Or(s.checkHeader(header, options), s.checkTotals()); err != nil {
+	if err := cmp.Or(s.checkHeader(header), s.checkTotals()); err != nil {
 		return err
 	}
 	holdsText := func(column int) bool {
-		return !slices.ContainsFunc(s.rows, func(r row) bool { return numberLike.MatchString(r.cell(column)) })
+		return !slices.ContainsFunc(s.rows, func(r row) bool { return isNumberLike(r.cell(column)) })
 	}
 	// Under a header, columns of remarks may follow the numbers.
 	width := len(header.cells)
@@ -143,7 +86,7 @@ func (s *sheet) trimToNumbers(options Options) error {
 		width--
 	}
 	// pandas and R leave the heading of their index empty.
-	labelled := len(header.cells) > 0 && header.cells[0] == "" || holdsText(0)
+	labelled := s.rowNames || len(header.cells) > 0 && header.cells[0] == "" || holdsText(0)
 	for i := range s.rows {
 		r := &s.rows[i]
 		if width < len(r.cells) && len(r.cells) <= len(header.cells) {
@@ -156,8 +99,8 @@ func (s *sheet) trimToNumbers(options Options) error {
 	return nil
 }
 
-func (s *sheet) checkHeader(header row, options Options) error {
-	if at := slices.IndexFunc(header.cells, wordAndNumber.MatchString); at >= 0 && !options.Header {
+func (s *sheet) checkHeader(header row) error {
+	if at := slices.IndexFunc(header.cells, wordAndNumber.MatchString); at >= 0 && s.Header != Yes {
 		return s.errorf(header.line, "%s is not a number; if it is a heading, add header: true beside the file", input.Quote(header.cells[at]))
 	}
 	return nil
@@ -170,11 +113,11 @@ func (s *sheet) firstDataRow() int {
 	for k, r := range s.rows {
 		numbers := 0
 		for _, cell := range r.cells {
-			if numberLike.MatchString(cell) {
+			if isNumberLike(cell) {
 				numbers++
 			}
 		}
-		isSentence := s.delimiter == ' ' && numbers < len(r.cells)-1 && !numberLike.MatchString(r.cells[0])
+		isSentence := s.Delimiter == ' ' && numbers < len(r.cells)-1 && !isNumberLike(r.cells[0])
 		switch {
 		case numbers == 0 && len(r.cells) > widest, k == first && (isSentence || r.isIndexHeader()):
 			first, widest = k+1, 0
@@ -190,25 +133,56 @@ func (s *sheet) firstDataRow() int {
 // skipShortTitle passes over a title that ends in a number, such as "Results 2024",
 // where blanks are the delimiter.
 func (s *sheet) skipShortTitle(first, numeric int) int {
-	if s.delimiter == ' ' && numeric == first+1 && len(s.rows[first].cells) != len(s.rows[numeric].cells) {
+	if s.Delimiter == ' ' && numeric == first+1 && len(s.rows[first].cells) != len(s.rows[numeric].cells) {
 		return numeric
 	}
 	return first
 }
 
 // isIndexHeader recognises the header that pandas gives an unnamed frame: ,0,1,2.
-func (r row) isIndexHeader() bool {
-	for i, cell := range r.cells[1:] {
-		if cell != strconv.Itoa(i) {
+func (r row) isIndexHeader() bool { return r.cells[0] == "" && countsFrom(r.cells[1:], 0) }
+
+// countsFrom tells that cells are first, first + 1 and so on, in plain digits.
+func countsFrom(cells []string, first int) bool {
+	for i, cell := range cells {
+		if cell != strconv.Itoa(first+i) {
 			return false
 		}
 	}
-	return r.cells[0] == ""
+	return true
+}
+
+// startsWithHeader tells whether the first row, which holds numbers, is a header.
+// One that counts the columns, as pandas writes it, may be either, and gets a notice.
+func (s *sheet) startsWithHeader() bool {
+	top, body := s.rows[0], s.rows[1:]
+	if s.Header != Open {
+		return s.Header == Yes
+	}
+	start, err := strconv.Atoi(top.cells[0])
+	if err != nil || len(body) == 0 || !countsFrom(top.cells, start) {
+		return false
+	}
+	anyCell := func(test func(string) bool) bool {
+		return slices.ContainsFunc(body, func(r row) bool { return slices.ContainsFunc(r.cells, test) })
+	}
+	decimals := !anyCell(func(cell string) bool { return !strings.ContainsAny(cell, ".,eEnN") })
+	switch heading := input.Quote(strings.Join(top.cells, ", ")); {
+	case start != 0 && (len(top.cells) < 3 || !decimals):
+	// A program that writes 1.0 below would not have written 0,1 for data.
+	case start == 0 && len(top.cells) > 1 && decimals && anyCell(func(cell string) bool { return strings.HasSuffix(cell, ".0") }):
+		s.notice(top.line, "the first row, %s, was read as a header; add header: false beside the file if it is data, or header: true if not", heading)
+		return true
+	default:
+		s.notice(top.line, "the first row, %s, was read as data, but may be a header that numbers the columns, as pandas writes one; "+
+			"add header: true beside the file if it is, or header: false if not", heading)
+	}
+	return false
 }
 
 // numbers returns all cells, row by row.
-func (s *sheet) numbers(options Options) ([]float64, error) {
-	notation, top := s.notation(options), s.rows[0]
+func (s *sheet) numbers() ([]float64, error) {
+	notation, top := s.notation(), s.rows[0]
 	for _, r := range s.rows {
 		if len(r.cells) == 0 {
 			return nil, s.errorf(r.line, "holds no number")
@@ -221,7 +195,7 @@ func (s *sheet) numbers(options Options) ([]float64, error) {
 		}
 	}
 	if len(s.rows)*len(top.cells) > limits.Values {
-		return nil, s.errorf(0, "holds more than %d values, which is the limit", limits.Values)
+		return nil, tooMany(s.Name, limits.Values)
 	}
 	values := make([]float64, 0, len(s.rows)*len(top.cells))
 	for _, r := range s.rows {

@@ -35,7 +35,7 @@ type marketReader struct {
 	above, below bool
 }
 
-func readMatrixMarket(file text.File) (Matrix, error) {
+func readMatrixMarket(file File) (Matrix, error) {
 	var m marketReader
 	number := 0
 	for line := range strings.Lines(file.Text) {
@@ -143,7 +143,7 @@ func (m *marketReader) entry(words []string) error {
 		return errors.New("has the wrong number of fields for the format on the first line")
 	default:
 		// Blanks part the fields, so a comma can only be a decimal mark.
-		if value, err = text.Number(strings.Replace(words[0], ",", ".", 1)); err != nil {
+		if value, err = parseNumber(strings.Replace(words[0], ",", ".", 1)); err != nil {
 			return err
 		}
 	}
@@ -175,19 +175,4 @@ func (m *marketReader) place(words []string) (row, column int, rest []string, er
 		return 0, 0, nil, fmt.Errorf("must start with a row from 1 to %d and a column from 1 to %d", m.Rows, m.Columns)
 	}
 	return row - 1, column - 1, words[2:], nil
-}
-
-func readMarketVector(file text.File) ([]float64, error) {
-	matrix, err := readMatrixMarket(file)
-	if err != nil {
-		return nil, err
-	}
-	if min(matrix.Rows, matrix.Columns) != 1 {
-		return nil, text.Errorf(file.Name, 0, "is %d by %d, and one row or column is needed", matrix.Rows, matrix.Columns)
-	}
-	values := make([]float64, matrix.Rows*matrix.Columns)
-	for _, entry := range matrix.Entries {
-		values[entry.Row+entry.Col] = entry.Value
-	}
-	return values, nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/internal/limits"
 )
 
 // longestPreamble is how many rows are searched for a header.
@@ -29,7 +30,8 @@ type Schema struct {
 	// Headings are suggested for a misspelt one.
 	Headings []string
 	// Ignore lists further headings to pass over.
-	Ignore []string
+	Ignore   []string
+	MostRows int
 }
 
 // Records is a table with a header.
@@ -40,7 +42,7 @@ type Records struct {
 
 // Record has a cell per column, which may be empty. Numbers are in plain notation.
 type Record struct {
-	Line  int
+	Line  int32
 	Cells []string
 }
 
@@ -52,8 +54,11 @@ var (
 func withoutUnit(heading string) string { return unit.ReplaceAllString(heading, "") }
 
 // ReadRecords reads a table whose header may follow a title.
-func ReadRecords(file text.File, options Options, schema Schema) (Records, error) {
-	s, err := readSheet(file, options)
+func ReadRecords(file File, options Options, schema Schema) (Records, error) {
+	if file.array != nil {
+		return Records{}, text.Errorf(file.Name, 0, "is an array without column names; save a structured array with fields from %s", strings.Join(schema.Headings, ", "))
+	}
+	s, err := readSheet(file, options, limits.Values, nil)
 	if err != nil {
 		return Records{}, err
 	}
@@ -67,6 +72,9 @@ func ReadRecords(file text.File, options Options, schema Schema) (Records, error
 	if len(s.rows) == 0 {
 		return Records{}, s.errorf(header.line, "has no rows below its header")
 	}
+	if len(s.rows) > schema.MostRows {
+		return Records{}, s.errorf(0, "has %d rows, and the limit is %d", len(s.rows), schema.MostRows)
+	}
 	columns, err := s.columns(header, schema)
 	if err != nil {
 		return Records{}, err
@@ -74,7 +82,7 @@ func ReadRecords(file text.File, options Options, schema Schema) (Records, error
 	if err := cmp.Or(s.checkWidths(header, s.rows), s.checkTotals()); err != nil {
 		return Records{}, err
 	}
-	return s.records(header, columns, options)
+	return s.records(header, columns)
 }
 
 // findHeader returns the row near the top with the most known headings.
@@ -123,8 +131,8 @@ func (s *sheet) columns(header row, schema Schema) ([]Column, error) {
 	return columns, nil
 }
 
-func (s *sheet) records(header row, columns []Column, options Options) (Records, error) {
-	notation := s.notation(options)
+func (s *sheet) records(header row, columns []Column) (Records, error) {
+	notation := s.notation()
 	for _, r := range s.rows {
 		for i, cell := range r.cells {
 			if columns[i].Number {
@@ -137,6 +145,10 @@ func (s *sheet) records(header row, columns []Column, options Options) (Records,
 		if err := s.checkRecord(header, r); err != nil {
 			return Records{}, err
 		}
+		if s.cells != nil {
+			// The file's own cells are shared with other readings.
+			r.cells = slices.Clone(r.cells)
+		}
 		for i, cell := range r.cells {
 			if !columns[i].Number || cell == "" {
 				continue
@@ -145,7 +157,9 @@ func (s *sheet) records(header row, columns []Column, options Options) (Records,
 			if err != nil {
 				return Records{}, s.errorf(r.line, "column %s: %w", input.Label(header.cells[i]), err)
 			}
-			r.cells[i] = text.Format(x)
+			if plain, ok := plainNumber(cell); !ok || plain != x {
+				r.cells[i] = text.Format(x)
+			}
 		}
 		records.Rows[k] = Record{Line: r.line, Cells: r.cells}
 	}
@@ -157,7 +171,7 @@ func (s *sheet) checkRecord(header, r row) error {
 	switch {
 	case len(r.cells) == 1 && len(header.cells) > 1:
 		return s.errorf(r.line, "holds only %s; fill in the row, or start it with # if it is a note", input.Quote(r.cells[0]))
-	case s.delimiter == ' ' && len(r.cells) != len(header.cells):
+	case s.Delimiter == ' ' && len(r.cells) != len(header.cells):
 		return s.errorf(r.line, "has %d cells, and the header on line %d has %d", len(r.cells), header.line, len(header.cells))
 	}
 	return nil

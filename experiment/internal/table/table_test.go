@@ -16,15 +16,21 @@ import (
 type example struct {
 	source, want string
 	options      Options
+	// notice is a part of the notice that it must get, or empty for none.
+	notice string
 }
 
-func checkExamples[T any](t *testing.T, examples []example, read func(text.File, Options) (T, error)) {
+func checkExamples[T any](t *testing.T, examples []example, read func(File, Options) (T, error)) {
 	t.Helper()
 	for _, e := range examples {
-		value, err := read(text.File{Name: "f", Text: e.source}, e.options)
+		notices := ""
+		value, err := read(File{File: text.File{Name: "f", Text: e.source}, Notify: func(n string) { notices += n }}, e.options)
 		got := fmt.Sprint(value)
 		if err != nil {
 			got = err.Error()
+		}
+		if err == nil && (!strings.Contains(notices, e.notice) || e.notice == "" && notices != "") {
+			t.Errorf("%q: got the notices %q, want %q", e.source, notices, e.notice)
 		}
 		if !strings.HasPrefix(got, e.want) {
 			t.Errorf("%q:\n got %s\nwant %s", e.source, got, e.want)
@@ -34,6 +40,7 @@ func checkExamples[T any](t *testing.T, examples []example, read func(text.File,
 
 const (
 	grid       = "{2 2 [{0 0 1234.5} {0 1 -2} {1 1 0.25}]}"
+	octave     = "# Created by Octave 9.2.0\n# name: M\n# type: "
 	coordinate = "%%MatrixMarket matrix coordinate "
 	array      = "%%MatrixMarket matrix array "
 )
@@ -48,7 +55,7 @@ var matrices = []example{
 	{source: ",0,1\n0,1234.5,-2\n1,0,0.25", want: grid},
 	{source: "Year,2030\n\nname,a,b,notes\nx,1234.5,-2,ok\ny,0,0.25,", want: grid},
 	{source: ",,\n,1234.5,-2\n,0,0.25", want: grid},
-	{source: "2030,2031\n1234.5,-2\n0,0.25", options: Options{Header: true}, want: grid},
+	{source: "2030,2031\n1234.5,-2\n0,0.25", options: Options{Header: Yes}, want: grid},
 	{source: "1,234;2", want: "{1 2 [{0 0 1.234} {0 1 2}]}"},
 	{source: "1.234;2", options: Options{Decimal: ','}, want: "{1 2 [{0 0 1234} {0 1 2}]}"},
 	{source: "1.234;2", want: `f:1: entry 1: "1.234" is ambiguous`},
@@ -58,6 +65,32 @@ var matrices = []example{
 	{source: "1,,3", want: "f:1: entry 2: the cell is empty"},
 	{source: "1,\"2\n3,4\n", want: "f:1: a quote is not closed"},
 	{source: "a,1\nb,2\nTotal,3", want: "f:3: the last row"},
+	{source: " 0.12345+004 -0.2+001\n 0.0 0.25+000", want: grid},
+
+	{source: "0,1\n1234.5,-2.0\n0.0,0.25", want: grid, notice: "header: false"},
+	{source: "0,1\n1,0", want: "{2 2 [{0 1 1} {1 0 1}]}", notice: "header: true"},
+	{source: "0,1\n1.0,0.0", options: Options{Header: No}, want: "{2 2 [{0 1 1} {1 0 1}]}"},
+	{source: "2030,2031,2032\n0.5,0.5,0.5", want: "{2 3 ", notice: "header: true"},
+	{source: "1,2\n3,4", want: "{2 2 "},
+	{source: "\"V1\" \"V2\"\n\"1\" 1234.5 -2\n\"2\" 0 0.25", want: grid},
+	{source: "V1 V2\n1 1234.5 -2\n2 0 0.25", want: grid},
+	{source: "\"1\",1234.5,-2\n\"2\",0,0.25", want: grid},
+
+	{source: "x,1234.5,-2\n#y,0,0.25", want: grid, notice: "comments: true"},
+	{source: "#x,1234.5,-2\n# y,0,0.25", options: Options{Comments: No}, want: grid},
+	{source: "x,1234.5,-2\n#z,1,1\ny,0,0.25", options: Options{Comments: Yes}, want: grid},
+	{source: "1234.5,-2\n# 1,1\n0,0.25", want: grid, notice: "comments: false"},
+	{source: "# in EUR, 2030\n#a,b\n1234.5,-2\n# say \"when\n0,0.25", want: grid},
+	{source: "name,a,b,notes\nx,1234.5,-2,\"one\n# two\"\ny,0,0.25,", want: grid},
+
+	{source: octave + "sparse matrix\n# nnz: 3\n# rows: 2\n# columns: 2\n1 1 1234.5\n1 2 -2\n2 2 0.25\n", want: grid},
+	{source: octave + "matrix\n# rows: 2\n# columns: 2\n 1234.5 -2\n 0 0.25\n", want: grid},
+	{source: octave + "int32 matrix\n# ndims: 2\n 2 2\n  1\n  0\n  3\n  4\n", want: "{2 2 [{0 0 1} {0 1 3} {1 1 4}]}"},
+	{source: octave + "diagonal matrix\n# rows: 2\n# columns: 2\n4\n5\n", want: "{2 2 [{0 0 4} {1 1 5}]}"},
+	{source: octave + "sparse matrix\n# nnz: 1\n# rows: 2\n# columns: 2\n3 1 1\n", want: "f:3: the entry (3, 1) is outside"},
+	{source: octave + "matrix\n# rows: 2\n# columns: 2\n 1 2\n", want: "f:3: holds 2 numbers, and its size calls for 4"},
+	{source: octave + "scalar\n1\n\n# name: b\n# type: scalar\n2\n", want: "f:6: a second variable"},
+	{source: octave + "permutation matrix\n# size: 2\n# orient: c\n2\n1\n", want: "f:3: cannot read Octave's type"},
 
 	{source: coordinate + "real general\n% note\n2 2 4\n2 2 0.25\n1 1 1234\n1 2 -2\n1 1 0.5", want: grid},
 	{source: array + "real general\n2 2\n1234.5\n0\n-2\n0.25", want: grid},
@@ -86,30 +119,48 @@ var vectors = []example{
 	{source: "day,error\nMon,4,5\nTue,5,5", options: Options{Column: "error"}, want: "f:2: has 3 cells"},
 	{source: "day,error\nMon,4", options: Options{Column: "eror"}, want: "f: has no column headed eror; did you mean error?"},
 	{source: "day,error\nMon,4\nSum,4", options: Options{Column: "2"}, want: "f:3: the last row"},
+	{source: "0\n5.25\n4.5", want: "[0 5.25 4.5]", notice: "header: true"},
+	{source: "0\n5.25\n4.5", options: Options{Header: Yes}, want: "[5.25 4.5]"},
+	{source: "\"x\"\n\"1\" 5.25\n\"2\" 4.5", want: "[5.25 4.5]"},
+	{source: "0.1-100\n2", want: "[1e-101 2]"},
+	{source: octave + "double_range\n# base, limit, increment\n1 7 2\n", want: "[1 3 5 7]"},
+	{source: octave + "range\n# base, limit, increment\n0 0.3 0.1\n", want: "[0 0.1 0.2 0.3]"},
+	{source: octave + "range\n# base, limit, increment\n3 0.5 -1\n", want: "[3 2 1]"},
+	{source: octave + "range\n# base, limit, increment\n1 1e12 1\n", want: "f:3: must be a range of 1 to"},
+	{source: octave + "matrix\n# rows: 2\n# columns: 2\n 1 2\n 3 4\n", options: Options{Column: "2"}, want: "[2 4]"},
 	{source: "#N/A\n1\n", want: `f:1: "#N/A" is not a number`},
 	{source: "nan\n1\n", want: "f:1: is NaN"},
 	{source: "s\nabout 0.5\n1\n", want: `f:2: "about 0.5" is not a number`},
 	{source: coordinate + "real general\n3 1 1\n2 1 7", want: "[0 7 0]"},
 }
 
-const path = "[{0 1 1} {1 2 0.5}]"
+const pathGraph = "[{0 1 1} {1 2 0.5}]"
 
 var edgeLists = []example{
-	{source: "0 1 {}\n1 2 {'colour': 'red, dark', 'weight': 0.5}\n", want: path},
-	{source: "0,1,{}\n1,2,{'weight': np.float64(0.5)}\n", want: path},
-	{source: "# by hand\n1 2 # first {'weight': 3}\n2\t3\t0.5\n", want: path},
-	{source: "Grid of 2030\n1 2 1.0\n2 3 0.5\n", want: path},
-	{source: "1;2\n2;3;0,5\n", want: path},
-	{source: "1,2\n2,3,0.5\n", want: path},
-	{source: "Ann Bob\nBob \"Cy Young\" 0.5\n", want: path},
-	{source: "weight,source,target,notes\n,Ann,Bob,x\n0.5,Bob,Cy Young,\n", want: path},
+	{source: "0 1 {}\n1 2 {'colour': 'red, dark', 'weight': 0.5}\n", want: pathGraph},
+	{source: "0,1,{}\n1,2,{'weight': np.float64(0.5)}\n", want: pathGraph},
+	{source: "# by hand\n1 2 # first {'weight': 3}\n2\t3\t0.5\n", want: pathGraph},
+	{source: "Grid of 2030\n1 2 1.0\n2 3 0.5\n", want: pathGraph},
+	{source: "1;2\n2;3;0,5\n", want: pathGraph},
+	{source: "1,2\n2,3,0.5\n", want: pathGraph},
+	{source: "Ann Bob\nBob \"Cy Young\" 0.5\n", want: pathGraph},
+	{source: "weight,source,target,notes\n,Ann,Bob,x\n0.5,Bob,Cy Young,\n", want: pathGraph},
+	{source: "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,2,1\n\"2\",2,3,0.5\n", want: pathGraph},
+	{source: "\"from\" \"to\"\n\"1\" 2 3\n\"2\" 3 1\n", want: "[{1 2 1} {2 0 1}]"},
+	{source: "\"1\" 2 3\n\"2\" 3 1\n", want: "[{1 2 1} {2 0 1}]"},
+	{source: ",0,1\n0,2,3\n1,3,1\n", want: "[{1 2 1} {2 0 1}]"},
+	{source: "0,1\n2,3\n3,1\n", want: "[{1 2 1} {2 0 1}]"},
+	{source: "0,1\nAnn,Bob\n", want: "[{0 1 1}]"},
+	{source: "0,1\n0,2\n", want: "[{0 1 1} {0 2 1}]", notice: "header: true"},
+	{source: "0,1\n0,2\n", options: Options{Header: Yes}, want: "[{0 2 1}]"},
+	{source: octave + "matrix\n# rows: 2\n# columns: 3\n 1 2 1\n 2 3 0.5\n", want: pathGraph},
 	{source: "from,to,km\n1,2,30\n", want: "f:1: the column km holds numbers"},
 	{source: "An Bo\nAnn Bob\n", want: `f:1: no player is named "An"; did you mean Ann?`},
 	{source: "0 1\n1 3\n", want: "f:2: there is no player 3: this file counts from 0"},
 	{source: "1 2 3 4\n", want: "f:1: an edge is two players"},
 }
 
-func readEdges(file text.File, options Options) ([]topology.Edge, error) {
+func readEdges(file File, options Options) ([]topology.Edge, error) {
 	names := []string{"Ann", "Bob", "Cy Young"}
 	named := func(name string) (int, bool) { return slices.Index(names, name), slices.Contains(names, name) }
 	edges, _, err := ReadEdges(file, options, Nodes{Count: len(names), Named: named, Names: names})
@@ -122,14 +173,16 @@ func TestReadEdges(t *testing.T)  { checkExamples(t, edgeLists, readEdges) }
 
 func FuzzReaders(f *testing.F) {
 	for _, e := range slices.Concat(matrices, vectors, edgeLists) {
-		f.Add([]byte(e.source), e.options.Column, e.options.Header)
+		f.Add([]byte(e.source), e.options.Column, uint8(e.options.Header), uint8(e.options.Comments))
 	}
-	f.Fuzz(func(t *testing.T, data []byte, column string, header bool) {
-		file, err := text.Decode("f", data, "")
+	f.Add(numPy("'<f8'", "(2, 2)", false, []float64{1, 2, 3, 4}), "1", uint8(0), uint8(0))
+	f.Add(numPy("[('a', '<i4'), ('b', '<U1')]", "(1,)", false, []int32{1, 65}), "a", uint8(0), uint8(0))
+	f.Fuzz(func(t *testing.T, data []byte, column string, header, comments uint8) {
+		file, err := Decode("f", data, "", "")
 		if err != nil {
 			return
 		}
-		options := Options{Column: column, Header: header}
+		options := Options{Column: column, Header: Answer(header % 3), Comments: Answer(comments % 3)}
 		matrix, matrixErr := ReadMatrix(file, options)
 		for _, e := range matrix.Entries {
 			if int(e.Row) >= matrix.Rows || int(e.Col) >= matrix.Columns || e.Row < 0 || e.Col < 0 {

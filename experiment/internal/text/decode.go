@@ -3,6 +3,7 @@ package text
 import (
 	"bytes"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -33,12 +34,18 @@ var byteOrderMarks = []struct {
 	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
+const matAdvice = "is a binary MAT-file or HDF5 file; export each variable to its own file, with writematrix(M, 'M.csv') in MATLAB, " +
+	"save('-text', 'M.txt', 'M') in Octave, or numpy.save('M.npy', scipy.io.loadmat(NAME)['M']) in Python"
+
 var binaryFormats = []struct{ magic, advice string }{
-	{"PK\x03\x04", "is a workbook or a zip archive; save the sheet as CSV"},
-	{"\xd0\xcf\x11\xe0", "is an Excel workbook; save the sheet as CSV"},
+	{"PK\x03\x04", "is a workbook or a zip archive, and text is needed here"},
+	{"\x93NUMPY", "is a NumPy array, and text is needed here"},
+	{"\xd0\xcf\x11\xe0", "is an .xls workbook, or one with a password; save it as .xlsx without a password, or as CSV"},
 	{"\x1f\x8b", "is compressed; unpack it first"},
-	{"\x93NUMPY", "is a NumPy array; write it with numpy.savetxt"},
-	{"MATLAB 5.0", "is a MAT-file; write it with writematrix"},
+	{"MATLAB 5.0 MAT", matAdvice},
+	{"MATLAB 7.3 MAT", matAdvice},
+	{"Octave-1-", matAdvice},
+	{"\x89HDF", matAdvice},
 }
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
@@ -50,6 +57,10 @@ func Decode(name string, data []byte, label string) (File, error) {
 		if bytes.HasPrefix(data, []byte(format.magic)) {
 			return File{}, Errorf(name, 0, "%s", format.advice)
 		}
+	}
+	// A MAT-file of version 4 has no mark.
+	if strings.EqualFold(filepath.Ext(name), ".mat") && bytes.IndexByte(data, 0) >= 0 {
+		return File{}, Errorf(name, 0, "%s", matAdvice)
 	}
 	file := File{Name: name}
 	source := wideEncoding(data)

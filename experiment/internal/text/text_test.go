@@ -30,7 +30,7 @@ func TestDecode(t *testing.T) {
 			t.Errorf("%q: got %+v, %v", c.data, file, err)
 		}
 	}
-	for data, want := range map[string]string{"PK\x03\x04": "save the sheet as CSV", "1,2,3,4\n5\x006,7,8": "f:2: is not text"} {
+	for data, want := range map[string]string{"MATLAB 7.3 MAT-file": "writematrix", "1,2,3,4\n5\x006,7,8": "f:2: is not text"} {
 		if _, err := Decode("f", []byte(data), ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v", data, err)
 		}

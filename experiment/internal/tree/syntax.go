@@ -27,7 +27,7 @@ var syntaxHints = []struct{ message, hint string }{
 	{"expected key", "check the indentation here"},
 	{"expected '-' indicator", "check the indentation here"},
 	{"expected ':'", "each key needs a colon and a space after it"},
-	{"expected ',' or", "check that each bracket is closed and that commas part the entries"},
+	{"expected ',' or", "check that each bracket is closed, that commas part the entries, and that a formula such as x[i] inside brackets is in quotes"},
 	{"escape", "in double quotes, a backslash must be doubled"},
 	{"hexdecimal", "in double quotes, a backslash must be doubled"},
 	{"unexpected end of stream", "check that each quote is closed"},

@@ -3,6 +3,7 @@ package tree
 import (
 	"errors"
 	"io"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -46,9 +47,10 @@ func parseYAML(name, source string) (Node, error) {
 // onlyDocument returns the one document that is not empty, or nil.
 func onlyDocument(name, source string) (*yaml.Node, error) {
 	// The parser refuses a directive for the version that it reads.
-	if rest, found := strings.CutPrefix(source, "%YAML 1.2"); found {
-		source = "%YAML 1.1" + rest
+	if at := versionDirective.FindStringIndex(source); at != nil {
+		source = source[:at[1]-1] + "1" + source[at[1]:]
 	}
+	source, slash := withoutSlashEscapes(source)
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(strings.NewReader(source)); ; {
 		var document yaml.Node
@@ -62,7 +64,36 @@ func onlyDocument(name, source string) (*yaml.Node, error) {
 			return nil, text.Errorf(name, document.Line, "a second YAML document starts here; a file holds one scenario, and its sweep block can list cases")
 		default:
 			root = document.Content[0]
+			restoreSlashes(root, slash)
 		}
+	}
+}
+
+var versionDirective = regexp.MustCompile(`^(\s*(#|%TAG).*\n)*\s*%YAML[ \t]+1\.2`)
+
+// withoutSlashEscapes spells \/, an escape of YAML 1.2 and JSON that the parser
+// lacks, in a way that the source does not use. It returns that spelling.
+func withoutSlashEscapes(source string) (rewritten, slash string) {
+	if strings.Contains(source, `\/`) {
+		for _, slash := range []string{`\x2f`, `\u002f`, `\U0000002f`} {
+			if !strings.Contains(source, slash) {
+				return strings.NewReplacer(`\\`, `\\`, `\/`, slash).Replace(source), slash
+			}
+		}
+	}
+	return source, ""
+}
+
+// restoreSlashes undoes withoutSlashEscapes outside double quotes, where \/ is no escape.
+func restoreSlashes(n *yaml.Node, slash string) {
+	if slash == "" {
+		return
+	}
+	if n.Style&yaml.DoubleQuotedStyle == 0 {
+		n.Value = strings.ReplaceAll(n.Value, slash, `\/`)
+	}
+	for _, inner := range n.Content {
+		restoreSlashes(inner, slash)
 	}
 }
 
