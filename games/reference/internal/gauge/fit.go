@@ -11,9 +11,10 @@ import (
 // Those of the proximal step are the natural choice, but cannot always be found:
 // rows that depend on each other may disagree by rounding, and step sizes may lie
 // too far apart. Any multipliers give a valid residual, and those of a solution do
-// not depend on the step sizes. So an easier step is then tried too.
+// not depend on the step sizes. So an easier step is then tried too, and the
+// first one again from there.
 func (g *Gauge) fit(block int) {
-	const spread, tight = 1e6, 1e4
+	const tight = 1e4
 	b := g.p.Blocks[block]
 	force, t, y := g.force[b.From:b.To], g.t[b.From:b.To], g.y[b.FirstRow:b.EndRow]
 	if len(y) == 0 {
@@ -23,25 +24,43 @@ func (g *Gauge) fit(block int) {
 	if g.local.Solve(block) {
 		return
 	}
-	first := g.blockError(b)
-	g.kept = append(append(append(g.kept[:0], force...), t...), y...)
-	least := math.Inf(1)
-	for j := b.From; j < b.To; j++ {
-		if !g.p.Fixed(j) {
-			least = min(least, g.t[j]/(g.length[j]*g.length[j]))
+	best := math.Inf(1)
+	// keep holds on to the best fit so far.
+	keep := func() {
+		if e := g.blockError(b); e < best || math.IsInf(best, 1) {
+			best, g.kept = e, append(append(g.kept[:0], force...), y...)
 		}
 	}
-	for j := b.From; j < b.To; j++ {
-		g.t[j] = min(g.t[j], spread*least*g.length[j]*g.length[j])
-	}
+	keep()
+	g.steps = append(g.steps[:0], t...)
+	g.evenSteps(b)
 	copy(force, g.bare)
 	clear(y)
 	g.local.Tight = tight
 	g.local.Solve(block)
+	copy(t, g.steps)
+	keep()
+	g.local.Solve(block)
+	keep()
 	g.local.Tight = 0
-	if copy(t, g.kept[len(force):]); !(g.blockError(b) < first) {
-		copy(force, g.kept)
-		copy(y, g.kept[2*len(force):])
+	copy(force, g.kept)
+	copy(y, g.kept[len(force):])
+}
+
+// evenSteps shortens the step sizes until no variable moves a row far more easily than another does.
+func (g *Gauge) evenSteps(b problem.Block) {
+	const spread = 1e4
+	for r := b.FirstRow; r < b.EndRow; r++ {
+		index, value := g.p.Rows.Row(r)
+		least := math.Inf(1)
+		for k, j := range index {
+			if value[k] != 0 && !g.p.Fixed(int(j)) {
+				least = min(least, value[k]*value[k]*g.t[j])
+			}
+		}
+		for k, j := range index {
+			g.t[j] = min(g.t[j], spread*least/(value[k]*value[k]))
+		}
 	}
 }
 

@@ -37,8 +37,8 @@ type Gauge struct {
 	y                                        []float64
 	// For the rows that vary: the size of their terms at the point and in the data, and work space.
 	sway, dataSway, moved []float64
-	// bare and kept are work space for fit.
-	bare, kept []float64
+	// bare, steps and kept are work space for fit.
+	bare, steps, kept []float64
 }
 
 // New returns a gauge for a problem with the given units.
@@ -52,7 +52,7 @@ func New(p *problem.Problem, units *problem.Units) *Gauge {
 	for _, b := range p.Blocks {
 		most = max(most, b.To-b.From, b.EndRow-b.FirstRow)
 	}
-	g.bare, g.kept = make([]float64, 0, most), make([]float64, 0, 3*most)
+	g.bare, g.steps, g.kept = make([]float64, 0, most), make([]float64, 0, most), make([]float64, 0, 2*most)
 	if p.Field != nil {
 		g.prober, g.curvature, g.slack = problem.NewProber(p), make([]float64, n), drift
 		g.energy = floats.Dot(units.Force, units.Length) / float64(n)
