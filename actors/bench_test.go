@@ -26,7 +26,7 @@ func BenchmarkStep(b *testing.B) {
 		f := newFixture(b, solver, presetFor(b, solver, 20, false), topology.Spec{Type: "ring", Chords: 5}, delayed)
 		for _, e := range everyEngine {
 			b.Run(fmt.Sprintf("solver=%s/engine=%s", solver, e.name), func(b *testing.B) {
-				engine := e.start(f.cast(b))
+				engine := e.start(f.run(b))
 				defer engine.Close()
 				advance(b, engine, 200)
 				var before, after Snapshot
@@ -64,14 +64,14 @@ func BenchmarkHeavySteps(b *testing.B) {
 			const rounds = 100
 			f := newFixture(b, c.solver, presetFor(b, c.solver, c.players, c.drawn > 0), topology.Spec{Type: c.graph}, delays.Model{})
 			f.config.Batch, f.config.DrawAll = solvers.Batch{Base: c.drawn}, true
-			inline, stage := NewInline(f.cast(b)), NewActors(f.cast(b))
-			defer stage.Close()
+			inline, engine := NewInline(f.run(b)), NewActors(f.run(b))
+			defer engine.Close()
 			advance(b, inline, rounds)
-			advance(b, stage, rounds)
+			advance(b, engine, rounds)
 			var onInline, onActors time.Duration
 			for b.Loop() {
 				onInline += advance(b, inline, rounds)
-				onActors += advance(b, stage, rounds)
+				onActors += advance(b, engine, rounds)
 			}
 			b.ReportMetric(float64(onActors)/float64(b.N*rounds), "ns/op")
 			b.ReportMetric(float64(onInline)/float64(onActors), "x-faster")
@@ -93,7 +93,7 @@ func BenchmarkFlatMemory(b *testing.B) {
 	f := newFixture(b, "ad-geno", preset(b, games.Preset{Name: "cournot-async", Seed: 1}), topology.Spec{}, model)
 	for _, e := range scheduledEngines {
 		b.Run("engine="+e.name, func(b *testing.B) {
-			engine := e.start(f.cast(b))
+			engine := e.start(f.run(b))
 			defer engine.Close()
 			advance(b, engine, 1_000_000)
 			early := heap()

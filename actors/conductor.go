@@ -1,22 +1,62 @@
 package actors
 
 import (
+	"slices"
+
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/solvers"
 )
 
-// conductor splits a batch of the schedule into each player's orders.
+// conductor tells each player which steps of a batch are its own, and how many
+// messages to wait for before each. Its work grows with the steps of a batch and
+// their links, and not with the number of players.
 type conductor struct {
-	team   *solvers.Team
-	orders []orders
-	// due counts the letters that have become readable since each player's last order.
-	due      []int32
+	// incoming counts each player's links in each exchange.
 	incoming [][]int32
+	// due counts the messages that have become readable since each player's last order.
+	due []int32
+	// busy lists the players that have orders in this batch.
+	busy []int32
+
+	// Without a barrier, orders has an entry for each step of the plan, and then
+	// some that only read. first and last index each busy player's orders; last
+	// is noOrder for the others.
+	orders      []order
+	first, last []int32
+	// unchecked counts the messages since the last look for piles of them.
+	unchecked int
 }
 
-func newConductor(team *solvers.Team) conductor {
+// order has a player wait for so many messages. next indexes its following order.
+type order struct{ due, next int32 }
+
+const noOrder = -1
+
+func newConductor(team *solvers.Team, hosted []bool) conductor {
 	n := len(team.Players)
-	return conductor{team: team, orders: make([]orders, n), due: make([]int32, n), incoming: incomingCounts(team)}
+	c := conductor{incoming: incomingCounts(team), due: make([]int32, n)}
+	for _, wiring := range team.Wirings {
+		links := &wiring.Links
+		for writer := range n {
+			if wiring.Built(writer) {
+				continue
+			}
+			// The starting values of another process's player come as messages.
+			for _, reader := range links.Readers[links.Start[writer]:links.Start[writer+1]] {
+				c.due[reader]++
+			}
+		}
+	}
+	if team.Exchanges == 0 {
+		c.first, c.last = make([]int32, n), slices.Repeat([]int32{noOrder}, n)
+		return c
+	}
+	for i := range int32(n) {
+		if hosted == nil || hosted[i] {
+			c.busy = append(c.busy, i)
+		}
+	}
+	return c
 }
 
 // incomingCounts returns, for each exchange, the number of each reader's links.
@@ -31,34 +71,25 @@ func incomingCounts(team *solvers.Team) (incoming [][]int32) {
 	return incoming
 }
 
-func (c *conductor) begin() {
-	for i := range c.orders {
-		o := &c.orders[i]
-		o.list, o.released = o.list[:0], o.released[:0]
+// dueInExchange is the barrier: a player waits for all its posts of the exchange
+// before. Exchanges are numbered from the start of the run.
+func (c *conductor) dueInExchange(player int32, number int64) int32 {
+	if number == 0 {
+		return c.due[player]
 	}
-}
-
-func (c *conductor) add(player int32, step int64, planned int32) {
-	o := &c.orders[player]
-	o.list = append(o.list, order{step: step, due: c.due[player], released: int32(len(o.released)), planned: planned})
-	c.due[player] = 0
-}
-
-func (c *conductor) end(step int64) {
-	for i := range int32(len(c.orders)) {
-		c.add(i, step, lastOrder)
-	}
+	return c.incoming[(number-1)%int64(len(c.incoming))][player]
 }
 
 // orderPlan makes each activation wait for the writes that it reads, and no others.
-func (c *conductor) orderPlan(plan *delays.Plan) {
-	c.begin()
-	links := &c.team.Wirings[0].Links
+func (c *conductor) orderPlan(plan *delays.Plan, links *delays.Links, hosted []bool) {
+	c.orders, c.busy = c.orders[:0], c.busy[:0]
 	for k, step := range plan.Steps {
-		c.add(step.Player, plan.First+int64(k), int32(k))
-		for _, reader := range links.Readers[links.Start[step.Player]:links.Start[step.Player+1]] {
+		c.add(step.Player)
+		readers := links.Readers[links.Start[step.Player]:links.Start[step.Player+1]]
+		for _, reader := range readers {
 			c.due[reader]++
 		}
+		c.unchecked += len(readers)
 		late, lost, released := plan.Links(k)
 		for _, link := range late {
 			c.due[links.Readers[link]]--
@@ -66,27 +97,50 @@ func (c *conductor) orderPlan(plan *delays.Plan) {
 		for _, link := range lost {
 			c.due[links.Readers[link]]--
 		}
-		for _, link := range released {
-			reader := links.Readers[link]
-			c.due[reader]++
-			c.orders[reader].released = append(c.orders[reader].released, link)
-		}
+		c.due[step.Player] += int32(len(released))
 	}
-	c.end(plan.First + int64(len(plan.Steps)))
+	c.clearPiles()
+	c.finish(hosted)
 }
 
-// orderRounds makes each exchange wait for the neighbours' posts of the one before: that is the barrier.
-func (c *conductor) orderRounds(first, rounds int64) {
-	c.begin()
-	step := first * int64(c.team.Exchanges)
-	for range rounds {
-		for exchange, incoming := range c.incoming {
-			for i := range int32(len(c.orders)) {
-				c.add(i, step, int32(exchange))
-			}
-			copy(c.due, incoming)
-			step++
+func (c *conductor) add(player int32) {
+	index := int32(len(c.orders))
+	c.orders, c.due[player] = append(c.orders, order{due: c.due[player], next: noOrder}), 0
+	if last := c.last[player]; last == noOrder {
+		c.first[player], c.busy = index, append(c.busy, player)
+	} else {
+		c.orders[last].next = index
+	}
+	c.last[player] = index
+}
+
+// clearPiles orders the players who seldom wake to read their messages, which
+// would otherwise pile up. It looks only when that costs less than the messages did.
+func (c *conductor) clearPiles() {
+	if c.unchecked < len(c.due) {
+		return
+	}
+	c.unchecked = 0
+	for player, due := range c.due {
+		if due > 16+4*c.incoming[0][player] {
+			c.add(int32(player))
 		}
 	}
-	c.end(step)
+}
+
+// finish leaves the hosted players in busy. If they are many, they go in the
+// order of their memory, which is faster to fetch.
+func (c *conductor) finish(hosted []bool) {
+	if len(c.busy) > len(c.last)/32 {
+		c.busy = c.busy[:0]
+		for player, last := range c.last {
+			if last != noOrder {
+				c.busy = append(c.busy, int32(player))
+			}
+		}
+	}
+	c.busy = slices.DeleteFunc(c.busy, func(player int32) bool {
+		c.last[player] = noOrder
+		return hosted != nil && !hosted[player]
+	})
 }

@@ -5,8 +5,10 @@ package actors
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"log/slog"
+
+	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/solvers"
@@ -116,14 +118,7 @@ func trackedStep(team *solvers.Team, player int32, number int64, lost []int32) [
 func (s *schedule) HoldAt(int64) {}
 
 // SetSteps implements Adjustable.
-func (s *schedule) SetSteps(steps solvers.Steps) error { return setSteps(s.team, steps) }
-
-func setSteps(team *solvers.Team, steps solvers.Steps) error {
-	if t, ok := any(team).(interface{ SetSteps(solvers.Steps) error }); ok {
-		return t.SetSteps(steps)
-	}
-	return errors.ErrUnsupported
-}
+func (s *schedule) SetSteps(steps solvers.Steps) error { return s.team.SetSteps(steps) }
 
 // counts is a planner, a barrier or the counter of a live run.
 type counts interface {
@@ -164,4 +159,9 @@ func failure(player int32, cause any) error {
 		return fmt.Errorf("player %d failed: %w", player+1, err)
 	}
 	return fmt.Errorf("player %d failed: panic: %v", player+1, cause)
+}
+
+// newSystem returns an actor system that writes no log.
+func newSystem() *actor.ActorSystem {
+	return actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
 }

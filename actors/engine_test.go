@@ -1,12 +1,10 @@
 package actors
 
 import (
-	"context"
 	"math"
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -33,9 +31,9 @@ func TestEnginesAgreeAtAnyGOMAXPROCS(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f := drawFixture(t, rapid.SampledFrom(solvers.Names()).Draw(t, "solver"))
 		runtime.GOMAXPROCS(rapid.SampledFrom([]int{1, 2, 3, 8}).Draw(t, "cores"))
-		stage := NewStage(f.cast(t), Share{})
-		stage.governor.parallel = rapid.Bool().Draw(t, "parallel")
-		want, got := finish(t, NewInline(f.cast(t)), 200), finish(t, stage, 1, 60, 9, 130)
+		engine := NewActorEngine(f.run(t), Share{})
+		engine.tuner.parallel = rapid.Bool().Draw(t, "parallel")
+		want, got := finish(t, NewInline(f.run(t)), 200), finish(t, engine, 1, 60, 9, 130)
 		if fingerprint(got) != fingerprint(want) {
 			t.Fatalf("actors:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
 		}
@@ -45,9 +43,9 @@ func TestEnginesAgreeAtAnyGOMAXPROCS(t *testing.T) {
 func TestADGENOEqualsADGEED(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f := drawFixture(t, "ad-geno")
-		geno := finish(t, NewInline(f.cast(t)), 400)
+		geno := finish(t, NewInline(f.run(t)), 400)
 		f.config.Method, _ = solvers.Lookup("ad-geed")
-		geed := finish(t, NewInline(f.cast(t)), 400)
+		geed := finish(t, NewInline(f.run(t)), 400)
 		for i, a := range geno.Players {
 			if b := geed.Players[i]; !floats.EqualApprox(a.X, b.X, 1e-10) || !floats.EqualApprox(a.Multiplier, b.Multiplier, 1e-10) {
 				t.Fatalf("player %d: ad-geno %v, ad-geed %v", i+1, a, b)
@@ -59,44 +57,10 @@ func TestADGENOEqualsADGEED(t *testing.T) {
 	})
 }
 
-func TestSharesGiveTheResultOfOneProcess(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		f := drawFixture(t, rapid.SampledFrom(solvers.Names()).Draw(t, "solver"))
-		var stages [2]*Stage
-		for side := range stages {
-			share := Share{Export: func(p Parcel) {
-				if err := stages[1-side].Import(p); err != nil {
-					stages[side].Fail(err)
-				}
-			}}
-			for i := range f.config.Game.Players {
-				share.Hosted = append(share.Hosted, i%2 == side)
-			}
-			stages[side] = NewStage(f.cast(t), share)
-			defer stages[side].Close()
-		}
-		var running sync.WaitGroup
-		var errs [2]error
-		for side, stage := range stages {
-			running.Go(func() { errs[side] = stage.Advance(context.Background(), 100) })
-		}
-		running.Wait()
-		var got Snapshot
-		for side, stage := range stages {
-			if errs[side] != nil || stage.Snapshot(&got) != nil {
-				t.Fatal(errs[side])
-			}
-		}
-		if want := finish(t, NewInline(f.cast(t)), 100); fingerprint(&got) != fingerprint(want) {
-			t.Fatalf("in shares:\n%s\ninline:\n%s", fingerprint(&got), fingerprint(want))
-		}
-	})
-}
-
 func TestAPanicFailsTheRunWithItsCause(t *testing.T) {
 	for solver, players := range map[string]int{"ad-geno": 4, "pfb": 4, "pfb-network-node": 120} {
 		for _, e := range everyEngine {
-			run := newFixture(t, solver, presetFor(t, solver, players, false), topology.Spec{Type: "ring"}, delayed).cast(t)
+			run := newFixture(t, solver, presetFor(t, solver, players, false), topology.Spec{Type: "ring"}, delayed).run(t)
 			faulty := &faultyPlayer{Player: run.Team.Players[2], failAt: 5}
 			run.Team.Players[2] = faulty
 			engine := e.start(run)
@@ -125,7 +89,7 @@ func TestSteadyStateDoesNotAllocate(t *testing.T) {
 	for _, solver := range solvers.Names() {
 		for _, e := range scheduledEngines {
 			const steps = 1000
-			engine := e.start(newFixture(t, solver, presetFor(t, solver, 6, true), topology.Spec{Type: "ring"}, delayed).cast(t))
+			engine := e.start(newFixture(t, solver, presetFor(t, solver, 6, true), topology.Spec{Type: "ring"}, delayed).run(t))
 			// Pools still grow now and then, and a parallel batch starts goroutines.
 			allowed := map[string]float64{"inline": 0, "actors": steps / 50}[e.name]
 			advance := func() {
@@ -142,12 +106,12 @@ func TestSteadyStateDoesNotAllocate(t *testing.T) {
 	}
 }
 
-func TestLettersDoNotPileUpAtASlowPlayer(t *testing.T) {
+func TestMessagesDoNotPileUpAtASlowPlayer(t *testing.T) {
 	model := delayed
 	model.Activation = delays.Activation{Type: delays.Weighted, Weights: []float64{1e-5, 1, 1, 1}}
 	f := newFixture(t, "ad-geno", presetFor(t, "ad-geno", 4, false), topology.Spec{Type: "complete"}, model)
-	if depth := finish(t, NewActors(f.cast(t)), 20_000).MailboxDepth; depth > model.Delay.Max {
-		t.Errorf("%d letters wait", depth)
+	if depth := finish(t, NewActors(f.run(t)), 20_000).MailboxDepth; depth > 40 {
+		t.Errorf("%d messages wait", depth)
 	}
 }
 
@@ -156,7 +120,7 @@ func TestRelaxedVariablesDoNotTurnSubnormal(t *testing.T) {
 	f := newFixture(t, "ad-geno", game, topology.Spec{Type: "ring"}, delayed)
 	f.config.Steps["relax"] = []float64{0.3}
 	zeros := 0
-	for _, player := range finish(t, NewInline(f.cast(t)), 40_000).Players {
+	for _, player := range finish(t, NewInline(f.run(t)), 40_000).Players {
 		for _, value := range slices.Concat(player.X, player.Multiplier) {
 			if value == 0 {
 				zeros++

@@ -29,7 +29,7 @@ type failer interface {
 	Fatalf(string, ...any)
 }
 
-// fixture is a run that can be cast again and again.
+// fixture is a run that can be built again and again.
 type fixture struct {
 	config solvers.Config
 	model  delays.Model
@@ -58,7 +58,7 @@ func newFixture(t failer, solver string, game *games.Game, spec topology.Spec, m
 	}}
 }
 
-func (f *fixture) cast(t failer) Run {
+func (f *fixture) run(t failer) Run {
 	team, err := solvers.NewTeam(f.config)
 	if err != nil {
 		t.Fatal(err)
@@ -74,10 +74,12 @@ func preset(t failer, p games.Preset) *games.Game {
 	return game
 }
 
+func onlyEqualities(solver string) bool { return solver == "adagnes" || solver == "sydney" }
+
 // presetFor returns a game that a solver fits.
 func presetFor(t failer, solver string, players int, noisy bool) *games.Game {
 	method, _ := solvers.Lookup(solver)
-	p := games.Preset{Name: "cournot-partial", Players: players, Seed: 1, Noiseless: !noisy, Equality: solver == "adagnes"}
+	p := games.Preset{Name: "cournot-partial", Players: players, Seed: 1, Noiseless: !noisy, Equality: onlyEqualities(solver)}
 	if method.Averages() {
 		p.Name = "charging"
 	}
@@ -123,7 +125,7 @@ func drawFixture(t *rapid.T, solver string) *fixture {
 	n := rapid.IntRange(2, 9).Draw(t, "players")
 	game := presetFor(t, solver, n, rapid.Bool().Draw(t, "noisy"))
 	if method, _ := solvers.Lookup(solver); !method.Averages() && rapid.Bool().Draw(t, "affine") {
-		game = sparseAffine(t, n, rapid.Uint64().Draw(t, "game"), solver == "adagnes")
+		game = sparseAffine(t, n, rapid.Uint64().Draw(t, "game"), onlyEqualities(solver))
 	}
 	model := delays.Model{
 		Activation: delays.Activation{
@@ -149,11 +151,11 @@ func drawFixture(t *rapid.T, solver string) *fixture {
 	return f
 }
 
-// finish advances an engine in stages, closes it, and returns its last snapshot.
-func finish(t failer, engine Engine, stages ...int64) *Snapshot {
+// finish advances an engine in several calls, closes it, and returns its last snapshot.
+func finish(t failer, engine Engine, advances ...int64) *Snapshot {
 	defer engine.Close()
-	snapshot := new(Snapshot)
-	for _, steps := range stages {
+	snapshot := &Snapshot{WithLinks: true}
+	for _, steps := range advances {
 		if err := engine.Advance(context.Background(), steps); err != nil {
 			t.Fatal(err)
 		}
@@ -166,6 +168,11 @@ func finish(t failer, engine Engine, stages ...int64) *Snapshot {
 
 // fingerprint spells out every bit of the players' state, and the counts of the schedule.
 func fingerprint(s *Snapshot) string {
-	return fmt.Sprintf("%d steps %x\n%d messages, %d numbers, %d drops, fault age %d, staleness %v, activations %v",
-		s.Steps, s.Players, s.Tally.Messages, s.Tally.Numbers, s.Tally.Drops, s.Tally.MaxFaultAge, s.Tally.Staleness, s.Tally.Activations)
+	text := fmt.Sprintf("%d steps, %d messages, %d numbers, %d drops, fault age %d, staleness %v, activations %v\nlinks %v",
+		s.Steps, s.Tally.Messages, s.Tally.Numbers, s.Tally.Drops, s.Tally.MaxFaultAge, s.Tally.Staleness, s.Tally.Activations, s.Tally.Links)
+	for i, p := range s.Players {
+		sent := s.Tally.Players[i]
+		text += fmt.Sprintf("\n%x, %d samples, sent %d %d %d", [][]float64{p.X, p.Multiplier, p.Estimate, p.Own, p.Measures}, p.Samples, sent.Messages, sent.Numbers, sent.Drops)
+	}
+	return text
 }

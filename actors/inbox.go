@@ -2,137 +2,127 @@ package actors
 
 import (
 	"sync"
-	"sync/atomic"
 
 	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/gnesim/gnesim/mailbox"
 )
 
-// inbox is a player's Proto.Actor mailbox. Letters go to the public memory and
-// do not wake the actor; it gets one turn message when all that it waits for is in.
+// inbox is a player's Proto.Actor mailbox. Other players' messages go to the
+// public memory and do not wake the actor; it gets one turn when all that it
+// waits for are in. So Receive never blocks.
 type inbox struct {
-	mutex sync.Mutex
-	// nearby is only ever loaded, to bring the inbox into the cache.
-	nearby atomic.Bool
+	dispatcher *dispatcher
+	mutex      sync.Mutex
 	// running is true while the inbox is queued or being run.
 	running bool
-	// turnDue tells that the awaited letters are in.
-	turnDue bool
+	// batchDue and turnDue are the two messages that the actor can have waiting.
+	batchDue, turnDue bool
+	// home is the core that runs it by preference.
+	home    int32
 	public  mailbox.Public
-	// control holds the few other messages, in order.
-	control []controlMessage
-
-	// awaited and its released links are set by the actor, to be taken up when its Receive returns.
-	awaited  *order
-	released []int32
-
-	office     *mailbox.Office
-	fail       func(cause any)
-	invoker    actor.MessageInvoker
-	dispatcher actor.Dispatcher
-	// runner is the method value of run, kept so that scheduling does not allocate.
-	runner func()
+	invoker actor.MessageInvoker
 }
 
-type controlMessage struct {
-	message any
-	system  bool
-}
+// newBatch tells a player that the conductor has orders for it.
+type newBatch struct{}
 
 // turn tells a player that its private memory is ready for its next order.
 type turn struct{}
 
 var _ actor.Mailbox = (*inbox)(nil)
 
-func (b *inbox) RegisterHandlers(invoker actor.MessageInvoker, dispatcher actor.Dispatcher) {
-	b.invoker, b.dispatcher = invoker, dispatcher
-	b.runner = b.run
+func (b *inbox) RegisterHandlers(invoker actor.MessageInvoker, _ actor.Dispatcher) {
+	b.invoker = invoker
 }
 
 func (b *inbox) Start() {}
 
+// PostSystemMessage starts or stops the actor, which happens only while none is running.
+func (b *inbox) PostSystemMessage(message any) { b.invoker.InvokeSystemMessage(message) }
+
 func (b *inbox) UserMessageCount() int {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
+	b.lock()
+	defer b.unlock()
 	return b.public.Depth()
 }
 
 func (b *inbox) PostUserMessage(message any) {
-	letter, ok := message.(*mailbox.Letter)
-	if !ok {
-		b.postControl(controlMessage{message: message})
-		return
-	}
-	b.mutex.Lock()
-	if !b.public.Deliver(letter) {
-		b.mutex.Unlock()
-		return
-	}
-	idle := !b.running
-	b.running, b.turnDue = true, true
-	b.mutex.Unlock()
-	if idle {
-		b.dispatcher.Schedule(b.runner)
+	switch message := message.(type) {
+	case *mailbox.Message:
+		b.deliver(message)
+	case newBatch:
+		b.lock()
+		b.batchDue = true
+		b.wake()
 	}
 }
 
-func (b *inbox) PostSystemMessage(message any) {
-	b.postControl(controlMessage{message: message, system: true})
+func (b *inbox) deliver(message *mailbox.Message) {
+	b.lock()
+	if b.public.Deliver(message) {
+		b.turnDue = true
+		b.wake()
+	} else {
+		b.unlock()
+	}
 }
 
-func (b *inbox) postControl(message controlMessage) {
-	b.mutex.Lock()
-	b.control = append(b.control, message)
+// wake gives up the lock, and has the inbox run.
+func (b *inbox) wake() {
 	idle := !b.running
 	b.running = true
-	b.mutex.Unlock()
+	b.unlock()
 	if idle {
-		b.dispatcher.Schedule(b.runner)
+		b.dispatcher.schedule(b)
 	}
 }
 
-// run hands the actor its messages until it has none. A panic ends the run:
-// a restarted player would have lost its state.
+func (b *inbox) lock() {
+	if !b.dispatcher.exclusive {
+		b.mutex.Lock()
+	}
+}
+
+func (b *inbox) unlock() {
+	if !b.dispatcher.exclusive {
+		b.mutex.Unlock()
+	}
+}
+
+// await asks for a turn when so many messages from before a step are in. The
+// actor calls it and release as the last things in Receive.
+func (b *inbox) await(step int64, due int32) {
+	b.lock()
+	b.turnDue = b.public.Await(step, int(due), nil, nil)
+	b.unlock()
+}
+
+func (b *inbox) release(network *mailbox.Network, links []int32) {
+	b.lock()
+	b.public.Release(network, links)
+	b.unlock()
+}
+
+// run hands the actor its messages until it has none.
 func (b *inbox) run() {
-	defer func() {
-		if cause := recover(); cause != nil {
-			b.fail(cause)
-			b.awaited = nil
-			b.run()
-		}
-	}()
-	for {
-		next, ok := b.next()
-		switch {
-		case !ok:
-			return
-		case next.system:
-			b.invoker.InvokeSystemMessage(next.message)
-		default:
-			b.invoker.InvokeUserMessage(next.message)
-		}
+	for message := b.next(); message != nil; message = b.next() {
+		b.invoker.InvokeUserMessage(message)
 	}
 }
 
 // next returns the actor's next message, or marks the inbox as idle.
-func (b *inbox) next() (next controlMessage, ok bool) {
-	b.mutex.Lock()
-	if b.awaited != nil {
-		b.turnDue = b.public.Await(b.awaited.step, int(b.awaited.due), b.office, b.released)
-		b.awaited = nil
-	}
+func (b *inbox) next() (message any) {
+	b.lock()
 	switch {
 	case b.turnDue:
 		b.public.Collect()
-		b.turnDue, next.message = false, turn{}
-	case len(b.control) > 0:
-		next = b.control[0]
-		b.control = b.control[:copy(b.control, b.control[1:])]
+		b.turnDue, message = false, turn{}
+	case b.batchDue:
+		b.batchDue, message = false, newBatch{}
 	default:
 		b.running = false
 	}
-	ok = b.running
-	b.mutex.Unlock()
-	return next, ok
+	b.unlock()
+	return message
 }

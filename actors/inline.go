@@ -4,14 +4,13 @@ import (
 	"context"
 
 	"github.com/gnesim/gnesim/mailbox"
-	"github.com/gnesim/gnesim/solvers"
 )
 
 // inline runs the players in a plain loop.
 type inline struct {
 	schedule
-	board     *mailbox.Board
-	bulletins []*mailbox.Bulletin
+	memory    *mailbox.DirectMemory
+	exchanges []*mailbox.BarrierMemory
 	// active is the player to blame for a panic.
 	active int32
 }
@@ -20,19 +19,13 @@ type inline struct {
 func NewInline(run Run) Engine {
 	e := &inline{schedule: newSchedule(run)}
 	if e.planner != nil {
-		e.board = mailbox.NewBoard(run.Team.Wirings[0])
+		e.memory = mailbox.NewDirectMemory(run.Team.Wirings[0])
 	} else {
-		e.bulletins = newBulletins(run.Team)
+		for _, wiring := range run.Team.Wirings {
+			e.exchanges = append(e.exchanges, mailbox.NewBarrierMemory(wiring))
+		}
 	}
 	return e
-}
-
-func newBulletins(team *solvers.Team) []*mailbox.Bulletin {
-	var bulletins []*mailbox.Bulletin
-	for _, wiring := range team.Wirings {
-		bulletins = append(bulletins, mailbox.NewBulletin(wiring))
-	}
-	return bulletins
 }
 
 func (e *inline) Advance(_ context.Context, steps int64) (err error) {
@@ -55,10 +48,10 @@ func (e *inline) Advance(_ context.Context, steps int64) (err error) {
 }
 
 func (e *inline) rounds(rounds int64) {
-	number := e.steps * int64(len(e.bulletins))
+	number := e.steps * int64(len(e.exchanges))
 	for range rounds {
 		e.barrier.Advance(1)
-		for exchange, bulletin := range e.bulletins {
+		for exchange, memory := range e.exchanges {
 			for i, player := range e.team.Players {
 				if e.active = int32(i); e.tracked {
 					e.trackedStep(e.active, number, nil)
@@ -66,22 +59,22 @@ func (e *inline) rounds(rounds int64) {
 					player.Step(exchange)
 				}
 			}
-			bulletin.Publish(0, len(e.team.Players))
+			memory.Publish(0, len(e.team.Players))
 			number++
 		}
 	}
 }
 
 func (e *inline) activations(steps int) {
-	plan, board, players := &e.plan, e.board, e.team.Players
+	plan, memory, players := &e.plan, e.memory, e.team.Players
 	e.planner.Next(plan, steps)
 	var late, lost, released int32
 	for k, step := range plan.Steps {
 		for ; late < step.Late; late++ {
-			board.Hold(plan.Late[late], false)
+			memory.Hold(plan.Late[late], false)
 		}
 		for ; lost < step.Lost; lost++ {
-			board.Hold(plan.Lost[lost], true)
+			memory.Hold(plan.Lost[lost], true)
 		}
 		if e.active = step.Player; e.tracked {
 			_, dropped, _ := plan.Links(k)
@@ -90,7 +83,7 @@ func (e *inline) activations(steps int) {
 			players[step.Player].Step(0)
 		}
 		for ; released < step.Released; released++ {
-			board.Release(plan.Released[released])
+			memory.Release(plan.Released[released])
 		}
 	}
 }

@@ -21,50 +21,50 @@ func NewLive(run Run, record func(delays.Event) error) Engine {
 	if run.Team.Exchanges > 0 {
 		return newLiveRounds(run)
 	}
-	return newFreeRun(run, record)
+	return newLiveAsync(run, record)
 }
 
-// liveCast is what the two live engines share: actors, timers and a real clock.
-type liveCast struct {
-	team    *solvers.Team
-	timing  *delays.Timing
-	system  *actor.ActorSystem
-	pids    []*actor.PID
-	offices []*mailbox.Office
-	epoch   time.Time
-	failed  chan error
-	// gate is held for reading by whoever may send, so that none sends after Close.
-	gate   sync.RWMutex
-	closed bool
-	timers []*time.Timer
+// liveActors is what the two live engines share: actors, timers and a real clock.
+type liveActors struct {
+	team     *solvers.Team
+	timing   *delays.Timing
+	system   *actor.ActorSystem
+	pids     []*actor.PID
+	networks []*mailbox.Network
+	epoch    time.Time
+	failed   chan error
+	// sending is held for reading by whoever may send, so that none sends after Close.
+	sending sync.RWMutex
+	closed  bool
+	timers  []*time.Timer
 }
 
-// timedLetter is a letter that is under way until some time on the cast's clock.
-type timedLetter struct {
-	letter  *mailbox.Letter
+// timedMessage is a message that is under way until some time on the run's clock.
+type timedMessage struct {
+	mailbox.Message
 	arrival time.Duration
 }
 
 // alarm tells an actor to look at the clock again.
 type alarm struct{}
 
-func newLiveCast(run Run, model *delays.Model) *liveCast {
-	c := &liveCast{
+func newLiveActors(run Run, model *delays.Model) *liveActors {
+	c := &liveActors{
 		team: run.Team, timing: delays.NewTiming(model, len(run.Team.Players), run.Seed),
 		system: newSystem(), failed: make(chan error, 1), epoch: time.Now(),
 	}
 	for _, wiring := range run.Team.Wirings {
-		c.offices = append(c.offices, mailbox.NewOffice(wiring))
+		c.networks = append(c.networks, mailbox.NewNetwork(wiring, nil))
 	}
 	return c
 }
 
 // spawn starts the next player's actor. A panic in it fails the run, and does not restart it.
-func (c *liveCast) spawn(receive func(actor.Context)) {
+func (c *liveActors) spawn(receive func(actor.Context)) {
 	player, broken := int32(len(c.pids)), false
 	pid := c.system.Root.Spawn(actor.PropsFromFunc(func(ctx actor.Context) {
-		c.gate.RLock()
-		defer c.gate.RUnlock()
+		c.sending.RLock()
+		defer c.sending.RUnlock()
 		defer func() {
 			if cause := recover(); cause != nil {
 				broken = true
@@ -79,8 +79,8 @@ func (c *liveCast) spawn(receive func(actor.Context)) {
 		}
 	}))
 	timer := time.AfterFunc(time.Hour, func() {
-		c.gate.RLock()
-		defer c.gate.RUnlock()
+		c.sending.RLock()
+		defer c.sending.RUnlock()
 		if !c.closed {
 			c.system.Root.Send(pid, alarm{})
 		}
@@ -90,7 +90,7 @@ func (c *liveCast) spawn(receive func(actor.Context)) {
 }
 
 // step takes a player's step, and returns what it withheld.
-func (c *liveCast) step(player int32, number int64, lost []int32) []delays.Withheld {
+func (c *liveActors) step(player int32, number int64, lost []int32) []delays.Withheld {
 	if c.team.Wirings[0].Tracked() {
 		return trackedStep(c.team, player, number, lost)
 	}
@@ -108,10 +108,10 @@ func (s *Snapshot) setLive(steps int64, reports []solvers.Report, from counts) {
 	}
 }
 
-func (c *liveCast) now() time.Duration { return time.Since(c.epoch) }
+func (c *liveActors) now() time.Duration { return time.Since(c.epoch) }
 
 // reached tells whether a time has come. If not, the player gets an alarm when it has.
-func (c *liveCast) reached(player int32, at time.Duration) bool {
+func (c *liveActors) reached(player int32, at time.Duration) bool {
 	left := at - c.now()
 	if left > 0 {
 		c.timers[player].Reset(left)
@@ -126,7 +126,7 @@ func duration(seconds float64) time.Duration {
 }
 
 // await returns when the signal comes, or with the reason why it never will.
-func (c *liveCast) await(ctx context.Context, signal <-chan struct{}) error {
+func (c *liveActors) await(ctx context.Context, signal <-chan struct{}) error {
 	select {
 	case <-signal:
 		return nil
@@ -138,11 +138,11 @@ func (c *liveCast) await(ctx context.Context, signal <-chan struct{}) error {
 }
 
 // Close implements Engine.
-func (c *liveCast) Close() {
-	c.gate.Lock()
+func (c *liveActors) Close() {
+	c.sending.Lock()
 	was := c.closed
 	c.closed = true
-	c.gate.Unlock()
+	c.sending.Unlock()
 	if was {
 		return
 	}
@@ -158,7 +158,8 @@ func keep(dst, src *solvers.Report) {
 	dst.X = append(dst.X[:0], src.X...)
 	dst.Multiplier = append(dst.Multiplier[:0], src.Multiplier...)
 	dst.Estimate = append(dst.Estimate[:0], src.Estimate...)
-	dst.Stored, dst.Samples = src.Stored, src.Samples
+	dst.Own, dst.Measures = append(dst.Own[:0], src.Own...), append(dst.Measures[:0], src.Measures...)
+	dst.Stored, dst.Samples, dst.Away = src.Stored, src.Samples, src.Away
 }
 
 // startReports returns a lasting copy of every player's report.

@@ -14,25 +14,33 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
+type recording []delays.Event
+
+func (r *recording) add(e delays.Event) error {
+	*r = append(*r, delays.Event{Player: e.Player, Stale: slices.Clone(e.Stale), Lost: slices.Clone(e.Lost)})
+	return nil
+}
+
+func (r *recording) replay(run Run) Run {
+	rest := *r
+	run.Replay = func() (event delays.Event) {
+		if len(rest) > 0 {
+			event, rest = rest[0], rest[1:]
+		}
+		return event
+	}
+	return run
+}
+
 // checkLive runs a fixture live, and then again from its recording on both scheduled engines.
 func checkLive(t failer, f *fixture, steps int64) {
-	var events []delays.Event
-	live := finish(t, NewLive(f.cast(t), func(e delays.Event) error {
-		events = append(events, delays.Event{Player: e.Player, Stale: slices.Clone(e.Stale), Lost: slices.Clone(e.Lost)})
-		return nil
-	}), 7, steps-7)
+	var events recording
+	live := finish(t, NewLive(f.run(t), events.add), 7, steps-7)
 	if stalest := len(live.Tally.Staleness) - 1; stalest > f.model.MaxDelay() {
 		t.Fatalf("staleness %d passes the bound %d", stalest, f.model.MaxDelay())
 	}
 	for _, e := range scheduledEngines {
-		run, rest := f.cast(t), events
-		run.Replay = func() (event delays.Event) {
-			if len(rest) > 0 {
-				event, rest = rest[0], rest[1:]
-			}
-			return event
-		}
-		if replay := finish(t, e.start(run), steps); fingerprint(replay) != fingerprint(live) {
+		if replay := finish(t, e.start(events.replay(f.run(t))), steps); fingerprint(replay) != fingerprint(live) {
 			t.Fatalf("replay on %s:\n%s\nlive:\n%s", e.name, fingerprint(replay), fingerprint(live))
 		}
 	}
@@ -54,7 +62,7 @@ func TestLiveSurvivesRepeats(t *testing.T) {
 	for repeat := range 200 {
 		f.model.Delay.Max = repeat % 12
 		const steps = 200
-		if snapshot := finish(t, NewLive(f.cast(t), nil), steps); snapshot.Steps != steps || len(snapshot.Tally.Staleness)-1 > f.model.Delay.Max {
+		if snapshot := finish(t, NewLive(f.run(t), nil), steps); snapshot.Steps != steps || len(snapshot.Tally.Staleness)-1 > f.model.Delay.Max {
 			t.Fatalf("repeat %d: %d steps, staleness %v", repeat, snapshot.Steps, snapshot.Tally.Staleness)
 		}
 	}
@@ -67,7 +75,7 @@ func TestLiveRunsPastItsLog(t *testing.T) {
 func TestLiveWaitsAreRealAndCanBeInterrupted(t *testing.T) {
 	model := delays.Model{Clock: &delays.Clock{Compute: delays.Distribution{Type: delays.Constant, Value: 1e-4}, Speeds: []float64{1, 1, 1e-8}}}
 	for _, solver := range []string{"ad-geno", "sd-geno"} {
-		engine := NewLive(newFixture(t, solver, presetFor(t, solver, 3, false), topology.Spec{Type: "complete"}, model).cast(t), nil)
+		engine := NewLive(newFixture(t, solver, presetFor(t, solver, 3, false), topology.Spec{Type: "complete"}, model).run(t), nil)
 		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 		err := engine.Advance(ctx, 10)
 		cancel()

@@ -15,7 +15,7 @@ import (
 // liveRounds is the live engine of a synchronous solver: every exchange ends in
 // a real barrier, which waits for the slowest player's slowest message.
 type liveRounds struct {
-	*liveCast
+	*liveActors
 	schedule schedule
 	// reports is the state after the last whole round.
 	reports []solvers.Report
@@ -31,12 +31,12 @@ type exchangeStart struct{ number int64 }
 
 func newLiveRounds(run Run) *liveRounds {
 	e := &liveRounds{
-		liveCast: newLiveCast(run, run.Model.UnderBarrier()), schedule: newSchedule(run),
+		liveActors: newLiveActors(run, run.Model.UnderBarrier()), schedule: newSchedule(run),
 		reports: startReports(run.Team), barrier: make(chan struct{}, 1), spent: make([]delays.PlayerTally, len(run.Team.Players)),
 	}
 	incoming := incomingCounts(run.Team)
 	for i := range run.Team.Players {
-		p := &roundPlayer{engine: e, index: int32(i), senders: senders(e.offices, i), withheld: make([][]delays.Withheld, len(incoming))}
+		p := &roundPlayer{engine: e, index: int32(i), senders: appendSenders(nil, e.networks, i), withheld: make([][]delays.Withheld, len(incoming))}
 		for _, counts := range incoming {
 			p.incoming = append(p.incoming, int(counts[i]))
 		}
@@ -97,7 +97,7 @@ func (e *liveRounds) Snapshot(snapshot *Snapshot) error {
 func (e *liveRounds) HoldAt(int64) {}
 
 // SetSteps implements Adjustable.
-func (e *liveRounds) SetSteps(steps solvers.Steps) error { return setSteps(e.team, steps) }
+func (e *liveRounds) SetSteps(steps solvers.Steps) error { return e.team.SetSteps(steps) }
 
 // realTimes is a barrier's counts with the times that were measured.
 type realTimes struct {
@@ -113,7 +113,7 @@ func (r realTimes) Tally() delays.Tally {
 	return tally
 }
 
-// roundPlayer computes, sends, and is at the barrier once its letters have arrived.
+// roundPlayer computes, sends, and is at the barrier once its messages have arrived.
 type roundPlayer struct {
 	engine   *liveRounds
 	index    int32
@@ -123,7 +123,7 @@ type roundPlayer struct {
 
 	number             int64
 	computing, waiting bool
-	// computed is when the step is done, and arrival when the letters so far are in.
+	// computed is when the step is done, and arrival when the messages so far are in.
 	computed, arrival time.Duration
 	// The player began to compute when it resumed, and was done when it sent.
 	resumed, sent time.Duration
@@ -139,8 +139,8 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 		p.number, p.computing = message.number, true
 		p.resumed = duration(e.timing.Resume(p.index, e.now().Seconds()))
 		p.computed = p.resumed + duration(e.timing.Compute(p.index, p.number/exchanges)/float64(exchanges))
-	case timedLetter:
-		p.public.Deliver(message.letter)
+	case timedMessage:
+		p.public.Deliver(&message.Message)
 		p.arrival = max(p.arrival, message.arrival)
 	}
 	exchange := int(p.number % int64(e.team.Exchanges))
@@ -161,13 +161,10 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 func (p *roundPlayer) step(ctx actor.Context, exchange int) {
 	e := p.engine
 	p.withheld[exchange] = e.step(p.index, p.number, nil)
-	post, sent := p.senders[exchange].Pack(), e.now()
-	post.Stamp(p.number, nil, nil)
-	p.sent = sent
-	post.Seal(len(post.Letters))
-	for k := range post.Letters {
-		reader := e.team.Wirings[exchange].Links.Readers[post.Letters[k].Link]
-		arrival, _ := e.timing.Transit(p.number, p.index, reader, sent.Seconds())
-		ctx.Send(e.pids[reader], timedLetter{letter: &post.Letters[k], arrival: duration(arrival)})
-	}
+	p.sent = e.now()
+	sender := &p.senders[exchange]
+	sender.Send(sender.Write(p.number), nil, nil, func(reader int32, message *mailbox.Message) {
+		arrival, _ := e.timing.Transit(p.number, p.index, reader, p.sent.Seconds())
+		ctx.Send(e.pids[reader], timedMessage{Message: *message, arrival: duration(arrival)})
+	})
 }

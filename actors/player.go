@@ -1,91 +1,86 @@
 package actors
 
-import (
-	"github.com/asynkron/protoactor-go/actor"
+import "github.com/asynkron/protoactor-go/actor"
 
-	"github.com/gnesim/gnesim/mailbox"
-	"github.com/gnesim/gnesim/solvers"
-)
-
-// orders is the conductor's message to a player: its part of one batch.
-type orders struct {
-	list []order
-	// released lists links, order after order.
-	released []int32
-}
-
-// order is one step of a player, and the letters that it reads.
-type order struct {
-	step int64
-	// due counts the letters that become readable since the order before.
-	due int32
-	// released is where this order's links end in orders.released.
-	released int32
-	// planned is the step's index in the plan, or the exchange under a barrier.
-	planned int32
-}
-
-// lastOrder as order.planned asks only to read, so that a batch leaves no letter under way.
-const lastOrder = -1
-
-// playerActor carries out one player's orders. Receive never blocks: the inbox
-// holds back the next turn until its letters are in.
+// playerActor carries out one player's orders.
 type playerActor struct {
-	index   int32
-	rule    solvers.Player
-	stage   *Stage
-	inbox   *inbox
-	senders []mailbox.Sender
-	orders  *orders
-	// next indexes orders.list, and released orders.released.
-	next, released int32
+	inbox  inbox
+	engine *ActorEngine
+	index  int32
+	// The present order is at this index in the conductor's list, or under a barrier is this exchange.
+	order    int32
+	exchange int64
 }
 
+// Receive implements actor.Actor. A panic ends the run: a restarted player would have lost its state.
 func (p *playerActor) Receive(ctx actor.Context) {
-	switch message := ctx.Message().(type) {
-	case turn:
-		p.takeTurn()
-	case *orders:
-		p.orders, p.next, p.released = message, 0, 0
-		p.awaitNext()
+	defer func() {
+		if cause := recover(); cause != nil {
+			p.engine.Fail(failure(p.index, cause))
+		}
+	}()
+	e := p.engine
+	if e.failure.Load() != nil {
+		return
 	}
+	switch ctx.Message().(type) {
+	case newBatch:
+		if e.barrier == nil {
+			p.order = e.conductor.first[p.index]
+		}
+	case turn:
+		if e.barrier == nil {
+			p.activate()
+		} else {
+			p.step(p.exchange, nil, nil)
+			p.exchange++
+		}
+	default:
+		return
+	}
+	p.awaitNext()
 }
 
 func (p *playerActor) awaitNext() {
-	next := &p.orders.list[p.next]
-	p.inbox.awaited, p.inbox.released = next, p.orders.released[p.released:next.released]
-	p.released = next.released
+	switch e := p.engine; {
+	case e.barrier != nil && p.exchange < e.batchEnd*int64(len(e.networks)):
+		p.inbox.await(p.exchange, e.conductor.dueInExchange(p.index, p.exchange))
+	case e.barrier == nil && p.order != noOrder:
+		// An order that only reads comes after the batch's last step.
+		p.inbox.await(min(e.plan.First+int64(p.order), e.batchEnd), e.conductor.orders[p.order].due)
+	case !e.dispatcher.exclusive && e.unfinished.Add(-1) == 0:
+		e.dispatcher.finish()
+	}
 }
 
-func (p *playerActor) takeTurn() {
-	s, now := p.stage, &p.orders.list[p.next]
-	if s.failure.Load() != nil {
+func (p *playerActor) activate() {
+	e, k := p.engine, int(p.order)
+	p.order = e.conductor.orders[k].next
+	if k >= len(e.plan.Steps) {
 		return
 	}
-	if now.planned == lastOrder {
-		if s.unfinished.Add(-1) == 0 {
-			s.pool.finish()
-		}
-		return
+	late, lost, released := e.plan.Links(k)
+	p.step(e.plan.First+int64(k), late, lost)
+	if len(released) > 0 {
+		p.inbox.release(e.networks[0], released)
 	}
-	exchange := 0
-	var late, lost []int32
-	if s.planner != nil {
-		late, lost, _ = s.plan.Links(int(now.planned))
+}
+
+// step takes an activation or an exchange, numbered from the start of the run, and sends its post.
+func (p *playerActor) step(number int64, late, lost []int32) {
+	e, exchange := p.engine, 0
+	if len(e.networks) > 1 {
+		exchange = int(number % int64(len(e.networks)))
+	}
+	if e.tracked {
+		e.trackedStep(p.index, number, lost)
 	} else {
-		exchange = int(now.planned)
+		e.team.Players[p.index].Step(exchange)
 	}
-	if s.tracked {
-		s.trackedStep(p.index, now.step, lost)
-	} else {
-		p.rule.Step(exchange)
+	sender := e.sender(int(p.index), exchange)
+	post := sender.Write(number)
+	if e.share.Export != nil {
+		e.share.Export(Write{Exchange: exchange, Writer: int(p.index), Step: number, Data: post.Data, Late: late, Lost: lost})
 	}
-	post := p.senders[exchange].Pack()
-	post.Stamp(now.step, late, lost)
-	if s.share.Export != nil {
-		s.share.Export(Parcel{Exchange: exchange, Writer: int(p.index), Step: now.step, Data: post.Data, Late: late, Lost: lost})
-	}
-	s.send(exchange, int(p.index), post, len(lost))
-	p.next++
-	p.awaitNext()
+	sender.Send(post, late, lost, e.deliver)
 }

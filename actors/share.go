@@ -15,15 +15,15 @@ type Share struct {
 	// Hosted marks the players of this process.
 	Hosted []bool
 	// Export gets each write of a hosted player, to pass on to the processes that
-	// host its readers, in order. Players call it concurrently, and the parcel's
+	// host its readers, in order. Players call it concurrently, and the write's
 	// slices hold only during the call.
-	Export func(Parcel)
+	Export func(Write)
 }
 
 func (s *Share) hosts(player int) bool { return s.Hosted == nil || s.Hosted[player] }
 
-// Parcel is a write on its way between processes.
-type Parcel struct {
+// Write is a player's post on its way between processes.
+type Write struct {
 	Exchange, Writer int
 	Step             int64
 	Data             []float64
@@ -31,21 +31,34 @@ type Parcel struct {
 	Late, Lost []int32
 }
 
+// startStep numbers the write that carries a player's starting values.
+const startStep = -1
+
+// ExportStart sends the hosted players' starting values to the other processes.
+// It must come before the first Advance, if those have not built these players.
+func (e *ActorEngine) ExportStart() {
+	for k := range e.actors {
+		writer := int(e.actors[k].index)
+		for exchange, network := range e.networks {
+			e.share.Export(Write{Exchange: exchange, Writer: writer, Step: startStep, Data: network.Start(writer)})
+		}
+	}
+}
+
 // Import delivers another process's write to its readers here, also before or
-// between calls of Advance. One writer's parcels must come in order, from one
+// between calls of Advance. One writer's writes must come in order, from one
 // goroutine at a time.
-func (s *Stage) Import(parcel Parcel) error {
-	if parcel.Writer < 0 || parcel.Writer >= len(s.imports) || parcel.Exchange < 0 || parcel.Exchange >= len(s.imports[parcel.Writer]) {
-		return fmt.Errorf("no other process sends exchange %d of player %d", parcel.Exchange, parcel.Writer+1)
+func (e *ActorEngine) Import(w Write) error {
+	if w.Writer < 0 || w.Writer >= len(e.team.Players) || e.share.hosts(w.Writer) || w.Exchange < 0 || w.Exchange >= len(e.networks) {
+		return fmt.Errorf("no other process sends exchange %d of player %d", w.Exchange, w.Writer+1)
 	}
-	post := s.imports[parcel.Writer][parcel.Exchange].Blank()
-	start := s.team.Wirings[parcel.Exchange].Links.Start
-	foreign := func(link int32) bool { return link < start[parcel.Writer] || link >= start[parcel.Writer+1] }
-	if len(parcel.Data) != len(post.Data) || slices.ContainsFunc(parcel.Late, foreign) || slices.ContainsFunc(parcel.Lost, foreign) {
-		return fmt.Errorf("a write of player %d does not fit its links", parcel.Writer+1)
+	sender, start := e.sender(w.Writer, w.Exchange), e.team.Wirings[w.Exchange].Links.Start
+	post := sender.Empty(w.Step)
+	foreign := func(link int32) bool { return e.barrier != nil || link < start[w.Writer] || link >= start[w.Writer+1] }
+	if len(w.Data) != len(post.Data) || slices.ContainsFunc(w.Late, foreign) || slices.ContainsFunc(w.Lost, foreign) {
+		return fmt.Errorf("a write of player %d does not fit its links", w.Writer+1)
 	}
-	copy(post.Data, parcel.Data)
-	post.Stamp(parcel.Step, parcel.Late, parcel.Lost)
-	s.send(parcel.Exchange, parcel.Writer, post, len(parcel.Lost))
+	copy(post.Data, w.Data)
+	sender.Send(post, w.Late, w.Lost, e.deliver)
 	return nil
 }

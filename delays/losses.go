@@ -25,8 +25,8 @@ func (p *Planner) writeLossy(plan *Plan, k int64, writer int32) {
 			continue
 		case p.holdIfMissed(plan, k, writer, link):
 			p.queues.node(p.queues.ends[link].newest).mends = *since
-		case *since != never:
-			// A link that lost its last write needs a release to show the next.
+		case *since != never && !p.separate:
+			// A reader that looks at its writer's memory needs a release to look there again.
 			plan.Late, plan.Released = append(plan.Late, link), append(plan.Released, link)
 		}
 		*since = never

@@ -56,6 +56,8 @@ type Planner struct {
 	queues queues
 	// incoming lists each reader's links, if writes can be dropped.
 	incoming [][]int32
+	// separate tells that each reader gets its own message.
+	separate bool
 	counts
 }
 
@@ -90,6 +92,11 @@ func newPlanner(source source, links *Links, maxDelay int, lossy bool) *Planner 
 	}
 	return p
 }
+
+// SendSeparately says that each reader gets its own message, and does not look at
+// its writer's memory. A prompt write after a lost one then needs no release, so
+// that a step releases only links that its own player reads.
+func (p *Planner) SendSeparately() { p.separate = true }
 
 // Next overwrites plan with the next steps.
 func (p *Planner) Next(plan *Plan, steps int) {

@@ -3,8 +3,9 @@
 //
 // A solver declares in a Box what its player publishes and subscribes to, and
 // from then on only touches the slices that it got back. An engine connects the
-// boxes and moves the data: by a Board within one goroutine, by a Bulletin
-// behind a barrier, or by letters to each player's Public memory.
+// boxes and moves the data: within one goroutine by a DirectMemory or a
+// BarrierMemory, and between actors by messages from a Sender to each reader's
+// Public memory.
 package mailbox
 
 import "slices"
@@ -61,6 +62,14 @@ func (o *output) part(k int32) []float64 {
 	return o.data[from : from+o.size : from+o.size]
 }
 
+// length is that of data, which the output of another process does not have.
+func (o *output) length() int {
+	if o.labels == nil {
+		return o.size
+	}
+	return len(o.labels) * o.size
+}
+
 // numbers returns what one part adds to the count of numbers sent.
 func (o *output) numbers() int32 {
 	if o.kind == stampKind {
@@ -77,7 +86,9 @@ type input struct {
 	// yields the part labelled with the reader.
 	labels []int
 	views  [][]float64
-	kind   kind
+	// size is that of an accumulator.
+	size int
+	kind kind
 }
 
 func (b *Box) output(topic Topic, kind kind) *output {
@@ -139,7 +150,7 @@ func (b *Box) Accumulate(topic Topic, writers []int, size int) [][]float64 {
 	for k := range views {
 		views[k] = views[k][:size:size]
 	}
-	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, kind: additionKind})
+	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, size: size, kind: additionKind})
 	return views
 }
 

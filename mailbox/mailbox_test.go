@@ -47,37 +47,35 @@ func (s *star) expect(t *testing.T, reader int, seen, added float64) {
 	}
 }
 
-func TestBoardShowsWritesInOrderAndAddsEachOnce(t *testing.T) {
+func TestDirectMemoryShowsWritesInOrderAndAddsEachOnce(t *testing.T) {
 	s := newStar(t, 2, 1)
-	board := NewBoard(s.wiring)
+	direct := NewDirectMemory(s.wiring)
 	s.expect(t, 0, -1, 0)
 	for _, write := range []struct {
 		value float64
 		lost  bool
 	}{{1, false}, {10, true}, {100, false}} {
-		board.Hold(0, write.lost)
+		direct.Hold(0, write.lost)
 		s.write(write.value)
 	}
 	s.expect(t, 0, -1, 0)
 	s.expect(t, 1, 100, 111)
-	board.Release(0)
+	direct.Release(0)
 	s.expect(t, 0, 1, 1)
-	board.Release(0)
+	direct.Release(0)
 	s.expect(t, 0, 100, 101)
 	s.write(1000)
 	s.expect(t, 0, 1000, 1101)
 }
 
-func TestPublicMemoryKeepsEarlyLettersFromItsOwner(t *testing.T) {
+func TestPublicMemoryKeepsEarlyMessagesFromItsOwner(t *testing.T) {
 	s := newStar(t, 1, 1)
-	office := NewOffice(s.wiring)
-	sender, public := office.Sender(0), new(Public)
-	send := func(step int64, v float64, late ...int32) bool {
+	network := NewNetwork(s.wiring, nil)
+	sender, public := network.Sender(0), new(Public)
+	send := func(step int64, v float64, late ...int32) (ready bool) {
 		s.write(v)
-		post := sender.Pack()
-		post.Stamp(step, late, nil)
-		post.Seal(1)
-		return public.Deliver(&post.Letters[0])
+		sender.Send(sender.Write(step), late, nil, func(_ int32, m *Message) { ready = public.Deliver(m) })
+		return ready
 	}
 	if public.Await(3, 1, nil, nil) || !send(2, 1) {
 		t.Fatal("step 3 must wait for write 2, and for no more")
@@ -91,7 +89,7 @@ func TestPublicMemoryKeepsEarlyLettersFromItsOwner(t *testing.T) {
 		t.Fatal("step 6 must read write 4, and leave the late one")
 	}
 	s.expect(t, 0, 10, 11)
-	public.Await(7, 1, office, []int32{0})
+	public.Await(7, 1, network, []int32{0})
 	public.Collect()
 	s.expect(t, 0, 100, 111)
 
@@ -100,22 +98,22 @@ func TestPublicMemoryKeepsEarlyLettersFromItsOwner(t *testing.T) {
 		send(step, 0)
 		public.Collect()
 	}
-	if len(sender.pool) > 3 {
-		t.Errorf("%d posts were made; read ones must be used again", len(sender.pool))
+	if sender.added > 3 {
+		t.Errorf("%d posts were made; read ones must be used again", sender.added)
 	}
 }
 
-func TestBulletinShowsNothingBeforeTheBarrier(t *testing.T) {
+func TestBarrierMemoryShowsNothingBeforeTheBarrier(t *testing.T) {
 	boxes := make([]Box, 2)
 	written, seen := boxes[0].Publish(value, 1), boxes[1].Subscribe(value, []int{0})
 	wirings, err := Connect(boxes, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	bulletin := NewBulletin(wirings[0])
+	memory := NewBarrierMemory(wirings[0])
 	written[0] = 5
 	before := seen[0][0]
-	bulletin.Publish(0, 2)
+	memory.Publish(0, 2)
 	if before != 0 || seen[0][0] != 5 {
 		t.Errorf("saw %g before the barrier and %g after it", before, seen[0][0])
 	}
@@ -141,30 +139,28 @@ func TestConnectRefusesWhatCannotBeWired(t *testing.T) {
 func BenchmarkWrite(b *testing.B) {
 	const readers = 8
 	for _, size := range []int{3, 40} {
-		b.Run(fmt.Sprintf("memory=board/size=%d", size), func(b *testing.B) {
+		b.Run(fmt.Sprintf("memory=direct/size=%d", size), func(b *testing.B) {
 			s := newStar(b, readers, size)
-			board := NewBoard(s.wiring)
+			direct := NewDirectMemory(s.wiring)
 			b.ReportAllocs()
 			for b.Loop() {
-				board.Hold(0, false)
+				direct.Hold(0, false)
 				s.write(1)
-				board.Release(0)
+				direct.Release(0)
 			}
 		})
 		b.Run(fmt.Sprintf("memory=public/size=%d", size), func(b *testing.B) {
 			s := newStar(b, readers, size)
-			sender, publics := NewOffice(s.wiring).Sender(0), make([]Public, readers)
+			sender, publics := NewNetwork(s.wiring, nil).Sender(0), make([]Public, readers)
 			b.ReportAllocs()
 			for step := int64(0); b.Loop(); step++ {
 				s.write(1)
-				post := sender.Pack()
-				post.Stamp(step, nil, nil)
-				post.Seal(readers)
-				for k := range publics {
-					publics[k].Await(step+1, 1, nil, nil)
-					publics[k].Deliver(&post.Letters[k])
-					publics[k].Collect()
-				}
+				sender.Send(sender.Write(step), nil, nil, func(reader int32, m *Message) {
+					public := &publics[reader-1]
+					public.Await(step+1, 1, nil, nil)
+					public.Deliver(m)
+					public.Collect()
+				})
 			}
 		})
 	}

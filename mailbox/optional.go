@@ -82,17 +82,15 @@ func (b *Box) Stamps(topic Topic, writers []int) Stamps {
 func (s Stamps) At(k int) int64 { return int64(s.views[k][0]) }
 
 // addStamps gives each writer the stamps that somebody reads.
-func addStamps(boxes []Box) {
-	for i := range boxes {
-		for _, in := range boxes[i].inputs {
-			if in.kind != stampKind {
-				continue
-			}
-			for _, j := range in.writers {
-				if writer := &boxes[j]; writer.output(in.topic, stampKind) == nil {
-					writer.outputs = append(writer.outputs, output{topic: in.topic, kind: stampKind, size: 1, data: []float64{-1}})
-					writer.StepNumber()
-				}
+func (c *connector) addStamps() {
+	for _, in := range c.inputs() {
+		if in.kind != stampKind {
+			continue
+		}
+		for _, j := range in.writers {
+			if writer := &c.boxes[j]; c.isKnown(j) && writer.output(in.topic, stampKind) == nil {
+				writer.outputs = append(writer.outputs, output{topic: in.topic, kind: stampKind, size: 1, data: []float64{-1}})
+				writer.StepNumber()
 			}
 		}
 	}
@@ -132,39 +130,44 @@ type tracker struct {
 // linkUse counts a link's subscriptions, and what the present write withholds of them.
 type linkUse struct{ subscriptions, withheld, numbers int32 }
 
-// track prepares the trackers of the players that need one, once the links are known.
-func (w *Wiring) track(boxes []Box, exchange int) {
-	for j := range boxes {
-		box := &boxes[j]
-		if box.step == nil && box.outlets == nil {
+// track prepares the trackers of the players that need one, given how many subscriptions each link has.
+func (c *connector) track(w *Wiring, exchange int, subscriptions []int32) {
+	for j := range c.boxes {
+		box := &c.boxes[j]
+		if !c.isBuilt(j) || box.step == nil && box.outlets == nil {
 			continue
 		}
 		if w.trackers == nil {
-			w.trackers = make([]*tracker, len(boxes))
+			w.trackers = make([]*tracker, len(c.boxes))
 		}
-		t := &tracker{step: box.StepNumber()}
-		w.trackers[j] = t
-		for _, outlet := range box.outlets {
-			if outlet.topic.Exchange == exchange {
-				t.outlets = append(t.outlets, outlet)
-			}
-		}
-		for k := range box.outputs {
-			out := &box.outputs[k]
-			if out.topic.Exchange != exchange {
-				continue
-			}
-			if out.kind == stampKind {
-				t.stamps = append(t.stamps, out.data)
-			}
-			if out.copies != nil {
-				t.copies = append(t.copies, out.copies)
-			}
-		}
+		t := newTracker(box, exchange)
 		for link := w.Links.Start[j]; t.copies != nil && link < w.Links.Start[j+1]; link++ {
-			t.links = append(t.links, linkUse{subscriptions: w.firstSubscription[link+1] - w.firstSubscription[link]})
+			t.links = append(t.links, linkUse{subscriptions: subscriptions[link]})
+		}
+		w.trackers[j] = t
+	}
+}
+
+func newTracker(box *Box, exchange int) *tracker {
+	t := &tracker{step: box.StepNumber()}
+	for _, outlet := range box.outlets {
+		if outlet.topic.Exchange == exchange {
+			t.outlets = append(t.outlets, outlet)
 		}
 	}
+	for k := range box.outputs {
+		out := &box.outputs[k]
+		if out.topic.Exchange != exchange {
+			continue
+		}
+		if out.kind == stampKind {
+			t.stamps = append(t.stamps, out.data)
+		}
+		if out.copies != nil {
+			t.copies = append(t.copies, out.copies)
+		}
+	}
+	return t
 }
 
 // start gives every reader's copy the writer's starting value.

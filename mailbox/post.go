@@ -9,87 +9,122 @@ import (
 // uses it again once the last of them has moved on.
 type Post struct {
 	Data []float64
-	// Letters has one entry for each link of the writer, in link order.
-	Letters []Letter
 
-	// readers counts the letters that are under way or being read.
-	readers atomic.Int32
+	network *Network
+	step    int64
+	// next is the following post in the sender's ring.
+	next *Post
+	// readers counts the messages that are under way or being read.
+	readers int32
+
+	// Letters has one entry for each link of the writer, in a post from Pack or Blank.
+	//
+	// Deprecated: Sender.Send makes the messages.
+	Letters []Message
 }
 
-// Letter is the message that carries a post over one link.
-type Letter struct {
+func (n *Network) newPost(writer int) *Post {
+	return &Post{Data: make([]float64, n.wiring.postSize[writer]), network: n}
+}
+
+// addReaders counts messages that are sent, or that their readers are done with.
+func (p *Post) addReaders(count int32) {
+	if p.network.Exclusive {
+		p.readers += count
+	} else {
+		atomic.AddInt32(&p.readers, count)
+	}
+}
+
+// Message carries a post over one link. It may be copied.
+type Message struct {
 	post *Post
-	end  *linkEnd
-	step int64
-	// behind is the next late letter on the link.
-	behind *Letter
-	Link   int32
-	// Late makes the letter wait in the public memory until its link is released.
+	Link int32
+	// Late makes the message wait in the public memory until its link is released.
 	Late bool
-	// Lost marks a letter that is not to be sent.
+	// Lost marks a message that is not to be sent.
+	//
+	// Deprecated: Sender.Send leaves such messages out.
 	Lost bool
 }
 
 // Step numbers the write: the activation, or under a barrier the exchange since the start.
-func (l *Letter) Step() int64 { return l.step }
+func (m *Message) Step() int64 { return m.post.step }
 
 // Sender makes the posts of one writer for one exchange. It serves one goroutine at a time.
 type Sender struct {
-	wiring *Wiring
-	writer int
-	ends   []*linkEnd
-	pool   []*Post
-	next   int
+	network *Network
+	// latest is the post written last, in a ring to which added more have been added.
+	latest *Post
+	added  int32
+	// readers counts the writer's readers in this process.
+	writer, readers int32
+	message         Message
 }
 
-// Pack returns a post that holds what the writer has published.
-func (s *Sender) Pack() *Post {
-	post := s.Blank()
-	s.wiring.pack(s.writer, post.Data)
+// Write returns the post of a step, which holds what the writer has published.
+func (s *Sender) Write(step int64) *Post {
+	post := s.Empty(step)
+	s.network.wiring.pack(int(s.writer), post.Data)
 	return post
 }
 
-// Blank returns a post whose Data the caller fills, as for a writer in another process.
-func (s *Sender) Blank() *Post {
-	for range s.pool {
-		if s.next++; s.next >= len(s.pool) {
-			s.next = 0
-		}
-		if post := s.pool[s.next]; post.readers.Load() == 0 {
+// Empty returns a post whose Data the caller fills, as for a writer in another process.
+func (s *Sender) Empty(step int64) *Post {
+	s.latest = s.unused()
+	s.latest.step = step
+	return s.latest
+}
+
+// unused searches the ring from its oldest post, and grows it if all are in use.
+func (s *Sender) unused() *Post {
+	if s.latest == nil {
+		post := s.network.newPost(int(s.writer))
+		post.next = post
+		return post
+	}
+	for post := s.latest.next; ; post = post.next {
+		if atomic.LoadInt32(&post.readers) == 0 {
 			return post
+		}
+		if post == s.latest {
+			break
 		}
 	}
 	// Growing by a share keeps the searches that fail rare, also under long delays.
-	fresh := make([]*Post, 1+len(s.pool)/8)
-	for k := range fresh {
-		fresh[k] = s.newPost()
+	for range 1 + s.added/8 {
+		post := s.network.newPost(int(s.writer))
+		post.next, s.latest.next = s.latest.next, post
+		s.added++
 	}
-	s.pool = slices.Insert(s.pool, s.next, fresh...)
-	return fresh[0]
+	return s.latest.next
 }
 
-func (s *Sender) newPost() *Post {
-	post := &Post{Data: make([]float64, s.wiring.postSize[s.writer]), Letters: make([]Letter, len(s.ends))}
-	for k := range post.Letters {
-		post.Letters[k] = Letter{post: post, end: s.ends[k], Link: s.wiring.Links.Start[s.writer] + int32(k)}
+// Send passes a post's messages to deliver, one for each reader in this process
+// whose link is not among the lost. It sorts late and lost. A message holds only
+// during the call of deliver, and must reach Public.Deliver once.
+func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32, message *Message)) {
+	slices.Sort(late)
+	slices.Sort(lost)
+	post.addReaders(s.readers)
+	links, message := &s.network.wiring.Links, &s.message
+	message.post = post
+	for k, end := range s.network.endsOf(int(s.writer)) {
+		link := links.Start[s.writer] + int32(k)
+		message.Link, message.Late = link, len(late) > 0 && late[0] == link
+		if message.Late {
+			late = late[1:]
+		}
+		dropped := len(lost) > 0 && lost[0] == link
+		if dropped {
+			lost = lost[1:]
+		}
+		switch {
+		case end < 0:
+		case dropped:
+			post.addReaders(-1)
+		default:
+			deliver(links.Readers[link], message)
+		}
 	}
-	return post
 }
-
-// Stamp numbers the letters with a step, and flags those on the given links as late or lost.
-func (p *Post) Stamp(step int64, late, lost []int32) {
-	for k := range p.Letters {
-		letter := &p.Letters[k]
-		letter.step, letter.Late, letter.Lost = step, false, false
-	}
-	for _, link := range late {
-		p.Letters[link-p.Letters[0].Link].Late = true
-	}
-	for _, link := range lost {
-		p.Letters[link-p.Letters[0].Link].Lost = true
-	}
-}
-
-// Seal says how many of the letters will be delivered in this process. It must
-// come before the first is sent.
-func (p *Post) Seal(letters int) { p.readers.Store(int32(letters)) }

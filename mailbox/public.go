@@ -1,12 +1,8 @@
 package mailbox
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/gnesim/gnesim/internal/vector"
-)
-
-// Public is one player's public memory between goroutines. Letters come in any
+// Public is one player's public memory between goroutines. Messages come in any
 // order across links, and in the order written on each. The owner says which
 // ones its next step reads, so what it sees does not depend on that order.
 // The caller provides the locking. The zero value is ready, and must not be copied once used.
@@ -15,133 +11,138 @@ type Public struct {
 	arrivals          []arrival
 	admitted, missing int32
 	step              int64
-	// late counts the letters that wait on their links for a release.
-	late int
+	// late counts the messages that wait on their links for a release.
+	late  int
+	spare *heldPost
 	// room holds the first few arrivals, which saves a cache miss for each.
 	room [6]arrival
 }
 
-// arrival is what the reader needs of a letter, in its own memory.
+// arrival is a post, and the index of the link end at which it came.
 type arrival struct {
 	post *Post
-	end  *linkEnd
-	step int64
+	end  int32
 }
 
-// Await says that the owner's next step reads due more letters: all prompt ones
-// written before that step, and the oldest late one on a link for each time that
-// it is listed as released. It reports whether they are in. Until it or Deliver
-// reports so, the owner must leave its private memory alone.
-func (p *Public) Await(step int64, due int, office *Office, released []int32) (ready bool) {
+// heldPosts lists the late posts on a link, oldest first.
+type heldPosts struct {
+	oldest, newest *heldPost
+	// released counts the releases whose messages have not come yet.
+	released int32
+}
+
+type heldPost struct {
+	post *Post
+	next *heldPost
+}
+
+// Await says that the owner's next step reads due more messages: all prompt ones
+// written before that step, and the late ones released since the last step, here
+// or by Release. It reports whether they are in. Until it or Deliver reports so,
+// the owner must leave its private memory alone.
+func (p *Public) Await(step int64, due int, network *Network, released []int32) (ready bool) {
+	p.Release(network, released)
 	p.step, p.missing = step, int32(due)
-	for _, link := range released {
-		end := office.ends[link]
-		if letter := end.oldest; letter != nil {
-			end.oldest = letter.behind
-			p.late--
-			p.insert(letter)
-		} else {
-			end.released++
-		}
-	}
 	for k := range p.arrivals {
 		p.admit(k)
 	}
 	return p.missing == 0
 }
 
-// insert puts a released letter before any later write on its link.
-func (p *Public) insert(letter *Letter) {
-	at := slices.IndexFunc(p.arrivals, func(a arrival) bool { return a.end == letter.end && a.step > letter.step })
-	if at < 0 {
-		at = len(p.arrivals)
+// Release lets the oldest late message on a link through, once for each time
+// that the link is listed. The owner must not be awaiting a step.
+func (p *Public) Release(network *Network, links []int32) {
+	for _, link := range links {
+		end := network.endOf[link]
+		held := &network.held[end]
+		oldest := held.oldest
+		if oldest == nil {
+			held.released++
+			continue
+		}
+		held.oldest, oldest.next, p.spare = oldest.next, p.spare, oldest
+		p.late--
+		// It goes before any later write on its link.
+		at := slices.IndexFunc(p.arrivals, func(a arrival) bool { return a.end == end && a.post.step > oldest.post.step })
+		if p.arrivals = append(p.arrivals, arrival{oldest.post, end}); at >= 0 {
+			p.moveBack(len(p.arrivals)-1, at)
+		}
 	}
-	p.arrivals = slices.Insert(p.arrivals, at, arrival{letter.post, letter.end, letter.step})
 }
 
-// Deliver takes a letter, and reports whether it was the last that the owner waited for.
-func (p *Public) Deliver(letter *Letter) (ready bool) {
-	if letter.Late && !letter.end.pass(letter) {
-		p.late++
+// Deliver takes a message, and reports whether it was the last that the owner waited for.
+func (p *Public) Deliver(message *Message) (ready bool) {
+	post := message.post
+	end := post.network.endOf[message.Link]
+	if message.Late && p.hold(&post.network.held[end], post) {
 		return false
 	}
 	if p.arrivals == nil {
 		p.arrivals = p.room[:0]
 	}
-	p.arrivals = append(p.arrivals, arrival{letter.post, letter.end, letter.step})
+	p.arrivals = append(p.arrivals, arrival{post, end})
 	if p.missing == 0 {
 		return false
 	}
 	p.admit(len(p.arrivals) - 1)
-	// A sleeping owner must not keep its writers' old posts from being used again.
-	const most = 16
-	if p.admitted >= most {
+	// A slow owner must not keep its writers' old posts from being used again.
+	if p.admitted >= post.network.backlog {
 		p.Collect()
 	}
 	return p.missing == 0
 }
 
-// pass lets a late letter through if its release has come, and otherwise keeps it.
-func (e *linkEnd) pass(letter *Letter) bool {
-	if e.released > 0 {
-		e.released--
-		return true
+// hold keeps a late post, unless its release has come already.
+func (p *Public) hold(held *heldPosts, post *Post) bool {
+	if held.released > 0 {
+		held.released--
+		return false
 	}
-	letter.behind = nil
-	if e.oldest == nil {
-		e.oldest = letter
+	node := p.spare
+	if node == nil {
+		node = new(heldPost)
+	}
+	p.spare, *node = node.next, heldPost{post: post}
+	if held.oldest == nil {
+		held.oldest = node
 	} else {
-		e.newest.behind = letter
+		held.newest.next = node
 	}
-	e.newest = letter
-	return false
+	held.newest = node
+	p.late++
+	return true
 }
 
 // admit moves an early arrival to the admitted ones, if the awaited step is to see it.
 func (p *Public) admit(k int) {
-	a := p.arrivals[k]
-	if a.step >= p.step {
-		return
+	if p.arrivals[k].post.step < p.step {
+		p.moveBack(k, int(p.admitted))
+		p.admitted++
+		p.missing--
 	}
-	for ; k > int(p.admitted); k-- {
-		p.arrivals[k] = p.arrivals[k-1]
-	}
-	p.arrivals[k] = a
-	p.admitted++
-	p.missing--
 }
 
-// Collect moves the letters that the awaited step reads into the private memory.
+// moveBack moves an arrival to an earlier place, and keeps the others in order.
+func (p *Public) moveBack(from, to int) {
+	for ; from > to; from-- {
+		p.arrivals[from-1], p.arrivals[from] = p.arrivals[from], p.arrivals[from-1]
+	}
+}
+
+// Collect moves the messages that the awaited step reads into the private memory.
 func (p *Public) Collect() {
 	admitted := p.arrivals[:p.admitted]
-	// Loads alone let the processor fetch all these posts at once. In a large
-	// game, fetching them one after the other is most of a step.
-	for k := range admitted {
-		admitted[k].post.readers.Load()
-		if old := admitted[k].end.post; old != nil {
-			old.readers.Load()
+	for k, a := range admitted {
+		admitted[k].post = a.post.network.show(a.end, a.post)
+	}
+	// Atomic operations have a loop of their own, as the processor fetches nothing ahead across them.
+	for _, a := range admitted {
+		if a.post != nil {
+			a.post.addReaders(-1)
 		}
 	}
-	for k := range admitted {
-		admitted[k].end.show(admitted[k].post)
-	}
-	p.arrivals, p.admitted = slices.Delete(p.arrivals, 0, len(admitted)), 0
+	p.arrivals, p.admitted = p.arrivals[:copy(p.arrivals, p.arrivals[p.admitted:])], 0
 }
 
-func (e *linkEnd) show(post *Post) {
-	for k := range e.parts {
-		part := &e.parts[k]
-		if data := post.Data[part.from:part.to:part.to]; part.additive {
-			vector.Add(*part.view, data)
-		} else {
-			*part.view = data
-		}
-	}
-	if e.post != nil {
-		e.post.readers.Add(-1)
-	}
-	e.post = post
-}
-
-// Depth returns how many letters wait unread.
+// Depth returns how many messages wait unread.
 func (p *Public) Depth() int { return len(p.arrivals) + p.late }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -104,11 +105,15 @@ func (e *engine) setUp(split Split) (notices []string, err error) {
 		e.listeners.Go(func() { e.listen(s) })
 		s.send(&wire.Command{Kind: &wire.Command_Setup{Setup: &wire.Setup{Scenario: split.Scenario, Parts: parts, Part: uint32(part)}}})
 	}
+	replies, err := e.passDeclarations()
+	if err != nil {
+		return nil, err
+	}
 	connect := new(wire.Connect)
-	for _, s := range e.parts {
-		ready, err := await(e, s, (*wire.Reply).GetReady)
-		if err != nil {
-			return nil, err
+	for part, s := range e.parts {
+		ready := replies[part].GetReady()
+		if ready == nil {
+			return nil, fmt.Errorf("worker %s: %w", s.address, errOutOfTurn)
 		}
 		notices = ready.Notices
 		connect.Peers = append(connect.Peers, &wire.Peer{Address: s.peerAddress(), Gate: ready.Gate})
@@ -116,6 +121,38 @@ func (e *engine) setUp(split Split) (notices []string, err error) {
 	err = e.command(&wire.Command{Kind: &wire.Command_Connect{Connect: connect}})
 	e.linked.Store(err == nil)
 	return notices, err
+}
+
+// passDeclarations gives each worker the declarations of all others, if they
+// send them, and returns the replies that end their set-up.
+func (e *engine) passDeclarations() ([]*wire.Reply, error) {
+	replies, err := e.replies()
+	var all [][]byte
+	for _, reply := range replies {
+		all = append(all, reply.GetDeclarations().GetParts()...)
+	}
+	switch {
+	case err != nil || len(all) == 0:
+		return replies, err
+	case len(all) != len(e.parts):
+		return nil, errors.New("some workers build only their own players, and some all: start them from one program")
+	}
+	for part, s := range e.parts {
+		others := slices.Concat(all[:part], all[part+1:])
+		s.send(&wire.Command{Kind: &wire.Command_Declarations{Declarations: &wire.Declarations{Parts: others}}})
+	}
+	return e.replies()
+}
+
+// replies returns every worker's next reply.
+func (e *engine) replies() (replies []*wire.Reply, err error) {
+	replies = make([]*wire.Reply, len(e.parts))
+	for part, s := range e.parts {
+		if replies[part], err = await(e, s, func(reply *wire.Reply) *wire.Reply { return reply }); err != nil {
+			return nil, err
+		}
+	}
+	return replies, nil
 }
 
 // peerAddress is where the other workers dial this one.

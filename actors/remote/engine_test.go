@@ -56,7 +56,7 @@ func checkAgainstInline(t *testing.T, cluster remote.Cluster, s script, strides 
 		return
 	}
 	got, err := history(engine, strides...)
-	if want := must(history(actors.NewInline(s.cast(s.config())), strides...)); err != nil || got != want {
+	if want := must(history(actors.NewInline(s.run(s.config())), strides...)); err != nil || got != want {
 		t.Errorf("%+v on %d workers: %v\n%s\nwant\n%s", s, len(cluster), err, got, want)
 	}
 }

@@ -140,7 +140,7 @@ func (s script) config() solvers.Config {
 	return c
 }
 
-func (s script) cast(c solvers.Config) actors.Run {
+func (s script) run(c solvers.Config) actors.Run {
 	return actors.Run{Team: must(solvers.NewTeam(c)), Model: &s.Model, Seed: 1}
 }
 
@@ -152,13 +152,16 @@ func (s script) split() remote.Split {
 // host counts the parts that it has built, and those not yet freed.
 type host struct{ built, held atomic.Int64 }
 
-func (h *host) Cast(scenario []byte, _ []bool) (*remote.Part, error) {
+func (h *host) Cast([]byte, []bool) (*remote.Part, error) { return nil, errors.ErrUnsupported }
+
+func (h *host) Build(scenario []byte, hosted []bool, connect remote.Connect) (*remote.Part, error) {
 	var s script
 	if err := json.Unmarshal(scenario, &s); err != nil {
 		return nil, err
 	}
 	c := s.config()
-	part := &remote.Part{Run: s.cast(c), Halt: c.Halt, Observe: func(*actors.Snapshot) {}, End: func(error) { h.held.Add(-1) }}
+	c.Hosted, c.Connect = hosted, connect
+	part := &remote.Part{Run: s.run(c), Halt: c.Halt, Observe: func(*actors.Snapshot) {}, End: func(error) { h.held.Add(-1) }}
 	h.built.Add(1)
 	h.held.Add(1)
 	return part, nil

@@ -15,7 +15,10 @@ import (
 	"github.com/gnesim/gnesim/mailbox"
 )
 
-var errOutOfTurn = errors.New("a message came out of turn")
+var (
+	errOutOfTurn = errors.New("a message came out of turn")
+	errSplit     = errors.New("the split does not fit the scenario's players")
+)
 
 // session is a worker's side of a split run. It lasts as long as its stream.
 type session struct {
@@ -24,11 +27,13 @@ type session struct {
 
 	index  int
 	hosted []bool
+	// swapped tells that the workers have built only their own players.
+	swapped bool
 	part   *Part
-	stage  *actors.Stage
+	engine *actors.ActorEngine
 	gate   *relay.Gate
-	// routes[exchange][writer] lists the other parts that host a reader.
-	routes [][][]uint32
+	// routes has an entry for each exchange.
+	routes []routes
 	// links is indexed by part. It is nil until the peers are known.
 	links    []*relay.Link
 	snapshot actors.Snapshot
@@ -65,12 +70,12 @@ func (s *session) obey() error {
 		case s.part != nil && s.links == nil && command.GetConnect() != nil:
 			err = s.acknowledge(s.connect(command.GetConnect().Peers))
 		case s.links != nil && command.GetAdvance() > 0:
-			err = s.acknowledge(s.stage.Advance(s.stream.Context(), command.GetAdvance()))
+			err = s.acknowledge(s.engine.Advance(s.stream.Context(), command.GetAdvance()))
 		case s.links != nil && command.GetSnapshot() != nil:
 			s.snapshot.WithLinks = command.GetSnapshot().WithLinks
 			err = s.report()
 		case s.links != nil && command.GetSteps() != nil:
-			err = s.acknowledge(s.stage.SetSteps(command.GetSteps().Unpack()))
+			err = s.acknowledge(s.engine.SetSteps(command.GetSteps().Unpack()))
 		default:
 			err = errOutOfTurn
 		}
@@ -95,16 +100,21 @@ func (s *session) setUp(setup *wire.Setup) (err error) {
 	if !slices.Contains(s.hosted, true) {
 		return errors.New("the split gives this worker no player")
 	}
-	if s.part, err = s.worker.host.Cast(setup.Scenario, s.hosted); err != nil {
+	if host, ok := s.worker.host.(ShareHost); ok {
+		s.part, err = host.Build(setup.Scenario, s.hosted, s.swapDeclarations)
+	} else {
+		s.part, err = s.worker.host.Cast(setup.Scenario, s.hosted)
+	}
+	if err != nil {
 		return err
 	}
 	if len(s.part.Run.Team.Players) != len(setup.Parts) {
-		return errors.New("the split does not fit the scenario's players")
+		return errSplit
 	}
 	for _, wiring := range s.part.Run.Team.Wirings {
-		s.routes = append(s.routes, route(wiring, setup))
+		s.routes = append(s.routes, newRoutes(wiring, setup))
 	}
-	s.stage = actors.NewStage(s.part.Run, actors.Share{Hosted: s.hosted, Export: s.export})
+	s.engine = actors.NewActorEngine(s.part.Run, actors.Share{Hosted: s.hosted, Export: s.export})
 	// A stream's context ends at the latest when its handler returns.
 	context.AfterFunc(s.stream.Context(), func() { s.Fail(context.Canceled) })
 	if s.gate, err = s.worker.node.Open(s.index, s); err != nil {
@@ -113,27 +123,51 @@ func (s *session) setUp(setup *wire.Setup) (err error) {
 	return s.stream.Send(&wire.Reply{Kind: &wire.Reply_Ready{Ready: &wire.Ready{Gate: s.gate.Name(), Notices: s.part.Notices}}})
 }
 
-// route lists, for each hosted writer, the other parts that host one of its readers.
-func route(wiring *mailbox.Wiring, setup *wire.Setup) [][]uint32 {
-	links, routes := &wiring.Links, make([][]uint32, len(setup.Parts))
+// swapDeclarations is the Connect of a ShareHost. The coordinator passes the declarations on.
+func (s *session) swapDeclarations(boxes []mailbox.Box, exchanges int) ([]*mailbox.Wiring, error) {
+	if len(boxes) != len(s.hosted) {
+		return nil, errSplit
+	}
+	own := &wire.Declarations{Parts: [][]byte{mailbox.Declarations(boxes, s.hosted)}}
+	if err := s.stream.Send(&wire.Reply{Kind: &wire.Reply_Declarations{Declarations: own}}); err != nil {
+		return nil, err
+	}
+	command, err := s.stream.Recv()
+	if err != nil {
+		return nil, err
+	}
+	if command.GetDeclarations() == nil {
+		return nil, errOutOfTurn
+	}
+	s.swapped = true
+	return mailbox.ConnectShare(boxes, exchanges, s.hosted, command.GetDeclarations().Parts)
+}
+
+// routes lists the other parts that host a reader of each hosted writer. Those
+// of writer j run from first[j] up to first[j+1].
+type routes struct {
+	first []int32
+	parts []uint32
+}
+
+func newRoutes(wiring *mailbox.Wiring, setup *wire.Setup) routes {
+	links, r := &wiring.Links, routes{first: make([]int32, len(setup.Parts)+1)}
 	for writer, home := range setup.Parts {
-		if home != setup.Part {
-			continue
-		}
-		for _, reader := range links.Readers[links.Start[writer]:links.Start[writer+1]] {
-			if part := setup.Parts[reader]; part != home && !slices.Contains(routes[writer], part) {
-				routes[writer] = append(routes[writer], part)
+		for link := links.Start[writer]; home == setup.Part && link < links.Start[writer+1]; link++ {
+			if part := setup.Parts[links.Readers[link]]; part != home && !slices.Contains(r.parts[r.first[writer]:], part) {
+				r.parts = append(r.parts, part)
 			}
 		}
+		r.first[writer+1] = int32(len(r.parts))
 	}
-	return routes
+	return r
 }
 
 // connect dials the peers that this part writes to.
 func (s *session) connect(peers []*wire.Peer) error {
 	needed := make([]bool, len(peers))
 	for _, routes := range s.routes {
-		for _, part := range slices.Concat(routes...) {
+		for _, part := range routes.parts {
 			if uint64(part) >= uint64(len(peers)) {
 				return errors.New("the split names a worker that is not listed")
 			}
@@ -150,26 +184,33 @@ func (s *session) connect(peers []*wire.Peer) error {
 			})
 		}
 	}
-	return group.Wait()
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	if s.swapped {
+		s.engine.ExportStart()
+	}
+	return nil
 }
 
-func (s *session) export(parcel actors.Parcel) {
-	for _, part := range s.routes[parcel.Exchange][parcel.Writer] {
-		s.links[part].Send(parcel)
+func (s *session) export(write actors.Write) {
+	routes := &s.routes[write.Exchange]
+	for _, part := range routes.parts[routes.first[write.Writer]:routes.first[write.Writer+1]] {
+		s.links[part].Send(write)
 	}
 }
 
 // Import implements relay.Sink.
-func (s *session) Import(parcel actors.Parcel) error { return s.stage.Import(parcel) }
+func (s *session) Import(write actors.Write) error { return s.engine.Import(write) }
 
-// Fail implements relay.Sink. The stage hears first, so that the halt is not taken for the cause.
+// Fail implements relay.Sink. The engine hears first, so that the halt is not taken for the cause.
 func (s *session) Fail(err error) {
-	s.stage.Fail(err)
+	s.engine.Fail(err)
 	s.part.Halt.Store(true)
 }
 
 func (s *session) report() error {
-	if err := s.stage.Snapshot(&s.snapshot); err != nil {
+	if err := s.engine.Snapshot(&s.snapshot); err != nil {
 		return err
 	}
 	s.part.Observe(&s.snapshot)
@@ -185,8 +226,8 @@ func (s *session) free(cause error) {
 	if s.gate != nil {
 		s.gate.Close()
 	}
-	if s.stage != nil {
-		s.stage.Close()
+	if s.engine != nil {
+		s.engine.Close()
 	}
 	if s.part != nil {
 		s.part.End(cause)

@@ -19,6 +19,7 @@ import (
 	"github.com/gnesim/gnesim/actors/remote/internal/wire"
 	"github.com/gnesim/gnesim/internal/arithmetic"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/mailbox"
 	"github.com/gnesim/gnesim/solvers"
 )
 
@@ -36,11 +37,23 @@ type Port struct {
 // Host understands what coordinators send. Its methods are called concurrently,
 // and must open no file that their argument names.
 type Host interface {
-	// Cast builds all players of a Split's scenario, of which this worker will drive the hosted ones.
+	// Cast builds all players of a Split's scenario, of which this worker will
+	// drive the hosted ones. It is not called if the host is a ShareHost.
 	Cast(scenario []byte, hosted []bool) (*Part, error)
 	// Do carries out the job of a call of Member.Do. It may return both an outcome and an error.
 	Do(ctx context.Context, job []byte) (outcome []byte, err error)
 }
+
+// ShareHost is a Host that builds only the players of its own worker.
+type ShareHost interface {
+	Host
+	// Build builds the hosted players of a Split's scenario. It passes hosted and
+	// connect on to solvers.Config, as Hosted and Connect.
+	Build(scenario []byte, hosted []bool, connect Connect) (*Part, error)
+}
+
+// Connect wires a worker's players to those of the other workers.
+type Connect func(boxes []mailbox.Box, exchanges int) ([]*mailbox.Wiring, error)
 
 // Part is a worker's copy of a run.
 type Part struct {

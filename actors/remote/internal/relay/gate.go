@@ -12,9 +12,9 @@ import (
 	"github.com/gnesim/gnesim/actors/remote/internal/wire"
 )
 
-// Sink takes what comes through a gate. An actors.Stage is one.
+// Sink takes what comes through a gate. An actors.ActorEngine is one.
 type Sink interface {
-	Import(actors.Parcel) error
+	Import(actors.Write) error
 	Fail(error)
 }
 

@@ -69,9 +69,9 @@ func (n *Node) claim(target string) *Link {
 	return l
 }
 
-// Send queues a copy of a parcel and does not wait. A post leaves at once if the
+// Send queues a copy of a write and does not wait. A post leaves at once if the
 // link is idle, and otherwise shares a bundle with those that come meanwhile.
-func (l *Link) Send(parcel actors.Parcel) {
+func (l *Link) Send(write actors.Write) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	if l.broken {
@@ -81,7 +81,7 @@ func (l *Link) Send(parcel actors.Parcel) {
 		l.filling = &bundle{link: l}
 		defer l.from.node.system.Root.Send(l.to, l.filling)
 	}
-	l.filling.Add(parcel)
+	l.filling.Add(write)
 }
 
 // bundle takes more posts until Proto.Actor comes to write it.

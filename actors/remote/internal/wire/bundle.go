@@ -6,8 +6,8 @@ import (
 	"github.com/gnesim/gnesim/actors"
 )
 
-// Add appends a copy of a parcel.
-func (b *Bundle) Add(p actors.Parcel) {
+// Add appends a copy of a write.
+func (b *Bundle) Add(p actors.Write) {
 	b.Exchanges = append(b.Exchanges, uint32(p.Exchange))
 	b.Writers = append(b.Writers, uint32(p.Writer))
 	b.Steps = append(b.Steps, p.Step)
@@ -18,15 +18,15 @@ func (b *Bundle) Add(p actors.Parcel) {
 	b.Links = append(append(b.Links, p.Late...), p.Lost...)
 }
 
-// Full tells that the next parcel should start another bundle.
+// Full tells that the next write should start another bundle.
 func (b *Bundle) Full() bool {
 	return 8*len(b.Numbers)+4*len(b.Links)+16*len(b.Writers) >= fullBytes
 }
 
 var errRagged = errors.New("the columns of a bundle do not fit together")
 
-// Unpack delivers the parcels in order. Their slices are the bundle's own.
-func (b *Bundle) Unpack(deliver func(actors.Parcel) error) error {
+// Unpack delivers the writes in order. Their slices are the bundle's own.
+func (b *Bundle) Unpack(deliver func(actors.Write) error) error {
 	n := len(b.Writers)
 	if len(b.Exchanges) != n || len(b.Steps) != n || len(b.Sizes) != n || len(b.LateCounts) != n || len(b.LostCounts) != n {
 		return errRagged
@@ -37,7 +37,7 @@ func (b *Bundle) Unpack(deliver func(actors.Parcel) error) error {
 		if size > uint64(len(numbers)) || late+lost > uint64(len(links)) {
 			return errRagged
 		}
-		err := deliver(actors.Parcel{
+		err := deliver(actors.Write{
 			Exchange: int(b.Exchanges[k]), Writer: int(b.Writers[k]), Step: b.Steps[k],
 			Data: numbers[:size], Late: links[:late], Lost: links[late : late+lost],
 		})

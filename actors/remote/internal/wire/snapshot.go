@@ -36,6 +36,7 @@ func SplitSnapshot(s *actors.Snapshot, hosted []bool, withTally bool) iter.Seq[*
 			p, t := &s.Players[i], &s.Tally.Players[i]
 			reports.Players = append(reports.Players, &Report{
 				X: p.X, Multiplier: p.Multiplier, Estimate: p.Estimate, Stored: int64(p.Stored), Samples: p.Samples,
+				Own: p.Own, Measures: p.Measures, Away: p.Away,
 				Activations: s.Tally.Activations[i], Messages: t.Messages, Numbers: t.Numbers, Drops: t.Drops,
 				WaitSeconds: t.WaitSeconds, BusySeconds: t.BusySeconds,
 			})
@@ -49,7 +50,8 @@ func SplitSnapshot(s *actors.Snapshot, hosted []bool, withTally bool) iter.Seq[*
 func (r *Report) File(s *actors.Snapshot, player int) {
 	p := &s.Players[player]
 	p.X, p.Multiplier, p.Estimate = append(p.X[:0], r.X...), append(p.Multiplier[:0], r.Multiplier...), append(p.Estimate[:0], r.Estimate...)
-	p.Stored, p.Samples = int(r.Stored), r.Samples
+	p.Own, p.Measures = append(p.Own[:0], r.Own...), append(p.Measures[:0], r.Measures...)
+	p.Stored, p.Samples, p.Away = int(r.Stored), r.Samples, r.Away
 	s.Tally.Activations[player] = r.Activations
 	s.Tally.Players[player] = delays.PlayerTally{Messages: r.Messages, Numbers: r.Numbers, Drops: r.Drops, WaitSeconds: r.WaitSeconds, BusySeconds: r.BusySeconds}
 }

@@ -7,23 +7,23 @@ import (
 	"time"
 )
 
-// crew is the goroutines that serve an engine's lanes besides the caller's.
-type crew struct {
-	lanes int
+// cores runs a batch on the caller's goroutine, and if asked on one more for each other core.
+type cores struct {
+	count int
 	serve func(home int)
-	// calls has a channel per member; they start at the first parallel batch.
-	calls   []chan struct{}
-	busy    atomic.Int32
-	members sync.WaitGroup
+	// calls has a channel per goroutine; they start at the first parallel batch.
+	calls      []chan struct{}
+	busy       atomic.Int32
+	goroutines sync.WaitGroup
 }
 
-// run serves the first lane on the caller's goroutine and, if parallel, the others at the same time.
-func (c *crew) run(parallel bool) {
+// run serves the first queue on the caller's goroutine and, if parallel, the others at the same time.
+func (c *cores) run(parallel bool) {
 	if parallel {
-		for home := len(c.calls) + 1; home < c.lanes; home++ {
+		for home := len(c.calls) + 1; home < c.count; home++ {
 			calls := make(chan struct{}, 1)
 			c.calls = append(c.calls, calls)
-			c.members.Go(func() { c.attend(home, calls) })
+			c.goroutines.Go(func() { c.work(home, calls) })
 		}
 		c.busy.Store(int32(len(c.calls)))
 		for _, calls := range c.calls {
@@ -36,8 +36,8 @@ func (c *crew) run(parallel bool) {
 	}
 }
 
-func (c *crew) attend(home int, calls <-chan struct{}) {
-	// A sleeping core can take longer to wake than a batch lasts, so a member
+func (c *cores) work(home int, calls <-chan struct{}) {
+	// A sleeping core can take longer to wake than a batch lasts, so a goroutine
 	// stays awake through the measurement between two batches.
 	const linger = time.Millisecond
 	for range calls {
@@ -49,12 +49,12 @@ func (c *crew) attend(home int, calls <-chan struct{}) {
 	}
 }
 
-func (c *crew) dismiss() {
+func (c *cores) stop() {
 	for _, calls := range c.calls {
 		close(calls)
 	}
 	c.calls = nil
-	c.members.Wait()
+	c.goroutines.Wait()
 }
 
 // pause lets a wait cost less the longer it has lasted.

@@ -10,19 +10,19 @@ import (
 	"github.com/gnesim/gnesim/solvers"
 )
 
-// freePlayer takes a step number k, waits for the incoming writes numbered
+// asyncPlayer takes a step number k, waits for the incoming writes numbered
 // k − 1 − delay.max or less, reads those below k that have arrived, computes and sends.
-type freePlayer struct {
-	engine *freeRun
+type asyncPlayer struct {
+	engine *liveAsync
 	index  int32
 	sender mailbox.Sender
 	public mailbox.Public
 	report solvers.Report
 
 	phase  phase
-	ticket ticket
+	permit permit
 	turns  int64
-	// since is when the player began to wait for letters, and until when its phase lasts at least.
+	// since is when the player began to wait for messages, and until when its phase lasts at least.
 	since, until time.Duration
 	// unread lists the announced writes by rising step, and arrivals has the
 	// time of arrival of those that have been sent.
@@ -47,21 +47,21 @@ const (
 	resting
 )
 
-func newFreePlayer(e *freeRun, index int32) *freePlayer {
-	return &freePlayer{
-		engine: e, index: index, sender: e.offices[0].Sender(int(index)),
+func newAsyncPlayer(e *liveAsync, index int32) *asyncPlayer {
+	return &asyncPlayer{
+		engine: e, index: index, sender: e.networks[0].Sender(int(index)),
 		arrivals: map[int64]time.Duration{}, lacking: map[int32]int64{}, blocked: map[int32]bool{},
 	}
 }
 
-func (p *freePlayer) receive(ctx actor.Context) {
+func (p *asyncPlayer) receive(ctx actor.Context) {
 	e := p.engine
 	switch message := ctx.Message().(type) {
-	case ticket:
+	case permit:
 		p.begin(message)
-	case timedLetter:
-		p.arrivals[message.letter.Step()] = message.arrival
-		p.public.Deliver(message.letter)
+	case timedMessage:
+		p.arrivals[message.Step()] = message.arrival
+		p.public.Deliver(&message.Message)
 	}
 	if p.phase == waiting && p.mayRead() {
 		p.read()
@@ -72,22 +72,22 @@ func (p *freePlayer) receive(ctx actor.Context) {
 	if p.phase == resting && e.reached(p.index, p.until) {
 		p.phase = parked
 		if t, ok := e.take(p.index); ok {
-			// By way of the mailbox, so that the letters that are in come first.
+			// By way of the mailbox, so that the messages that are in come first.
 			ctx.Send(ctx.Self(), t)
 		}
 	}
 }
 
-func (p *freePlayer) begin(t ticket) {
-	p.phase, p.ticket, p.since, p.until, p.checked = waiting, t, p.engine.now(), 0, 0
+func (p *asyncPlayer) begin(t permit) {
+	p.phase, p.permit, p.since, p.until, p.checked = waiting, t, p.engine.now(), 0, 0
 	p.unread = append(p.unread, t.announced...)
 }
 
 // mayRead tells whether every write that the staleness bound requires has arrived.
-func (p *freePlayer) mayRead() bool {
+func (p *asyncPlayer) mayRead() bool {
 	for ; p.checked < len(p.unread); p.checked++ {
 		write := p.unread[p.checked]
-		if write.step >= p.ticket.step-p.engine.maxDelay {
+		if write.step >= p.permit.step-p.engine.maxDelay {
 			break
 		}
 		arrival, sent := p.arrivals[write.step]
@@ -100,8 +100,8 @@ func (p *freePlayer) mayRead() bool {
 }
 
 // read moves what has arrived into the private memory, and logs what has not.
-func (p *freePlayer) read() {
-	e, k, now := p.engine, p.ticket.step, p.engine.now()
+func (p *asyncPlayer) read() {
+	e, k, now := p.engine, p.permit.step, p.engine.now()
 	entry := e.entry(k)
 	entry.event = delays.Event{Player: p.index, Stale: entry.event.Stale[:0], Lost: entry.event.Lost[:0]}
 	entry.faultAge = 0
@@ -133,32 +133,28 @@ func (p *freePlayer) read() {
 		entry.faultAge = max(entry.faultAge, k-step)
 	}
 	p.unread, p.released = still, released
-	p.public.Await(k, len(released), e.offices[0], released)
+	p.public.Await(k, len(released), e.networks[0], released)
 	p.public.Collect()
 	entry.depth = p.public.Depth()
 	entry.waited = now - p.since
 	p.phase, p.until = computing, now+duration(e.timing.Compute(p.index, p.turns))
 }
 
-func (p *freePlayer) step(ctx actor.Context) {
-	e, k := p.engine, p.ticket.step
+func (p *asyncPlayer) step(ctx actor.Context) {
+	e, k := p.engine, p.permit.step
 	entry := e.entry(k)
-	entry.lost, entry.withheld = p.ticket.lost, append(entry.withheld[:0], e.step(p.index, k, p.ticket.lost)...)
-	post, now := p.sender.Pack(), e.now()
+	entry.lost, entry.withheld = p.permit.lost, append(entry.withheld[:0], e.step(p.index, k, p.permit.lost)...)
+	now := e.now()
 	entry.busy = now - p.since - entry.waited
-	post.Stamp(k, nil, p.ticket.lost)
-	post.Seal(len(post.Letters) - len(p.ticket.lost))
-	for n := range post.Letters {
-		letter := &post.Letters[n]
-		reader := e.links.Readers[letter.Link]
-		if letter.Lost {
-			entry.event.Lost = append(entry.event.Lost, reader)
-			continue
-		}
-		// The reader releases each letter itself.
-		letter.Late = true
-		ctx.Send(e.pids[reader], timedLetter{letter: letter, arrival: now + duration(e.timing.Latency(k, reader))})
+	for _, link := range p.permit.lost {
+		entry.event.Lost = append(entry.event.Lost, e.links.Readers[link])
 	}
+	p.sender.Send(p.sender.Write(k), nil, p.permit.lost, func(reader int32, message *mailbox.Message) {
+		timed := timedMessage{Message: *message, arrival: now + duration(e.timing.Latency(k, reader))}
+		// The reader releases each message itself.
+		timed.Late = true
+		ctx.Send(e.pids[reader], timed)
+	})
 	e.team.Report(int(p.index), &p.report)
 	keep(&entry.report, &p.report)
 	e.finish(k)

@@ -2,11 +2,11 @@ package mailbox
 
 import "github.com/gnesim/gnesim/internal/vector"
 
-// Board is the public memory of all players of an asynchronous solver, within
+// DirectMemory is the public memory of all players of an asynchronous solver, within
 // one goroutine. As only one player runs at a time, a reader normally looks
 // straight at what its writer published, and an addition goes straight to the
 // accumulator. Only a link with a late or lost write keeps copies.
-type Board struct {
+type DirectMemory struct {
 	links []backlog
 	spare *version
 	// widest is the most numbers that cross one link.
@@ -22,7 +22,7 @@ type backlog struct {
 	lost bool
 }
 
-// binding is a subscription as a Board redirects it. Of a value, view is the reader's and
+// binding is a subscription as a DirectMemory redirects it. Of a value, view is the reader's and
 // home the writer's slice. Of an addition, view is the writer's and home the accumulator.
 type binding struct {
 	view     *[]float64
@@ -36,10 +36,10 @@ type version struct {
 	next *version
 }
 
-// NewBoard takes over the private memories of a wiring.
-func NewBoard(w *Wiring) *Board {
-	b, bindings := &Board{links: make([]backlog, len(w.Links.Readers))}, make([]binding, 0, len(w.subscriptions))
-	for link := range int32(len(b.links)) {
+// NewDirectMemory takes over the private memories of a wiring.
+func NewDirectMemory(w *Wiring) *DirectMemory {
+	m, bindings := &DirectMemory{links: make([]backlog, len(w.Links.Readers))}, make([]binding, 0, len(w.subscriptions))
+	for link := range int32(len(m.links)) {
 		first, width := len(bindings), 0
 		for _, s := range w.subscriptionsOf(link, link+1) {
 			bound := binding{view: s.view, home: s.source.part(s.part)}
@@ -49,19 +49,19 @@ func NewBoard(w *Wiring) *Board {
 			*bound.view = bound.home
 			bindings, width = append(bindings, bound), width+s.source.size
 		}
-		b.links[link].bindings, b.widest = bindings[first:], max(b.widest, width)
+		m.links[link].bindings, m.widest = bindings[first:], max(m.widest, width)
 	}
 	w.forgetSubscriptions()
-	return b
+	return m
 }
 
 // Hold hides the coming write on a link from its reader: until Release, or for
 // good if it is lost. It must be called before the writer's step.
-func (b *Board) Hold(link int32, lost bool) {
-	l := &b.links[link]
+func (m *DirectMemory) Hold(link int32, lost bool) {
+	l := &m.links[link]
 	keep, first := !l.lost, l.oldest == nil
 	if keep {
-		b.extend(l)
+		m.extend(l)
 	}
 	l.lost = lost
 	data, at := l.newest.data, 0
@@ -81,12 +81,12 @@ func (b *Board) Hold(link int32, lost bool) {
 	}
 }
 
-func (b *Board) extend(l *backlog) {
-	v := b.spare
+func (m *DirectMemory) extend(l *backlog) {
+	v := m.spare
 	if v == nil {
-		v = &version{data: make([]float64, b.widest)}
+		v = &version{data: make([]float64, m.widest)}
 	}
-	b.spare, v.next = v.next, nil
+	m.spare, v.next = v.next, nil
 	if l.oldest == nil {
 		l.oldest = v
 	} else {
@@ -96,8 +96,8 @@ func (b *Board) extend(l *backlog) {
 }
 
 // Release makes the oldest held write on a link readable.
-func (b *Board) Release(link int32) {
-	l := &b.links[link]
+func (m *DirectMemory) Release(link int32) {
+	l := &m.links[link]
 	seen := l.oldest
 	l.oldest = seen.next
 	at := 0
@@ -114,5 +114,5 @@ func (b *Board) Release(link int32) {
 		}
 		at = to
 	}
-	seen.next, b.spare = b.spare, seen
+	seen.next, m.spare = m.spare, seen
 }

@@ -12,11 +12,11 @@ import (
 	"github.com/gnesim/gnesim/solvers"
 )
 
-// freeRun is the live engine of an asynchronous solver. Its ledger numbers the
+// liveAsync is the live engine of an asynchronous solver. It numbers the
 // steps and logs their outcomes. Advance only reads that log in order, while
 // the players run ahead, so a snapshot is consistent and stops nobody.
-type freeRun struct {
-	*liveCast
+type liveAsync struct {
+	*liveActors
 	links    *delays.Links
 	maxDelay int64
 	// timed tells that fault intervals are in seconds, not steps.
@@ -65,8 +65,8 @@ type logEntry struct {
 	waited, busy time.Duration
 }
 
-// ticket is the right to take a step.
-type ticket struct {
+// permit is the right to take a step.
+type permit struct {
 	step int64
 	// announced lists the writes to the holder, by rising step.
 	announced []announcement
@@ -74,12 +74,12 @@ type ticket struct {
 	lost []int32
 }
 
-func newFreeRun(run Run, record func(delays.Event) error) *freeRun {
+func newLiveAsync(run Run, record func(delays.Event) error) *liveAsync {
 	n, links := len(run.Team.Players), &run.Team.Wirings[0].Links
 	// The log is long enough that only the staleness bound makes players wait.
 	const shortestLog = 1024
-	e := &freeRun{
-		liveCast: newLiveCast(run, run.Model), links: links, maxDelay: int64(run.Model.MaxDelay()),
+	e := &liveAsync{
+		liveActors: newLiveActors(run, run.Model), links: links, maxDelay: int64(run.Model.MaxDelay()),
 		timed: run.Model.Clock != nil, record: record, held: math.MaxInt64,
 		announced: make([][]announcement, n), log: make([]logEntry, shortestLog+2*n+run.Model.MaxDelay()), logged: make(chan struct{}, 1),
 		reports: startReports(run.Team), depths: make([]int, n), counter: delays.NewCounter(links),
@@ -87,36 +87,36 @@ func newFreeRun(run Run, record func(delays.Event) error) *freeRun {
 	e.counter.AllowWithholding()
 	for i := range int32(n) {
 		e.parked = append(e.parked, i)
-		e.spawn(newFreePlayer(e, i).receive)
+		e.spawn(newAsyncPlayer(e, i).receive)
 	}
 	return e
 }
 
-func (e *freeRun) entry(step int64) *logEntry { return &e.log[step%int64(len(e.log))] }
+func (e *liveAsync) entry(step int64) *logEntry { return &e.log[step%int64(len(e.log))] }
 
 // take gives a player the next number, or parks it until Advance has one for it.
-func (e *freeRun) take(player int32) (ticket, bool) {
+func (e *liveAsync) take(player int32) (permit, bool) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	if len(e.parked) > 0 {
 		// Those who waited go first, or a quick player could use up all numbers.
 		e.parked = append(e.parked, player)
 		e.unpark()
-		return ticket{}, false
+		return permit{}, false
 	}
 	if !e.mayStart(player) {
 		e.parked = append(e.parked, player)
-		return ticket{}, false
+		return permit{}, false
 	}
 	return e.issue(player), true
 }
 
-func (e *freeRun) mayStart(player int32) bool {
+func (e *liveAsync) mayStart(player int32) bool {
 	return e.next < e.limit && (e.timed || e.timing.Resume(player, float64(e.next)) == float64(e.next))
 }
 
-func (e *freeRun) issue(player int32) ticket {
-	t := ticket{step: e.next, announced: e.announced[player]}
+func (e *liveAsync) issue(player int32) permit {
+	t := permit{step: e.next, announced: e.announced[player]}
 	e.announced[player] = nil
 	sent := float64(t.step)
 	if e.timed {
@@ -134,8 +134,8 @@ func (e *freeRun) issue(player int32) ticket {
 	return t
 }
 
-// unpark sends a ticket to each parked player who may start. The caller holds the mutex.
-func (e *freeRun) unpark() {
+// unpark sends a permit to each parked player who may start. The caller holds the mutex.
+func (e *liveAsync) unpark() {
 	for again := true; again && e.next < e.limit; {
 		still := e.parked[:0]
 		for _, player := range e.parked {
@@ -151,7 +151,7 @@ func (e *freeRun) unpark() {
 }
 
 // finish publishes a step's entry in the log.
-func (e *freeRun) finish(step int64) {
+func (e *liveAsync) finish(step int64) {
 	e.entry(step).finished.Store(step + 1)
 	if e.wanted.Load() == step {
 		select {
@@ -161,7 +161,7 @@ func (e *freeRun) finish(step int64) {
 	}
 }
 
-func (e *freeRun) Advance(ctx context.Context, steps int64) error {
+func (e *liveAsync) Advance(ctx context.Context, steps int64) error {
 	for end := e.steps + steps; e.steps < end; e.steps++ {
 		entry := e.entry(e.steps)
 		e.wanted.Store(e.steps)
@@ -187,7 +187,7 @@ func (e *freeRun) Advance(ctx context.Context, steps int64) error {
 }
 
 // makeRoom hands out the part of the log that has been read.
-func (e *freeRun) makeRoom() {
+func (e *liveAsync) makeRoom() {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	if !e.started {
@@ -198,23 +198,23 @@ func (e *freeRun) makeRoom() {
 }
 
 // HoldAt implements Adjustable.
-func (e *freeRun) HoldAt(step int64) {
+func (e *liveAsync) HoldAt(step int64) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	e.held, e.limit = step, min(e.limit, step)
 }
 
 // SetSteps implements Adjustable.
-func (e *freeRun) SetSteps(steps solvers.Steps) error {
+func (e *liveAsync) SetSteps(steps solvers.Steps) error {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	if e.next != e.steps || e.limit > e.steps {
 		return errors.New("the live players were not held at the step where their step sizes change")
 	}
-	return setSteps(e.team, steps)
+	return e.team.SetSteps(steps)
 }
 
-func (e *freeRun) Snapshot(snapshot *Snapshot) error {
+func (e *liveAsync) Snapshot(snapshot *Snapshot) error {
 	snapshot.setLive(e.steps, e.reports, e.counter)
 	for _, depth := range e.depths {
 		snapshot.MailboxDepth = max(snapshot.MailboxDepth, depth)

@@ -1,0 +1,55 @@
+package actors
+
+import "time"
+
+// tuner decides whether the next batch runs on all cores. Light steps are
+// faster on one, where nothing is locked and no cache line travels, so it tries the other way now and
+// then and keeps the better. Results do not depend on its choice.
+type tuner struct {
+	cores    int
+	parallel bool
+	// cost is the time per player's step in the last ordinary batch.
+	cost time.Duration
+	// A trial comes after so many more batches, and the one after it an interval later.
+	untilTrial, interval int
+}
+
+func newTuner(cores int) tuner { return tuner{cores: cores, untilTrial: 1, interval: 1} }
+
+func (t *tuner) trial() bool { return t.cores > 1 && t.untilTrial == 0 }
+
+// batch returns how many players' steps the next batch should have: fewer in a trial.
+func (t *tuner) batch(usual int64) int64 {
+	if t.trial() {
+		return usual / 4
+	}
+	return usual
+}
+
+// next tells whether the next batch is to run in parallel.
+func (t *tuner) next() bool { return t.parallel != t.trial() }
+
+// learn takes the time per player's step of the batch just run.
+func (t *tuner) learn(cost time.Duration) {
+	const (
+		longestInterval = 256
+		// No overhead of messages matters beside steps this long.
+		heavy = 5 * time.Microsecond
+	)
+	if !t.trial() {
+		t.cost = cost
+		if !t.parallel || cost < heavy {
+			t.untilTrial--
+		}
+		return
+	}
+	if cost < t.cost-t.cost/10 {
+		t.parallel, t.interval = !t.parallel, 1
+	}
+	// A trial of more cores starts with cold caches, so it gets more chances.
+	if t.interval *= 2; t.parallel {
+		t.interval *= 4
+	}
+	t.interval = min(t.interval, longestInterval)
+	t.untilTrial = t.interval
+}

@@ -1,0 +1,215 @@
+package mailbox
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/gnesim/gnesim/delays"
+)
+
+// Connect wires the boxes of a solver with that many exchanges in a round,
+// or 0 if it is asynchronous. It returns one Wiring per exchange, and at least one.
+func Connect(boxes []Box, exchanges int) ([]*Wiring, error) {
+	return (&connector{boxes: boxes, exchanges: exchanges}).connect()
+}
+
+// connector turns declarations into wirings.
+type connector struct {
+	boxes     []Box
+	exchanges int
+	// remote holds the encoded inputs of each player of another process. It is nil if there are none.
+	remote [][]byte
+	// built marks the players of this process, and known also those whose outputs
+	// they subscribe to. Both are nil if there is one process.
+	built, known []bool
+}
+
+func (c *connector) connect() ([]*Wiring, error) {
+	if err := c.checkTopics(); err != nil {
+		return nil, err
+	}
+	c.addStamps()
+	wirings := make([]*Wiring, max(c.exchanges, 1))
+	for exchange := range wirings {
+		w := &Wiring{synchronous: c.exchanges > 0, built: c.built}
+		subscriptions, err := c.link(w, exchange)
+		if err != nil {
+			return nil, err
+		}
+		c.layOutPosts(w, exchange)
+		c.track(w, exchange, subscriptions)
+		wirings[exchange] = w
+	}
+	return wirings, nil
+}
+
+func (c *connector) isBuilt(player int) bool { return c.built == nil || c.built[player] }
+func (c *connector) isKnown(player int) bool { return c.known == nil || c.known[player] }
+
+// inputs yields every input with its reader, by rising reader. An input holds until the next.
+func (c *connector) inputs() iter.Seq2[int, *input] {
+	return func(yield func(int, *input) bool) {
+		var decoded []input
+		for reader := range c.boxes {
+			inputs := c.boxes[reader].inputs
+			if !c.isBuilt(reader) {
+				decoded = (&decoder{rest: c.remote[reader]}).inputs(decoded)
+				inputs = decoded
+			}
+			for k := range inputs {
+				if !yield(reader, &inputs[k]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (c *connector) checkTopics() error {
+	outside := func(t Topic) bool { return t.Exchange < 0 || t.Exchange >= max(c.exchanges, 1) }
+	for i := range c.boxes {
+		for _, out := range c.boxes[i].outputs {
+			switch {
+			case outside(out.topic):
+				return fmt.Errorf("player %d publishes topic %d in an exchange that the solver does not have", i+1, out.topic.ID)
+			case out.kind == additionKind && c.exchanges > 0:
+				return fmt.Errorf("player %d adds to topic %d, which needs an asynchronous solver", i+1, out.topic.ID)
+			case !slices.IsSorted(out.labels):
+				return fmt.Errorf("player %d lists the parts of topic %d out of order", i+1, out.topic.ID)
+			}
+		}
+	}
+	unknown := func(j int) bool { return j < 0 || j >= len(c.boxes) }
+	for i, in := range c.inputs() {
+		if outside(in.topic) || slices.ContainsFunc(in.writers, unknown) || in.labels != nil && len(in.labels) != len(in.writers) {
+			return fmt.Errorf("player %d subscribes to topic %d of a player, part or exchange that does not exist", i+1, in.topic.ID)
+		}
+	}
+	return nil
+}
+
+// countLinks returns the index of each writer's first link, and of its first
+// subscription among those of this process's readers. Both end with the totals.
+func (c *connector) countLinks(exchange int) (firstLink, firstSubscription []int32) {
+	n := len(c.boxes)
+	firstLink, firstSubscription = make([]int32, n+1), make([]int32, n+1)
+	lastReader := slices.Repeat([]int32{-1}, n)
+	for reader, in := range c.inputs() {
+		for _, writer := range in.writers {
+			if in.topic.Exchange != exchange || writer == reader {
+				continue
+			}
+			if c.isBuilt(reader) {
+				firstSubscription[writer+1]++
+			}
+			if lastReader[writer] != int32(reader) {
+				lastReader[writer] = int32(reader)
+				firstLink[writer+1]++
+			}
+		}
+	}
+	for j := range n {
+		firstLink[j+1] += firstLink[j]
+		firstSubscription[j+1] += firstSubscription[j]
+	}
+	return firstLink, firstSubscription
+}
+
+// link sorts the subscriptions by writer and then reader, without maps. It
+// returns how many each link has, counting those of other processes' readers too.
+func (c *connector) link(w *Wiring, exchange int) (counts []int32, err error) {
+	n := len(c.boxes)
+	nextLink, next := c.countLinks(exchange)
+	links := nextLink[n]
+	w.Links = delays.Links{Start: slices.Clone(nextLink), Readers: make([]int32, links), Sizes: make([]int32, links)}
+	w.subscriptions, w.firstSubscription, counts = make([]subscription, next[n]), make([]int32, links+1), make([]int32, links)
+	w.firstSubscription[links] = next[n]
+
+	for reader, in := range c.inputs() {
+		if in.topic.Exchange != exchange {
+			continue
+		}
+		for k, writer := range in.writers {
+			link := nextLink[writer] - 1
+			if writer != reader && (link < w.Links.Start[writer] || w.Links.Readers[link] != int32(reader)) {
+				link++
+				w.Links.Readers[link], w.firstSubscription[link] = int32(reader), next[writer]
+				nextLink[writer]++
+			}
+			if !c.isKnown(writer) {
+				continue
+			}
+			s, err := subscribe(&c.boxes[writer], reader, in, k)
+			if err != nil {
+				return nil, err
+			}
+			if writer == reader {
+				// A player's own values are always current.
+				s.showOwn()
+				continue
+			}
+			counts[link]++
+			w.Links.Sizes[link] += s.source.numbers()
+			if outlet := c.boxes[writer].outlet(in.topic); outlet != nil {
+				s.source, s.part = s.source.copyFor(outlet, route{link: link, part: s.part})
+			}
+			if s.view != nil {
+				w.subscriptions[next[writer]] = s
+				next[writer]++
+			}
+		}
+	}
+	return counts, nil
+}
+
+// subscribe finds what feeds entry k of a reader's input in its writer's box.
+// The subscription has no view if another process has the reader.
+func subscribe(box *Box, reader int, in *input, k int) (subscription, error) {
+	writer, label := in.writers[k], reader
+	if in.labels != nil {
+		label = in.labels[k]
+	}
+	var view *[]float64
+	if in.views != nil {
+		view = &in.views[k]
+	}
+	for n := range box.outputs {
+		out := &box.outputs[n]
+		if out.topic != in.topic || out.kind != in.kind {
+			continue
+		}
+		part, found := 0, true
+		if out.labels != nil {
+			part, found = slices.BinarySearch(out.labels, label)
+		}
+		if found && (in.kind != additionKind || writer != reader && in.size == out.size) {
+			return subscription{view: view, source: out, part: int32(part)}, nil
+		}
+	}
+	return subscription{}, fmt.Errorf("player %d subscribes to topic %d of player %d, who does not publish it in that form", reader+1, in.topic.ID, writer+1)
+}
+
+func (c *connector) layOutPosts(w *Wiring, exchange int) {
+	w.firstSection, w.postSize = make([]int32, len(c.boxes)+1), make([]int32, len(c.boxes))
+	for j := range c.boxes {
+		for k := range c.boxes[j].outputs {
+			out := &c.boxes[j].outputs[k]
+			if out.topic.Exchange != exchange {
+				continue
+			}
+			length := out.length()
+			if copies := out.copies; copies != nil {
+				if out, length = copies.posted, len(copies.routes)*out.size; c.isBuilt(j) {
+					copies.start()
+				}
+			}
+			out.offset = w.postSize[j]
+			w.postSize[j] += int32(length)
+			if c.isBuilt(j) {
+				w.sections = append(w.sections, section{data: out.data, additive: out.kind == additionKind})
+			}
+		}
+		w.firstSection[j+1] = int32(len(w.sections))
+	}
+}

@@ -1,0 +1,145 @@
+package mailbox
+
+import "github.com/gnesim/gnesim/internal/vector"
+
+// Network is what the senders and public memories of one exchange share: the
+// reader's end of every link. The ends and parts of one reader lie side by side,
+// and are kept small, since fetching them is most of what a message costs.
+type Network struct {
+	// Exclusive tells that one goroutine uses the network, its senders and its
+	// readers, so that posts are counted without atomic operations. It may change
+	// only while none of them is in use.
+	Exclusive bool
+
+	wiring *Wiring
+	// endOf gives each link's index in ends and held, or -1 if another process hosts its reader.
+	endOf []int32
+	// ends has one more entry, which closes the parts of the last.
+	ends  []linkEnd
+	parts []part
+	held  []heldPosts
+	// starts holds each writer's starting values, if this process has built it.
+	starts []*Post
+	// backlog is how many readable messages may wait for a player before they are collected.
+	backlog int32
+}
+
+// linkEnd is the reader's end of a link. Its values are parts[values:additions],
+// and its additions run from there to the next end's values.
+type linkEnd struct {
+	// post is the one that the reader sees.
+	post              *Post
+	values, additions int32
+}
+
+// part is an entry of a private memory, and the span of a post that feeds it.
+type part struct {
+	view     *[]float64
+	from, to int32
+}
+
+// NewNetwork takes over the private memories of a wiring: those of the players
+// that are marked as hosted, or all if hosted is nil.
+func NewNetwork(w *Wiring, hosted []bool) *Network {
+	readers := w.Links.Readers
+	n := &Network{wiring: w, endOf: make([]int32, len(readers)), starts: make([]*Post, w.players())}
+	nextEnd, nextPart := make([]int32, w.players()+1), make([]int32, w.players()+1)
+	for link, reader := range readers {
+		if hosted == nil || hosted[reader] {
+			nextEnd[reader+1]++
+			nextPart[reader+1] += int32(len(w.subscriptionsOf(int32(link), int32(link)+1)))
+		}
+	}
+	for reader := range w.players() {
+		nextEnd[reader+1] += nextEnd[reader]
+		nextPart[reader+1] += nextPart[reader]
+	}
+	ends, parts := nextEnd[w.players()], nextPart[w.players()]
+	n.ends, n.parts, n.backlog = make([]linkEnd, ends+1), make([]part, parts), int32(16+2*len(readers)/w.players())
+	n.ends[ends].values = parts
+	if !w.synchronous {
+		n.held = make([]heldPosts, ends)
+	}
+	for link, reader := range readers {
+		if n.endOf[link] = -1; hosted == nil || hosted[reader] {
+			n.endOf[link] = nextEnd[reader]
+			nextPart[reader] = n.layOut(&n.ends[nextEnd[reader]], nextPart[reader], w.subscriptionsOf(int32(link), int32(link)+1))
+			nextEnd[reader]++
+		}
+	}
+	for writer := range w.players() {
+		if w.Built(writer) {
+			n.showStart(writer)
+		}
+	}
+	w.forgetSubscriptions()
+	return n
+}
+
+// layOut puts a link's parts at an index and on, and returns the index after them.
+func (n *Network) layOut(end *linkEnd, at int32, subscriptions []subscription) int32 {
+	place := func(additive bool) {
+		for _, s := range subscriptions {
+			if from, to := s.span(); s.additive() == additive {
+				n.parts[at] = part{view: s.view, from: from, to: to}
+				at++
+			}
+		}
+	}
+	end.values = at
+	place(false)
+	end.additions = at
+	place(true)
+	return at
+}
+
+func (n *Network) showStart(writer int) {
+	post := n.newPost(writer)
+	post.next = post
+	for _, section := range n.wiring.sectionsOf(writer) {
+		// Only the additions of a step count.
+		if section.additive {
+			clear(section.data)
+		}
+	}
+	n.wiring.pack(writer, post.Data)
+	for _, end := range n.endsOf(writer) {
+		if end >= 0 {
+			n.show(end, post)
+			post.readers++
+		}
+	}
+	n.starts[writer] = post
+}
+
+// Start returns the starting values of a writer of this process, until its first write.
+func (n *Network) Start(writer int) []float64 { return n.starts[writer].Data }
+
+func (n *Network) endsOf(writer int) []int32 {
+	start := n.wiring.Links.Start
+	return n.endOf[start[writer]:start[writer+1]]
+}
+
+// show puts a post into a link's private memory, and returns the post seen before.
+func (n *Network) show(index int32, post *Post) (before *Post) {
+	end, next, data := &n.ends[index], &n.ends[index+1], post.Data
+	for _, p := range n.parts[end.values:end.additions] {
+		*p.view = data[p.from:p.to:p.to]
+	}
+	for _, p := range n.parts[end.additions:next.values] {
+		vector.Add(*p.view, data[p.from:p.to])
+	}
+	before, end.post = end.post, post
+	return before
+}
+
+// Sender returns the sender of a writer. A writer must have only one.
+func (n *Network) Sender(writer int) Sender {
+	s := Sender{network: n, writer: int32(writer), latest: n.starts[writer]}
+	for _, end := range n.endsOf(writer) {
+		if end >= 0 {
+			s.readers++
+		}
+	}
+	return s
+}
