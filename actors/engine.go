@@ -49,7 +49,13 @@ type Snapshot struct {
 	MailboxDepth int
 	// WithLinks is set by the caller, to ask for Tally.Links. That costs a pass over all links.
 	WithLinks bool
+	// Estimates is nil, unless the engine has measured the estimates where they are held, and left them out of the reports.
+	Estimates *EstimateMeasures
 }
+
+// EstimateMeasures are the players' mean relative distance from what their
+// estimates y_i should reach, and √Σ‖y_i − mean y‖². Either is NaN if it is not defined.
+type EstimateMeasures struct{ Distance, Spread float64 }
 
 // Run is what an engine is to drive. A team serves one engine.
 type Run struct {

@@ -16,7 +16,7 @@ type Engine string
 const (
 	// Actors has one Proto.Actor actor per player.
 	Actors Engine = "actors"
-	// Inline is a plain loop, the fastest for small games.
+	// Inline is a plain loop on one core, the fastest where steps are light.
 	Inline Engine = "inline"
 	// Live lets the actors run free, in real time.
 	Live Engine = "live"
@@ -48,13 +48,17 @@ func (t *trial) startEngine(ctx context.Context, options *Options, store *runSto
 }
 
 func (t *trial) chooseEngine(ctx context.Context, options *Options, store *runStore) (actors.Engine, error) {
+	if len(t.Changes) > 0 && (options.cluster != nil || options.Engine.is(Live)) {
+		return nil, t.Locate(input.Errorf("changes", "neither the live engine nor a run split over workers takes changes: "+
+			"use --engine actors or inline in one process, or a sweep, whose workers take whole runs"))
+	}
 	if options.cluster != nil {
 		return t.startSplit(ctx, options.cluster)
 	}
 	if options.Workers.given() {
 		return nil, input.Errorf(workersFlag, "a replay does not run on workers: its schedule is a file of this process")
 	}
-	run, err := t.cast()
+	run, err := t.newRun(t.teamConfig())
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/actors/remote"
+	"github.com/gnesim/gnesim/internal/estimates"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -49,13 +50,23 @@ func (w Workers) dialForRun(ctx context.Context, engine Engine, madeInGo bool) (
 
 // startSplit shares out the players. This process builds none of them.
 func (t *trial) startSplit(ctx context.Context, cluster remote.Cluster) (actors.Engine, error) {
-	resolved, err := t.resolved(t.goal.Stop)
+	// As text, the steps of a large game would cost each worker more memory than its players.
+	resolved, err := t.Resolved(nil, t.usedBatch(), t.goal.Stop)
 	if err != nil {
 		return nil, err
 	}
 	engine, notices, err := cluster.Start(ctx, remote.Split{
-		Scenario: resolved, Solver: t.Solver.Method.Name, Game: t.Game, Graph: t.Graph, Halt: &t.halt,
+		Scenario: resolved, Steps: t.steps, Solver: t.registeredSolver(), Game: t.Game, Graph: t.Graph, Halt: &t.halt,
+		ReduceEstimates: true, EstimateTarget: estimates.Target(t.assessment.x(), len(t.Game.Players), t.Solver.Method.Averages()),
 	})
 	t.notices = slices.Concat(t.notices, notices, cluster.Notices())
 	return engine, err
+}
+
+// registeredSolver returns the solver that a worker's program must have, or "" for a rule file, which travels as text.
+func (t *trial) registeredSolver() string {
+	if t.Solver.File != "" {
+		return ""
+	}
+	return t.Solver.Method.Name
 }

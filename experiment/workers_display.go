@@ -24,7 +24,7 @@ func (h *workerHost) display(t *trial, hosted []bool) *partDisplay {
 	}
 	info := metrics.RunInfo{
 		Name: t.Name, Solver: t.Solver.Method.Name, Engine: string(Actors), Seed: t.Seed, Synchronous: t.Synchronous(),
-		MaxSteps: t.Stop.MaxSteps, Game: t.Game, Graph: t.Graph,
+		MaxSteps: t.Stop.MaxSteps, Game: t.Game, Graph: t.Graph, Schedule: &t.Schedule,
 	}
 	if !t.Synchronous() {
 		info.MaxDelay = t.Schedule.MaxDelay()

@@ -42,47 +42,61 @@ type workerHost struct {
 	log     io.Writer
 }
 
-// adopt reads a resolved scenario, whose steps need no choosing. It opens no file.
-func adopt(resolved []byte) (*trial, error) {
+// readSent reads a resolved scenario. It opens no file.
+func readSent(resolved []byte) (*scenario.Scenario, error) {
 	document, err := scenario.Parse("the scenario sent", resolved)
 	if err != nil {
 		return nil, err
 	}
-	s, err := document.Build()
+	return document.Build()
+}
+
+// trialOf returns the trial of a share, whose steps the coordinator has chosen.
+func trialOf(share remote.Share, hosted int) (*trial, error) {
+	s, err := readSent(share.Scenario)
 	if err != nil {
 		return nil, err
+	}
+	if len(share.Hosted) != len(s.Game.Players) || len(s.Changes) > 0 {
+		return nil, errors.New("the share does not fit its scenario")
 	}
 	if err := admit(s, s.Solver.Method); err != nil {
 		return nil, err
 	}
 	for _, key := range s.Solver.Method.Keys {
-		if len(s.Solver.Given[key.Name]) == 0 {
-			return nil, fmt.Errorf("the scenario sent lacks the step %s, which %s needs here", key.Name, s.Solver.Method.Name)
+		if len(share.Steps[key.Name]) == 0 {
+			return nil, fmt.Errorf("the run sent lacks the step %s, which %s needs here", key.Name, s.Solver.Method.Name)
 		}
 	}
-	t := &trial{Scenario: s, steps: s.Solver.Given}
+	t := &trial{Scenario: s, steps: share.Steps}
 	t.batch, _ = s.Solver.Method.ChooseBatch(s.Game, s.Solver.Batch) // The coordinator gives the notices.
 	return t, nil
 }
 
-// Cast implements remote.Host.
-func (h *workerHost) Cast(resolved []byte, hosted []bool) (*remote.Part, error) {
-	t, err := adopt(resolved)
-	if err != nil {
-		return nil, err
-	}
-	run, err := t.cast()
-	if err != nil {
-		return nil, err
-	}
-	number, count := h.parts.Add(1), 0
-	for _, here := range hosted {
+// Cast completes remote.Host. A worker calls Build in its place.
+func (h *workerHost) Cast([]byte, []bool) (*remote.Part, error) { return nil, errors.ErrUnsupported }
+
+// Build implements remote.ShareHost.
+func (h *workerHost) Build(share remote.Share) (*remote.Part, error) {
+	count := 0
+	for _, here := range share.Hosted {
 		if here {
 			count++
 		}
 	}
-	h.logf("run %d: hosting %d of the %d players of %q", number, count, len(hosted), t.Name)
-	display := h.display(t, hosted)
+	t, err := trialOf(share, count)
+	if err != nil {
+		return nil, err
+	}
+	config := t.teamConfig()
+	config.Hosted, config.Connect = share.Hosted, share.Connect
+	run, err := t.newRun(config)
+	if err != nil {
+		return nil, err
+	}
+	number := h.parts.Add(1)
+	h.logf("run %d: hosting %d of the %d players of %q", number, count, len(share.Hosted), t.Name)
+	display := h.display(t, share.Hosted)
 	return &remote.Part{Run: run, Notices: t.notices, Halt: &t.halt, Observe: display.observe, End: func(err error) {
 		status, how := metrics.Completed, "it has ended"
 		if errors.Is(err, context.Canceled) {
@@ -101,7 +115,7 @@ func (h *workerHost) Do(ctx context.Context, packed []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := j.unpack()
+	t, err := j.unpack(ctx)
 	if err != nil {
 		return nil, err
 	}

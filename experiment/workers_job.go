@@ -8,27 +8,28 @@ import (
 	"fmt"
 
 	"github.com/gnesim/gnesim/actors/remote"
+	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/games/reference"
-	"github.com/gnesim/gnesim/internal/analysis"
 )
 
-// job is a whole trial on its way to a worker. It brings what the coordinator has
-// already worked out, so that a worker solves no game centrally and keeps no cache.
-// It and the Result travel as gob, which unlike JSON tells NaN from infinity.
+// job is a whole trial on its way to a worker. It brings the central solution, so
+// that a worker keeps no cache. It and the Result travel as gob, which unlike
+// JSON tells NaN from infinity.
 type job struct {
-	// Scenario is resolved but for its stop block, whose defaults the worker fills in alike.
+	// Scenario leaves open what the user did, and the worker fills that in alike.
 	Scenario []byte
 	Engine   Engine
 	Notices  []string
-	// StepsGiven and BatchGiven tell what the user fixed, on which a hint depends.
-	StepsGiven, BatchGiven bool
-
-	// The rest is the assessment. Unsolved says why Solution is nil.
-	Solution  *reference.Solution
-	Unsolved  string
-	Verdict   analysis.Verdict
-	Nonlinear bool
+	// Unsolved says why Solution is nil, if one was sought.
+	Solution *reference.Solution
+	Unsolved unsolvedError
 }
+
+// unsolvedError is the text of an error that wraps reference.ErrUnsolved.
+type unsolvedError string
+
+func (e unsolvedError) Error() string { return string(e) }
+func (e unsolvedError) Unwrap() error { return reference.ErrUnsolved }
 
 // runners returns a runner for each core of each worker. A sweep calls check first.
 func (w Workers) runners(ctx context.Context, engine Engine) (runners []runner, release func(), err error) {
@@ -48,15 +49,15 @@ func (w Workers) runners(ctx context.Context, engine Engine) (runners []runner, 
 	return runners, cluster.Close, nil
 }
 
-// retirement is an error that also counts as errRunnerLost.
-type retirement struct{ error }
+// lostRunnerError is an error that also counts as errRunnerLost.
+type lostRunnerError struct{ error }
 
-func (r retirement) Unwrap() []error { return []error{r.error, errRunnerLost} }
+func (r lostRunnerError) Unwrap() []error { return []error{r.error, errRunnerLost} }
 
 func (t *trial) runOn(ctx context.Context, member *remote.Member, engine Engine) (*Result, error) {
 	// Another worker may have the solver, and a failed row would outlast the mistake.
-	if err := member.CheckSolver(t.Solver.Method.Name); err != nil {
-		return nil, retirement{err}
+	if err := member.CheckSolver(t.registeredSolver()); err != nil {
+		return nil, lostRunnerError{err}
 	}
 	packed, err := t.pack(engine)
 	if err != nil {
@@ -64,7 +65,7 @@ func (t *trial) runOn(ctx context.Context, member *remote.Member, engine Engine)
 	}
 	outcome, err := member.Do(ctx, packed)
 	if errors.Is(err, remote.ErrLost) {
-		return nil, retirement{err}
+		return nil, lostRunnerError{err}
 	}
 	if len(outcome) == 0 && err != nil {
 		return nil, err
@@ -81,44 +82,39 @@ func (t *trial) runOn(ctx context.Context, member *remote.Member, engine Engine)
 }
 
 func (t *trial) pack(engine Engine) ([]byte, error) {
-	resolved, err := t.resolved(t.goal.Stop)
+	resolved, err := t.Resolved(nil, t.Solver.Batch, t.Stop)
 	if err != nil {
 		return nil, err
 	}
-	a := t.assessment
-	j := &job{
-		Scenario: resolved, Engine: engine, Notices: t.notices, StepsGiven: len(t.Solver.Given) > 0, BatchGiven: t.Solver.Batch != nil,
-		Solution: a.solution, Verdict: a.verdict, Nonlinear: a.nonlinear,
-	}
-	if a.unsolved != nil {
-		j.Unsolved = a.unsolved.Error()
+	j := &job{Scenario: resolved, Engine: engine, Notices: t.notices, Solution: t.assessment.solution}
+	if t.assessment.unsolved != nil {
+		j.Unsolved = unsolvedError(t.assessment.unsolved.Error())
 	}
 	return encode(j)
 }
 
-func (j *job) unpack() (*trial, error) {
-	t, err := adopt(j.Scenario)
+func (j *job) unpack(ctx context.Context) (*trial, error) {
+	s, err := readSent(j.Scenario)
 	if err != nil {
 		return nil, err
 	}
 	known := j.Engine.is(Actors) || j.Engine.is(Inline)
-	if s := j.Solution; !known || s != nil && (len(s.X) != t.Game.Size() || len(s.Multipliers) != len(t.Game.Rows)) {
+	if x := j.Solution; !known || x != nil && (len(x.X) != s.Game.Size() || len(x.Multipliers) != len(s.Game.Rows)) {
 		return nil, errors.New("the job does not fit its scenario")
 	}
-	t.assessment = &assessment{solution: j.Solution, verdict: j.Verdict, nonlinear: j.Nonlinear}
+	t, err := prepare(ctx, s, j.assess)
+	if err == nil {
+		t.notices = j.Notices
+	}
+	return t, err
+}
+
+// assess is an assessor that takes the coordinator's solution.
+func (j *job) assess(_ context.Context, s *scenario.Scenario) (*assessment, error) {
 	if j.Unsolved != "" {
-		t.assessment.unsolved = errors.New(j.Unsolved)
+		return assessed(s.Game, nil, j.Unsolved)
 	}
-	// The scenario spells out its limits, and the goal's notices are among the job's.
-	t.goal, _ = newGoal(t.Scenario, t.assessment, nil)
-	t.notices = j.Notices
-	if !j.StepsGiven {
-		t.Solver.Given = nil
-	}
-	if !j.BatchGiven {
-		t.Solver.Batch = nil
-	}
-	return t, nil
+	return assessed(s.Game, j.Solution, nil)
 }
 
 func encode[T job | Result](value *T) ([]byte, error) {

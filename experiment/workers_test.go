@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gnesim/gnesim/actors/remote"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference"
 )
@@ -19,18 +21,27 @@ func TestAWorkerChecksWhatItIsSent(t *testing.T) {
 	host := new(workerHost)
 	for want, text := range map[string]string{
 		"not refer to files": fmt.Sprintf("game: {type: affine, players: [{}], M: [[1]], q: {file: %q}}", path),
+		"refer to files":     fmt.Sprintf("{game: cournot-async, solver: {file: %q}}", path),
 		"GiB of memory":      "{game: {preset: charging, players: 20000}, graph: ring, solver: pfb-network-edge}",
 		"this game fits":     "{game: cournot-async, solver: pfb-aggregative-edge}",
-		"lacks the step":     "game: cournot-async",
 		"unheard-of":         "{game: cournot-async, solver: unheard-of}",
 	} {
-		_, castErr := host.Cast([]byte(text), nil)
+		share := remote.Share{Scenario: []byte(text)}
+		if s, err := readSent(share.Scenario); err == nil {
+			share.Hosted = slices.Repeat([]bool{true}, len(s.Game.Players))
+		}
+		_, buildErr := host.Build(share)
 		packed, _ := encode(&job{Scenario: []byte(text)})
 		_, doErr := host.Do(t.Context(), packed)
-		for _, err := range []error{castErr, doErr} {
+		for _, err := range []error{buildErr, doErr} {
 			if err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("the error is %v, want %q in it", err, want)
 			}
+		}
+	}
+	for want, players := range map[string]int{"lacks the step": 8, "does not fit": 7} {
+		if _, err := host.Build(remote.Share{Scenario: []byte("game: cournot-async"), Hosted: make([]bool, players)}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("the error is %v, want %q in it", err, want)
 		}
 	}
 }

@@ -143,9 +143,9 @@ func (m *Member) Do(ctx context.Context, job []byte) (outcome []byte, err error)
 	return reply.Payload, nil
 }
 
-// CheckSolver says so if the worker's program lacks a solver.
+// CheckSolver says so if the worker's program lacks a solver. An empty name asks for none.
 func (m *Member) CheckSolver(name string) error {
-	if slices.Contains(m.greeting.Solvers, name) {
+	if name == "" || slices.Contains(m.greeting.Solvers, name) {
 		return nil
 	}
 	return input.Errorf(workersFlag, "worker %s has no solver %s, only %s: start it from a program that registers that solver",

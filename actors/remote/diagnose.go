@@ -21,15 +21,15 @@ func (e *engine) diagnose(witness *workerPart, failure *wire.Failure) error {
 	defer cancel()
 	suspect := e.parts[*failure.Peer]
 	// A witness that is shutting down may have cut the link itself.
-	for _, s := range []*workerPart{suspect, witness} {
+	for _, p := range []*workerPart{suspect, witness} {
 		greeting := new(wire.Greeting)
-		switch err := s.conn.Invoke(ctx, wire.Greet, new(wire.Empty), greeting); {
+		switch err := p.conn.Invoke(ctx, wire.Greet, new(wire.Empty), greeting); {
 		case e.ctx.Err() != nil:
 			return context.Cause(e.ctx)
 		case err != nil:
-			return s.lost(channel.ExplainBreak(err))
-		case greeting.Id != s.greeting.Id:
-			return s.lost("it was restarted")
+			return p.lost(channel.ExplainBreak(err))
+		case greeting.Id != p.greeting.Id:
+			return p.lost("it was restarted")
 		}
 	}
 	if e.linked.Load() {

@@ -154,13 +154,13 @@ type host struct{ built, held atomic.Int64 }
 
 func (h *host) Cast([]byte, []bool) (*remote.Part, error) { return nil, errors.ErrUnsupported }
 
-func (h *host) Build(scenario []byte, hosted []bool, connect remote.Connect) (*remote.Part, error) {
+func (h *host) Build(share remote.Share) (*remote.Part, error) {
 	var s script
-	if err := json.Unmarshal(scenario, &s); err != nil {
+	if err := json.Unmarshal(share.Scenario, &s); err != nil {
 		return nil, err
 	}
 	c := s.config()
-	c.Hosted, c.Connect = hosted, connect
+	c.Hosted, c.Connect = share.Hosted, share.Connect
 	part := &remote.Part{Run: s.run(c), Halt: c.Halt, Observe: func(*actors.Snapshot) {}, End: func(error) { h.held.Add(-1) }}
 	h.built.Add(1)
 	h.held.Add(1)

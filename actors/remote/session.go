@@ -29,9 +29,9 @@ type session struct {
 	hosted []bool
 	// swapped tells that the workers have built only their own players.
 	swapped bool
-	part   *Part
-	engine *actors.ActorEngine
-	gate   *relay.Gate
+	part    *Part
+	engine  *actors.ActorEngine
+	gate    *relay.Gate
 	// routes has an entry for each exchange.
 	routes []routes
 	// links is indexed by part. It is nil until the peers are known.
@@ -72,8 +72,9 @@ func (s *session) obey() error {
 		case s.links != nil && command.GetAdvance() > 0:
 			err = s.acknowledge(s.engine.Advance(s.stream.Context(), command.GetAdvance()))
 		case s.links != nil && command.GetSnapshot() != nil:
-			s.snapshot.WithLinks = command.GetSnapshot().WithLinks
-			err = s.report()
+			err = s.report(command.GetSnapshot())
+		case s.links != nil && command.GetMeasure() != nil:
+			err = s.measure(command.GetMeasure())
 		case s.links != nil && command.GetSteps() != nil:
 			err = s.acknowledge(s.engine.SetSteps(command.GetSteps().Unpack()))
 		default:
@@ -101,7 +102,7 @@ func (s *session) setUp(setup *wire.Setup) (err error) {
 		return errors.New("the split gives this worker no player")
 	}
 	if host, ok := s.worker.host.(ShareHost); ok {
-		s.part, err = host.Build(setup.Scenario, s.hosted, s.swapDeclarations)
+		s.part, err = host.Build(Share{Scenario: setup.Scenario, Steps: setup.Steps.Unpack(), Hosted: s.hosted, Connect: s.swapDeclarations})
 	} else {
 		s.part, err = s.worker.host.Cast(setup.Scenario, s.hosted)
 	}
@@ -123,7 +124,7 @@ func (s *session) setUp(setup *wire.Setup) (err error) {
 	return s.stream.Send(&wire.Reply{Kind: &wire.Reply_Ready{Ready: &wire.Ready{Gate: s.gate.Name(), Notices: s.part.Notices}}})
 }
 
-// swapDeclarations is the Connect of a ShareHost. The coordinator passes the declarations on.
+// swapDeclarations is Share.Connect. The coordinator passes the declarations on.
 func (s *session) swapDeclarations(boxes []mailbox.Box, exchanges int) ([]*mailbox.Wiring, error) {
 	if len(boxes) != len(s.hosted) {
 		return nil, errSplit
@@ -207,19 +208,6 @@ func (s *session) Import(write actors.Write) error { return s.engine.Import(writ
 func (s *session) Fail(err error) {
 	s.engine.Fail(err)
 	s.part.Halt.Store(true)
-}
-
-func (s *session) report() error {
-	if err := s.engine.Snapshot(&s.snapshot); err != nil {
-		return err
-	}
-	s.part.Observe(&s.snapshot)
-	for reports := range wire.SplitSnapshot(&s.snapshot, s.hosted, s.index == 0) {
-		if err := s.stream.Send(&wire.Reply{Kind: &wire.Reply_Reports{Reports: reports}}); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (s *session) free(cause error) {

@@ -47,13 +47,18 @@ type Host interface {
 // ShareHost is a Host that builds only the players of its own worker.
 type ShareHost interface {
 	Host
-	// Build builds the hosted players of a Split's scenario. It passes hosted and
-	// connect on to solvers.Config, as Hosted and Connect.
-	Build(scenario []byte, hosted []bool, connect Connect) (*Part, error)
+	Build(Share) (*Part, error)
 }
 
-// Connect wires a worker's players to those of the other workers.
-type Connect func(boxes []mailbox.Box, exchanges int) ([]*mailbox.Wiring, error)
+// Share is a worker's share of a split run.
+type Share struct {
+	// Scenario and Steps are those of the Split.
+	Scenario []byte
+	Steps    solvers.Steps
+	// Hosted and Connect are for solvers.Config. Connect joins the hosted players to those of the other workers.
+	Hosted  []bool
+	Connect func(boxes []mailbox.Box, exchanges int) ([]*mailbox.Wiring, error)
+}
 
 // Part is a worker's copy of a run.
 type Part struct {

@@ -13,8 +13,8 @@ func PackSteps(steps solvers.Steps) *Steps {
 
 // Unpack returns the steps, with the message's own slices.
 func (s *Steps) Unpack() solvers.Steps {
-	steps := make(solvers.Steps, len(s.Keys))
-	for key, numbers := range s.Keys {
+	steps := make(solvers.Steps, len(s.GetKeys()))
+	for key, numbers := range s.GetKeys() {
 		steps[key] = numbers.GetValues()
 	}
 	return steps

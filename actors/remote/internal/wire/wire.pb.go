@@ -165,6 +165,7 @@ type Command struct {
 	//	*Command_Snapshot
 	//	*Command_Steps
 	//	*Command_Declarations
+	//	*Command_Measure
 	Kind          isCommand_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -261,6 +262,15 @@ func (x *Command) GetDeclarations() *Declarations {
 	return nil
 }
 
+func (x *Command) GetMeasure() *Measure {
+	if x != nil {
+		if x, ok := x.Kind.(*Command_Measure); ok {
+			return x.Measure
+		}
+	}
+	return nil
+}
+
 type isCommand_Kind interface {
 	isCommand_Kind()
 }
@@ -289,6 +299,10 @@ type Command_Declarations struct {
 	Declarations *Declarations `protobuf:"bytes,6,opt,name=declarations,proto3,oneof"`
 }
 
+type Command_Measure struct {
+	Measure *Measure `protobuf:"bytes,7,opt,name=measure,proto3,oneof"`
+}
+
 func (*Command_Setup) isCommand_Kind() {}
 
 func (*Command_Connect) isCommand_Kind() {}
@@ -301,6 +315,115 @@ func (*Command_Steps) isCommand_Kind() {}
 
 func (*Command_Declarations) isCommand_Kind() {}
 
+func (*Command_Measure) isCommand_Kind() {}
+
+// Measure asks how far the estimates of the latest snapshot are from two points.
+type Measure struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Mean          []float64              `protobuf:"fixed64,1,rep,packed,name=mean,proto3" json:"mean,omitempty"`
+	Target        []float64              `protobuf:"fixed64,2,rep,packed,name=target,proto3" json:"target,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Measure) Reset() {
+	*x = Measure{}
+	mi := &file_wire_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Measure) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Measure) ProtoMessage() {}
+
+func (x *Measure) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Measure.ProtoReflect.Descriptor instead.
+func (*Measure) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Measure) GetMean() []float64 {
+	if x != nil {
+		return x.Mean
+	}
+	return nil
+}
+
+func (x *Measure) GetTarget() []float64 {
+	if x != nil {
+		return x.Target
+	}
+	return nil
+}
+
+// Terms answers Measure for each of a part's players, in rising order: the
+// squared distance from the mean, and the relative distance from the target.
+type Terms struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Squares       []float64              `protobuf:"fixed64,1,rep,packed,name=squares,proto3" json:"squares,omitempty"`
+	Distances     []float64              `protobuf:"fixed64,2,rep,packed,name=distances,proto3" json:"distances,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Terms) Reset() {
+	*x = Terms{}
+	mi := &file_wire_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Terms) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Terms) ProtoMessage() {}
+
+func (x *Terms) ProtoReflect() protoreflect.Message {
+	mi := &file_wire_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Terms.ProtoReflect.Descriptor instead.
+func (*Terms) Descriptor() ([]byte, []int) {
+	return file_wire_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Terms) GetSquares() []float64 {
+	if x != nil {
+		return x.Squares
+	}
+	return nil
+}
+
+func (x *Terms) GetDistances() []float64 {
+	if x != nil {
+		return x.Distances
+	}
+	return nil
+}
+
 type Snapshot struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	WithLinks     bool                   `protobuf:"varint,1,opt,name=with_links,json=withLinks,proto3" json:"with_links,omitempty"`
@@ -310,7 +433,7 @@ type Snapshot struct {
 
 func (x *Snapshot) Reset() {
 	*x = Snapshot{}
-	mi := &file_wire_proto_msgTypes[3]
+	mi := &file_wire_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -322,7 +445,7 @@ func (x *Snapshot) String() string {
 func (*Snapshot) ProtoMessage() {}
 
 func (x *Snapshot) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[3]
+	mi := &file_wire_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -335,7 +458,7 @@ func (x *Snapshot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Snapshot.ProtoReflect.Descriptor instead.
 func (*Snapshot) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{3}
+	return file_wire_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Snapshot) GetWithLinks() bool {
@@ -355,7 +478,7 @@ type Steps struct {
 
 func (x *Steps) Reset() {
 	*x = Steps{}
-	mi := &file_wire_proto_msgTypes[4]
+	mi := &file_wire_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -367,7 +490,7 @@ func (x *Steps) String() string {
 func (*Steps) ProtoMessage() {}
 
 func (x *Steps) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[4]
+	mi := &file_wire_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -380,7 +503,7 @@ func (x *Steps) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Steps.ProtoReflect.Descriptor instead.
 func (*Steps) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{4}
+	return file_wire_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Steps) GetKeys() map[string]*Numbers {
@@ -399,7 +522,7 @@ type Numbers struct {
 
 func (x *Numbers) Reset() {
 	*x = Numbers{}
-	mi := &file_wire_proto_msgTypes[5]
+	mi := &file_wire_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -411,7 +534,7 @@ func (x *Numbers) String() string {
 func (*Numbers) ProtoMessage() {}
 
 func (x *Numbers) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[5]
+	mi := &file_wire_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -424,7 +547,7 @@ func (x *Numbers) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Numbers.ProtoReflect.Descriptor instead.
 func (*Numbers) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{5}
+	return file_wire_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Numbers) GetValues() []float64 {
@@ -445,7 +568,7 @@ type Declarations struct {
 
 func (x *Declarations) Reset() {
 	*x = Declarations{}
-	mi := &file_wire_proto_msgTypes[6]
+	mi := &file_wire_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -457,7 +580,7 @@ func (x *Declarations) String() string {
 func (*Declarations) ProtoMessage() {}
 
 func (x *Declarations) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[6]
+	mi := &file_wire_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -470,7 +593,7 @@ func (x *Declarations) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Declarations.ProtoReflect.Descriptor instead.
 func (*Declarations) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{6}
+	return file_wire_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Declarations) GetParts() [][]byte {
@@ -486,13 +609,14 @@ type Setup struct {
 	// parts gives each player's worker, and part is the receiver.
 	Parts         []uint32 `protobuf:"varint,2,rep,packed,name=parts,proto3" json:"parts,omitempty"`
 	Part          uint32   `protobuf:"varint,3,opt,name=part,proto3" json:"part,omitempty"`
+	Steps         *Steps   `protobuf:"bytes,4,opt,name=steps,proto3" json:"steps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Setup) Reset() {
 	*x = Setup{}
-	mi := &file_wire_proto_msgTypes[7]
+	mi := &file_wire_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -504,7 +628,7 @@ func (x *Setup) String() string {
 func (*Setup) ProtoMessage() {}
 
 func (x *Setup) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[7]
+	mi := &file_wire_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -517,7 +641,7 @@ func (x *Setup) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Setup.ProtoReflect.Descriptor instead.
 func (*Setup) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{7}
+	return file_wire_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Setup) GetScenario() []byte {
@@ -541,6 +665,13 @@ func (x *Setup) GetPart() uint32 {
 	return 0
 }
 
+func (x *Setup) GetSteps() *Steps {
+	if x != nil {
+		return x.Steps
+	}
+	return nil
+}
+
 type Connect struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// peers has an entry for each part.
@@ -551,7 +682,7 @@ type Connect struct {
 
 func (x *Connect) Reset() {
 	*x = Connect{}
-	mi := &file_wire_proto_msgTypes[8]
+	mi := &file_wire_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -563,7 +694,7 @@ func (x *Connect) String() string {
 func (*Connect) ProtoMessage() {}
 
 func (x *Connect) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[8]
+	mi := &file_wire_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -576,7 +707,7 @@ func (x *Connect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Connect.ProtoReflect.Descriptor instead.
 func (*Connect) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{8}
+	return file_wire_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Connect) GetPeers() []*Peer {
@@ -597,7 +728,7 @@ type Peer struct {
 
 func (x *Peer) Reset() {
 	*x = Peer{}
-	mi := &file_wire_proto_msgTypes[9]
+	mi := &file_wire_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -609,7 +740,7 @@ func (x *Peer) String() string {
 func (*Peer) ProtoMessage() {}
 
 func (x *Peer) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[9]
+	mi := &file_wire_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -622,7 +753,7 @@ func (x *Peer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Peer.ProtoReflect.Descriptor instead.
 func (*Peer) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{9}
+	return file_wire_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Peer) GetAddress() string {
@@ -648,6 +779,7 @@ type Reply struct {
 	//	*Reply_Reports
 	//	*Reply_Failure
 	//	*Reply_Declarations
+	//	*Reply_Terms
 	Kind          isReply_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -655,7 +787,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_wire_proto_msgTypes[10]
+	mi := &file_wire_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -667,7 +799,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[10]
+	mi := &file_wire_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -680,7 +812,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{10}
+	return file_wire_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Reply) GetKind() isReply_Kind {
@@ -735,6 +867,15 @@ func (x *Reply) GetDeclarations() *Declarations {
 	return nil
 }
 
+func (x *Reply) GetTerms() *Terms {
+	if x != nil {
+		if x, ok := x.Kind.(*Reply_Terms); ok {
+			return x.Terms
+		}
+	}
+	return nil
+}
+
 type isReply_Kind interface {
 	isReply_Kind()
 }
@@ -761,6 +902,10 @@ type Reply_Declarations struct {
 	Declarations *Declarations `protobuf:"bytes,5,opt,name=declarations,proto3,oneof"`
 }
 
+type Reply_Terms struct {
+	Terms *Terms `protobuf:"bytes,6,opt,name=terms,proto3,oneof"`
+}
+
 func (*Reply_Ready) isReply_Kind() {}
 
 func (*Reply_Done) isReply_Kind() {}
@@ -770,6 +915,8 @@ func (*Reply_Reports) isReply_Kind() {}
 func (*Reply_Failure) isReply_Kind() {}
 
 func (*Reply_Declarations) isReply_Kind() {}
+
+func (*Reply_Terms) isReply_Kind() {}
 
 type Ready struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -781,7 +928,7 @@ type Ready struct {
 
 func (x *Ready) Reset() {
 	*x = Ready{}
-	mi := &file_wire_proto_msgTypes[11]
+	mi := &file_wire_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -793,7 +940,7 @@ func (x *Ready) String() string {
 func (*Ready) ProtoMessage() {}
 
 func (x *Ready) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[11]
+	mi := &file_wire_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -806,7 +953,7 @@ func (x *Ready) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ready.ProtoReflect.Descriptor instead.
 func (*Ready) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{11}
+	return file_wire_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Ready) GetGate() string {
@@ -839,7 +986,7 @@ type Reports struct {
 
 func (x *Reports) Reset() {
 	*x = Reports{}
-	mi := &file_wire_proto_msgTypes[12]
+	mi := &file_wire_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -851,7 +998,7 @@ func (x *Reports) String() string {
 func (*Reports) ProtoMessage() {}
 
 func (x *Reports) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[12]
+	mi := &file_wire_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -864,7 +1011,7 @@ func (x *Reports) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reports.ProtoReflect.Descriptor instead.
 func (*Reports) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{12}
+	return file_wire_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Reports) GetPlayers() []*Report {
@@ -925,7 +1072,7 @@ type Report struct {
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_wire_proto_msgTypes[13]
+	mi := &file_wire_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -937,7 +1084,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[13]
+	mi := &file_wire_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -950,7 +1097,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{13}
+	return file_wire_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Report) GetX() []float64 {
@@ -1066,7 +1213,7 @@ type LinkTally struct {
 
 func (x *LinkTally) Reset() {
 	*x = LinkTally{}
-	mi := &file_wire_proto_msgTypes[14]
+	mi := &file_wire_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1078,7 +1225,7 @@ func (x *LinkTally) String() string {
 func (*LinkTally) ProtoMessage() {}
 
 func (x *LinkTally) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[14]
+	mi := &file_wire_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1091,7 +1238,7 @@ func (x *LinkTally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkTally.ProtoReflect.Descriptor instead.
 func (*LinkTally) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{14}
+	return file_wire_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *LinkTally) GetFrom() uint32 {
@@ -1157,7 +1304,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_wire_proto_msgTypes[15]
+	mi := &file_wire_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1169,7 +1316,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[15]
+	mi := &file_wire_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1182,7 +1329,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{15}
+	return file_wire_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Tally) GetStaleness() []int64 {
@@ -1238,7 +1385,7 @@ type StaleLink struct {
 
 func (x *StaleLink) Reset() {
 	*x = StaleLink{}
-	mi := &file_wire_proto_msgTypes[16]
+	mi := &file_wire_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1250,7 +1397,7 @@ func (x *StaleLink) String() string {
 func (*StaleLink) ProtoMessage() {}
 
 func (x *StaleLink) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[16]
+	mi := &file_wire_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1263,7 +1410,7 @@ func (x *StaleLink) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StaleLink.ProtoReflect.Descriptor instead.
 func (*StaleLink) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{16}
+	return file_wire_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *StaleLink) GetFrom() uint32 {
@@ -1299,7 +1446,7 @@ type Failure struct {
 
 func (x *Failure) Reset() {
 	*x = Failure{}
-	mi := &file_wire_proto_msgTypes[17]
+	mi := &file_wire_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1311,7 +1458,7 @@ func (x *Failure) String() string {
 func (*Failure) ProtoMessage() {}
 
 func (x *Failure) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[17]
+	mi := &file_wire_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1324,7 +1471,7 @@ func (x *Failure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Failure.ProtoReflect.Descriptor instead.
 func (*Failure) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{17}
+	return file_wire_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Failure) GetCause() string {
@@ -1357,7 +1504,7 @@ type Job struct {
 
 func (x *Job) Reset() {
 	*x = Job{}
-	mi := &file_wire_proto_msgTypes[18]
+	mi := &file_wire_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1369,7 +1516,7 @@ func (x *Job) String() string {
 func (*Job) ProtoMessage() {}
 
 func (x *Job) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[18]
+	mi := &file_wire_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1382,7 +1529,7 @@ func (x *Job) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Job.ProtoReflect.Descriptor instead.
 func (*Job) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{18}
+	return file_wire_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Job) GetPayload() []byte {
@@ -1403,7 +1550,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_wire_proto_msgTypes[19]
+	mi := &file_wire_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1415,7 +1562,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[19]
+	mi := &file_wire_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1428,7 +1575,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{19}
+	return file_wire_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Outcome) GetPayload() []byte {
@@ -1465,7 +1612,7 @@ type Bundle struct {
 
 func (x *Bundle) Reset() {
 	*x = Bundle{}
-	mi := &file_wire_proto_msgTypes[20]
+	mi := &file_wire_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1477,7 +1624,7 @@ func (x *Bundle) String() string {
 func (*Bundle) ProtoMessage() {}
 
 func (x *Bundle) ProtoReflect() protoreflect.Message {
-	mi := &file_wire_proto_msgTypes[20]
+	mi := &file_wire_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1490,7 +1637,7 @@ func (x *Bundle) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bundle.ProtoReflect.Descriptor instead.
 func (*Bundle) Descriptor() ([]byte, []int) {
-	return file_wire_proto_rawDescGZIP(), []int{20}
+	return file_wire_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Bundle) GetExchanges() []uint32 {
@@ -1565,15 +1712,22 @@ const file_wire_proto_rawDesc = "" +
 	"\x05build\x18\x06 \x01(\tR\x05build\x12\x1e\n" +
 	"\n" +
 	"arithmetic\x18\a \x01(\tR\n" +
-	"arithmetic\"\x94\x02\n" +
+	"arithmetic\"\xc1\x02\n" +
 	"\aCommand\x12%\n" +
 	"\x05setup\x18\x01 \x01(\v2\r.gnesim.SetupH\x00R\x05setup\x12+\n" +
 	"\aconnect\x18\x02 \x01(\v2\x0f.gnesim.ConnectH\x00R\aconnect\x12\x1a\n" +
 	"\aadvance\x18\x03 \x01(\x03H\x00R\aadvance\x12.\n" +
 	"\bsnapshot\x18\x04 \x01(\v2\x10.gnesim.SnapshotH\x00R\bsnapshot\x12%\n" +
 	"\x05steps\x18\x05 \x01(\v2\r.gnesim.StepsH\x00R\x05steps\x12:\n" +
-	"\fdeclarations\x18\x06 \x01(\v2\x14.gnesim.DeclarationsH\x00R\fdeclarationsB\x06\n" +
-	"\x04kind\")\n" +
+	"\fdeclarations\x18\x06 \x01(\v2\x14.gnesim.DeclarationsH\x00R\fdeclarations\x12+\n" +
+	"\ameasure\x18\a \x01(\v2\x0f.gnesim.MeasureH\x00R\ameasureB\x06\n" +
+	"\x04kind\"5\n" +
+	"\aMeasure\x12\x12\n" +
+	"\x04mean\x18\x01 \x03(\x01R\x04mean\x12\x16\n" +
+	"\x06target\x18\x02 \x03(\x01R\x06target\"?\n" +
+	"\x05Terms\x12\x18\n" +
+	"\asquares\x18\x01 \x03(\x01R\asquares\x12\x1c\n" +
+	"\tdistances\x18\x02 \x03(\x01R\tdistances\")\n" +
 	"\bSnapshot\x12\x1d\n" +
 	"\n" +
 	"with_links\x18\x01 \x01(\bR\twithLinks\"~\n" +
@@ -1585,22 +1739,24 @@ const file_wire_proto_rawDesc = "" +
 	"\aNumbers\x12\x16\n" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\"$\n" +
 	"\fDeclarations\x12\x14\n" +
-	"\x05parts\x18\x01 \x03(\fR\x05parts\"M\n" +
+	"\x05parts\x18\x01 \x03(\fR\x05parts\"r\n" +
 	"\x05Setup\x12\x1a\n" +
 	"\bscenario\x18\x01 \x01(\fR\bscenario\x12\x14\n" +
 	"\x05parts\x18\x02 \x03(\rR\x05parts\x12\x12\n" +
-	"\x04part\x18\x03 \x01(\rR\x04part\"-\n" +
+	"\x04part\x18\x03 \x01(\rR\x04part\x12#\n" +
+	"\x05steps\x18\x04 \x01(\v2\r.gnesim.StepsR\x05steps\"-\n" +
 	"\aConnect\x12\"\n" +
 	"\x05peers\x18\x01 \x03(\v2\f.gnesim.PeerR\x05peers\"4\n" +
 	"\x04Peer\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x12\x12\n" +
-	"\x04gate\x18\x02 \x01(\tR\x04gate\"\xf1\x01\n" +
+	"\x04gate\x18\x02 \x01(\tR\x04gate\"\x98\x02\n" +
 	"\x05Reply\x12%\n" +
 	"\x05ready\x18\x01 \x01(\v2\r.gnesim.ReadyH\x00R\x05ready\x12#\n" +
 	"\x04done\x18\x02 \x01(\v2\r.gnesim.EmptyH\x00R\x04done\x12+\n" +
 	"\areports\x18\x03 \x01(\v2\x0f.gnesim.ReportsH\x00R\areports\x12+\n" +
 	"\afailure\x18\x04 \x01(\v2\x0f.gnesim.FailureH\x00R\afailure\x12:\n" +
-	"\fdeclarations\x18\x05 \x01(\v2\x14.gnesim.DeclarationsH\x00R\fdeclarationsB\x06\n" +
+	"\fdeclarations\x18\x05 \x01(\v2\x14.gnesim.DeclarationsH\x00R\fdeclarations\x12%\n" +
+	"\x05terms\x18\x06 \x01(\v2\r.gnesim.TermsH\x00R\x05termsB\x06\n" +
 	"\x04kind\"5\n" +
 	"\x05Ready\x12\x12\n" +
 	"\x04gate\x18\x01 \x01(\tR\x04gate\x12\x18\n" +
@@ -1689,61 +1845,66 @@ func file_wire_proto_rawDescGZIP() []byte {
 	return file_wire_proto_rawDescData
 }
 
-var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
+var file_wire_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
 var file_wire_proto_goTypes = []any{
 	(*Empty)(nil),        // 0: gnesim.Empty
 	(*Greeting)(nil),     // 1: gnesim.Greeting
 	(*Command)(nil),      // 2: gnesim.Command
-	(*Snapshot)(nil),     // 3: gnesim.Snapshot
-	(*Steps)(nil),        // 4: gnesim.Steps
-	(*Numbers)(nil),      // 5: gnesim.Numbers
-	(*Declarations)(nil), // 6: gnesim.Declarations
-	(*Setup)(nil),        // 7: gnesim.Setup
-	(*Connect)(nil),      // 8: gnesim.Connect
-	(*Peer)(nil),         // 9: gnesim.Peer
-	(*Reply)(nil),        // 10: gnesim.Reply
-	(*Ready)(nil),        // 11: gnesim.Ready
-	(*Reports)(nil),      // 12: gnesim.Reports
-	(*Report)(nil),       // 13: gnesim.Report
-	(*LinkTally)(nil),    // 14: gnesim.LinkTally
-	(*Tally)(nil),        // 15: gnesim.Tally
-	(*StaleLink)(nil),    // 16: gnesim.StaleLink
-	(*Failure)(nil),      // 17: gnesim.Failure
-	(*Job)(nil),          // 18: gnesim.Job
-	(*Outcome)(nil),      // 19: gnesim.Outcome
-	(*Bundle)(nil),       // 20: gnesim.Bundle
-	nil,                  // 21: gnesim.Steps.KeysEntry
+	(*Measure)(nil),      // 3: gnesim.Measure
+	(*Terms)(nil),        // 4: gnesim.Terms
+	(*Snapshot)(nil),     // 5: gnesim.Snapshot
+	(*Steps)(nil),        // 6: gnesim.Steps
+	(*Numbers)(nil),      // 7: gnesim.Numbers
+	(*Declarations)(nil), // 8: gnesim.Declarations
+	(*Setup)(nil),        // 9: gnesim.Setup
+	(*Connect)(nil),      // 10: gnesim.Connect
+	(*Peer)(nil),         // 11: gnesim.Peer
+	(*Reply)(nil),        // 12: gnesim.Reply
+	(*Ready)(nil),        // 13: gnesim.Ready
+	(*Reports)(nil),      // 14: gnesim.Reports
+	(*Report)(nil),       // 15: gnesim.Report
+	(*LinkTally)(nil),    // 16: gnesim.LinkTally
+	(*Tally)(nil),        // 17: gnesim.Tally
+	(*StaleLink)(nil),    // 18: gnesim.StaleLink
+	(*Failure)(nil),      // 19: gnesim.Failure
+	(*Job)(nil),          // 20: gnesim.Job
+	(*Outcome)(nil),      // 21: gnesim.Outcome
+	(*Bundle)(nil),       // 22: gnesim.Bundle
+	nil,                  // 23: gnesim.Steps.KeysEntry
 }
 var file_wire_proto_depIdxs = []int32{
-	7,  // 0: gnesim.Command.setup:type_name -> gnesim.Setup
-	8,  // 1: gnesim.Command.connect:type_name -> gnesim.Connect
-	3,  // 2: gnesim.Command.snapshot:type_name -> gnesim.Snapshot
-	4,  // 3: gnesim.Command.steps:type_name -> gnesim.Steps
-	6,  // 4: gnesim.Command.declarations:type_name -> gnesim.Declarations
-	21, // 5: gnesim.Steps.keys:type_name -> gnesim.Steps.KeysEntry
-	9,  // 6: gnesim.Connect.peers:type_name -> gnesim.Peer
-	11, // 7: gnesim.Reply.ready:type_name -> gnesim.Ready
-	0,  // 8: gnesim.Reply.done:type_name -> gnesim.Empty
-	12, // 9: gnesim.Reply.reports:type_name -> gnesim.Reports
-	17, // 10: gnesim.Reply.failure:type_name -> gnesim.Failure
-	6,  // 11: gnesim.Reply.declarations:type_name -> gnesim.Declarations
-	13, // 12: gnesim.Reports.players:type_name -> gnesim.Report
-	15, // 13: gnesim.Reports.tally:type_name -> gnesim.Tally
-	14, // 14: gnesim.Reports.links:type_name -> gnesim.LinkTally
-	16, // 15: gnesim.Tally.stale_links:type_name -> gnesim.StaleLink
-	17, // 16: gnesim.Outcome.failure:type_name -> gnesim.Failure
-	5,  // 17: gnesim.Steps.KeysEntry.value:type_name -> gnesim.Numbers
-	0,  // 18: gnesim.Worker.Greet:input_type -> gnesim.Empty
-	2,  // 19: gnesim.Worker.Host:input_type -> gnesim.Command
-	18, // 20: gnesim.Worker.Do:input_type -> gnesim.Job
-	1,  // 21: gnesim.Worker.Greet:output_type -> gnesim.Greeting
-	10, // 22: gnesim.Worker.Host:output_type -> gnesim.Reply
-	19, // 23: gnesim.Worker.Do:output_type -> gnesim.Outcome
-	21, // [21:24] is the sub-list for method output_type
-	18, // [18:21] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	9,  // 0: gnesim.Command.setup:type_name -> gnesim.Setup
+	10, // 1: gnesim.Command.connect:type_name -> gnesim.Connect
+	5,  // 2: gnesim.Command.snapshot:type_name -> gnesim.Snapshot
+	6,  // 3: gnesim.Command.steps:type_name -> gnesim.Steps
+	8,  // 4: gnesim.Command.declarations:type_name -> gnesim.Declarations
+	3,  // 5: gnesim.Command.measure:type_name -> gnesim.Measure
+	23, // 6: gnesim.Steps.keys:type_name -> gnesim.Steps.KeysEntry
+	6,  // 7: gnesim.Setup.steps:type_name -> gnesim.Steps
+	11, // 8: gnesim.Connect.peers:type_name -> gnesim.Peer
+	13, // 9: gnesim.Reply.ready:type_name -> gnesim.Ready
+	0,  // 10: gnesim.Reply.done:type_name -> gnesim.Empty
+	14, // 11: gnesim.Reply.reports:type_name -> gnesim.Reports
+	19, // 12: gnesim.Reply.failure:type_name -> gnesim.Failure
+	8,  // 13: gnesim.Reply.declarations:type_name -> gnesim.Declarations
+	4,  // 14: gnesim.Reply.terms:type_name -> gnesim.Terms
+	15, // 15: gnesim.Reports.players:type_name -> gnesim.Report
+	17, // 16: gnesim.Reports.tally:type_name -> gnesim.Tally
+	16, // 17: gnesim.Reports.links:type_name -> gnesim.LinkTally
+	18, // 18: gnesim.Tally.stale_links:type_name -> gnesim.StaleLink
+	19, // 19: gnesim.Outcome.failure:type_name -> gnesim.Failure
+	7,  // 20: gnesim.Steps.KeysEntry.value:type_name -> gnesim.Numbers
+	0,  // 21: gnesim.Worker.Greet:input_type -> gnesim.Empty
+	2,  // 22: gnesim.Worker.Host:input_type -> gnesim.Command
+	20, // 23: gnesim.Worker.Do:input_type -> gnesim.Job
+	1,  // 24: gnesim.Worker.Greet:output_type -> gnesim.Greeting
+	12, // 25: gnesim.Worker.Host:output_type -> gnesim.Reply
+	21, // 26: gnesim.Worker.Do:output_type -> gnesim.Outcome
+	24, // [24:27] is the sub-list for method output_type
+	21, // [21:24] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_wire_proto_init() }
@@ -1758,22 +1919,24 @@ func file_wire_proto_init() {
 		(*Command_Snapshot)(nil),
 		(*Command_Steps)(nil),
 		(*Command_Declarations)(nil),
+		(*Command_Measure)(nil),
 	}
-	file_wire_proto_msgTypes[10].OneofWrappers = []any{
+	file_wire_proto_msgTypes[12].OneofWrappers = []any{
 		(*Reply_Ready)(nil),
 		(*Reply_Done)(nil),
 		(*Reply_Reports)(nil),
 		(*Reply_Failure)(nil),
 		(*Reply_Declarations)(nil),
+		(*Reply_Terms)(nil),
 	}
-	file_wire_proto_msgTypes[17].OneofWrappers = []any{}
+	file_wire_proto_msgTypes[19].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_wire_proto_rawDesc), len(file_wire_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   22,
+			NumMessages:   24,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
