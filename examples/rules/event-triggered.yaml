@@ -11,7 +11,7 @@ game:
 graph: {type: ring}
 solver:
   file: event-triggered.star
-  steps: {alpha: 0.1, beta: 0.05, threshold: 1, shrink: 0.98}
+  steps: {alpha: 0.1, beta: 0.05, threshold: 1, shrink: 0.987}
 delay: {type: uniform, max: 3}
 sweep:
   vary: {solver.steps.threshold: [0, 0.1, 1]}

@@ -29,6 +29,8 @@ const (
 	asExtension = syntax.CIRCUMFLEX
 	// asArgument counts the size of an argument, and returns it.
 	asArgument = syntax.AMP
+	// asSliced prepares the value that a slice is taken of.
+	asSliced = syntax.SLASHSLASH
 )
 
 // guardedOperators holds the guard's operator for each one that can make a large value.
@@ -62,6 +64,13 @@ func insertGuards(tree *syntax.File) {
 		case *syntax.AssignStmt:
 			if op, ok := guardedOperators[n.Op]; ok {
 				guard(&n.RHS, op, n.OpPos)
+			}
+		case *syntax.SliceExpr:
+			guard(&n.X, asSliced, n.Lbrack)
+		case *syntax.WhileStmt:
+			// A constant has no position, so the limit would blame the line before the loop.
+			if name, ok := n.Cond.(*syntax.Ident); ok && name.Name == "True" {
+				guard(&n.Cond, asArgument, n.While)
 			}
 		case *syntax.CallExpr:
 			method, _ := n.Fn.(*syntax.DotExpr)
@@ -104,10 +113,28 @@ func (g *guard) Binary(op syntax.Token, y starlark.Value, _ starlark.Side) (star
 	case *Vector, starlark.Float:
 		return y, nil
 	}
-	if op == asArgument {
+	switch op {
+	case asArgument:
 		return y, g.machine.Count(size(y))
+	case asSliced:
+		if sequence, ok := y.(starlark.Sliceable); ok {
+			return sliced{sequence, g.machine}, nil
+		}
+		return y, nil
 	}
 	return &operand{Value: y, machine: g.machine, inPlace: op == asExtension}, nil
+}
+
+// sliced is a sequence that counts the size of its slices.
+type sliced struct {
+	starlark.Sliceable
+	machine *Machine
+}
+
+func (s sliced) Slice(start, end, step int) starlark.Value {
+	part := s.Sliceable.Slice(start, end, step)
+	s.machine.thread.Steps += size(part)
+	return part
 }
 
 // operand is the right side of an operator whose result may be large.

@@ -22,7 +22,7 @@ const (
 	// longestCall ends a loop whose instructions are slower than they count.
 	longestCall = 10 * time.Second
 	// checkEvery is the number of operations between two looks at the limits.
-	checkEvery = 512
+	checkEvery = 256
 	// printCost keeps an endless loop from printing millions of lines.
 	printCost = 1000
 )

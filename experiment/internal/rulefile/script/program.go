@@ -11,8 +11,11 @@ import (
 	"go.starlark.net/starlark"
 	"go.starlark.net/syntax"
 
+	"github.com/gnesim/gnesim/experiment/internal/rulefile/script/addressspace"
 	"github.com/gnesim/gnesim/internal/input"
 )
+
+func init() { addressspace.Restore() }
 
 // Program is a compiled script. Goroutines may share it.
 type Program struct {

@@ -45,7 +45,7 @@ func TestValues(t *testing.T) {
 		"u.replace(-1, 0), u.replace(0, v[1:]), u":      "([1, -2, 0], [2, 0.5, 4], [1, -2, 4])",
 		"u == u + 0, u != v, [x for x in u]":            "(True, True, [1.0, -2.0, 4.0])",
 		`[0] * 2 + [1], 2 * "ab" + "%d" % 3, 7 % 4`:     `([0, 0, 1], "abab3", 3)`,
-		`sorted(u, reverse = True), max(*u)`:            "([4.0, 1.0, -2.0], 4.0)",
+		`sorted(u, reverse = True), max(*u), "abc"[1:]`: "([4.0, 1.0, -2.0], 4.0, \"bc\")",
 	} {
 		m, fault := run(t, new(testHost), Operations, vectors+"result = "+text)
 		if fault != nil {
@@ -98,7 +98,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 
 func TestEndlessLoopsAndHugeValuesMeetTheLimit(t *testing.T) {
 	for _, text := range []string{
-		"while True: pass",
+		"x = len([])\nwhile True: pass",
 		"for i in range(1000000000000): pass",
 		"[i for i in range(1000000000000)]",
 		"v = zeros(10000)\nwhile True: v += 1",
@@ -109,10 +109,10 @@ func TestEndlessLoopsAndHugeValuesMeetTheLimit(t *testing.T) {
 		"vector(range(1000000000))", "print(*range(1000000000))", "[].extend(range(1000000000))", "x = []\nx += range(1000000000)",
 		"x = [0]\nwhile True: x += x", "x = [0]\nwhile True: x.extend(x)", "x = (0,)\nwhile True: x = x + x",
 		"x = 'x'\nwhile True: x += x", "x = 'x'\nwhile True: x = ''.join([x, x])", "x = 'x'\nwhile True: x = '%s%s' % (x, x)",
-		"x = ones(1)\nwhile True: x = concat(x, x)",
+		"x = ones(1)\nwhile True: x = concat(x, x)", "x = [0] * 10000\nfor i in range(20): x[:]",
 	} {
 		host := new(testHost)
-		if _, fault := run(t, host, 100_000, text); fault == nil || !strings.Contains(fault.Message, "limit of 100000 operations") || fault.At.Line == 0 || len(host.printed) > 101 {
+		if _, fault := run(t, host, 100_000, text); fault == nil || !strings.Contains(fault.Message, "limit of 100000 operations") || int(fault.At.Line) != 1+strings.Count(text, "\n") || len(host.printed) > 101 {
 			t.Errorf("%s: got %+v after %d lines", text, fault, len(host.printed))
 		}
 	}
