@@ -15,11 +15,17 @@ import (
 
 // admit refuses a solver that cannot take the scenario, before anything large is allocated.
 func admit(s *scenario.Scenario, method *solvers.Method) error {
+	return admitShare(s, method, len(s.Game.Players))
+}
+
+// admitShare is admit for a process that hosts so many of the players.
+func admitShare(s *scenario.Scenario, method *solvers.Method, hosted int) error {
 	if err := method.CheckRun(s.Game, s.Graph, len(s.Changes) > 0); err != nil {
 		return input.Under("solver.name", err)
 	}
-	if need := method.Memory(s.Game, s.Graph, s.Schedule.MaxDelay()); need > float64(limits.Memory) {
-		return input.Errorf("solver.name", "%s would need about %.0f GiB of memory for this game, graph and delay, and the limit is %d GiB",
+	if need := method.MemoryOf(s.Game, s.Graph, s.Schedule.MaxDelay(), hosted); need > float64(limits.Memory) {
+		return input.Errorf("solver.name", "%s would need about %.0f GiB of memory in one process for this game, graph and delay, and the limit is %d GiB; "+
+			"choose a solver whose players keep less, or share them among more workers",
 			method.Name, need/(1<<30), limits.Memory>>30)
 	}
 	if faults := &s.Schedule.Faults; method.Exchanges > 0 && s.Schedule.Clock != nil {

@@ -72,7 +72,7 @@ func Run(ctx context.Context, s *Scenario, options Options) (*Result, error) {
 		return nil, err
 	}
 	defer options.cluster.Close()
-	t, err := interrupt.Do(ctx, func() (*trial, error) { return prepare(ctx, built, assessAfresh) }, nil)
+	t, err := interrupt.Do(ctx, func() (*trial, error) { return prepareSplit(ctx, built, assessAfresh, max(1, len(options.cluster))) }, nil)
 	if err != nil {
 		return nil, err
 	}

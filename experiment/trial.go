@@ -52,10 +52,15 @@ func assessAfresh(ctx context.Context, s *scenario.Scenario) (*assessment, error
 }
 
 // prepare checks a scenario as far as is possible without running it.
-func prepare(ctx context.Context, s *scenario.Scenario, assess assessor) (t *trial, err error) {
+func prepare(ctx context.Context, s *scenario.Scenario, assess assessor) (*trial, error) {
+	return prepareSplit(ctx, s, assess, 1)
+}
+
+// prepareSplit is prepare for players who are shared among so many processes.
+func prepareSplit(ctx context.Context, s *scenario.Scenario, assess assessor, processes int) (t *trial, err error) {
 	defer func() { err = blame(s, err, recover()) }()
 	method := s.Solver.Method
-	if err := admit(s, method); err != nil {
+	if err := admitShare(s, method, (len(s.Game.Players)+processes-1)/processes); err != nil {
 		return nil, err
 	}
 	t = &trial{Scenario: s, notices: slices.Concat(s.Notices, scheduleNotices(s), moveStartInside(s))}
@@ -182,8 +187,6 @@ func (t *trial) newRun(c solvers.Config) (run actors.Run, err error) {
 	}
 	return run, nil
 }
-
-func (t *trial) cast() (actors.Run, error) { return t.newRun(t.teamConfig()) }
 
 // resolved returns the scenario with every choice spelt out, and the given stop.
 func (t *trial) resolved(stop scenario.Stop) ([]byte, error) {
