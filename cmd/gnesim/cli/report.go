@@ -62,8 +62,8 @@ func (f *reportFlags) run(command *cobra.Command, dir string) (err error) {
 	return err
 }
 
-// tightEquals is an equals sign with no space before it, unlike that of a label such as "delay bound = 5".
-var tightEquals = regexp.MustCompile(`^(.*?\S)=(.*)$`)
+// tightEquals finds the first equals sign that is no part of a label such as "delay bound = 5" or "x <= 1".
+var tightEquals = regexp.MustCompile(`^(.*?[^\s<>=])=([^=].*)?$`)
 
 func parseLabels(flags []string) (map[string]string, error) {
 	labels := map[string]string{}

@@ -40,9 +40,10 @@ func (r *Ranking) compose(pen *pen) picture {
 	axes := newAxes(pen, &xAxis, &yAxis, newScale(&xAxis, values), newScale(&yAxis, nil), pen.axisRoom()-categoryRoom/2, pen.panelHeight)
 	return picture{height: pen.panelHeight, legend: distinct(legend), body: func(c draw.Canvas) {
 		area := axes.draw(c)
+		half := min(0.36, 0.08*float64(len(r.Bars)))
 		for k, bar := range r.Bars {
 			y := float64(len(r.Bars) - 1 - k)
-			fill(area, bar.State.colour(), vg.Rectangle{Min: axes.point(area, 0, y-0.36), Max: axes.point(area, bar.Value, y+0.36)})
+			fill(area, bar.State.colour(), vg.Rectangle{Min: axes.point(area, 0, y-half), Max: axes.point(area, bar.Value, y+half)})
 		}
 	}}
 }

@@ -63,7 +63,7 @@ func eventsInWords(events []measure.Event) string {
 	for _, event := range events[:min(len(events), most)] {
 		when := func(value float64) string {
 			if event.Timed {
-				return chart.Number(value, 6) + " s"
+				return chart.Number(value, 6) + "\u00a0s"
 			}
 			return "step " + chart.Number(value, 15)
 		}

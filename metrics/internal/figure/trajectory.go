@@ -16,6 +16,8 @@ const (
 	// A chart draws at most maxPaths decisions or multipliers, or maxChosenPaths if the user chose them.
 	maxPaths       = 150
 	maxChosenPaths = 2000
+	// A row is named by its formula, which past maxRowName bytes would crowd the legend.
+	maxRowName = 24
 	// black is the hue of a line whose colour means nothing.
 	black = 6
 )
@@ -191,7 +193,10 @@ func styleMultipliers(lines *chart.Lines, paths []measure.Path) (caption string)
 		}
 		// The legend has a player's colour from its first, solid line.
 		if series.Style.Dash = rank[p.Index]; series.Style.Dash == len(lines.Keys) {
-			label := cmp.Or(p.Name, fmt.Sprint("row ", p.Index+1))
+			label := p.Name
+			if label == "" || len(label) > maxRowName {
+				label = fmt.Sprint("row ", p.Index+1)
+			}
 			lines.Keys = append(lines.Keys, chart.Key{Label: label, Style: chart.Style{Hue: black, Dash: series.Style.Dash}})
 		}
 	}

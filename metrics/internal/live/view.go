@@ -109,6 +109,9 @@ func (v *view) showRun(s *snapshot, graph *figure.Graph) error {
 	return err
 }
 
+// pageLook keeps the text legible where a phone shrinks a chart.
+var pageLook = chart.Look{FontSize: 10}
+
 func render(figures []figure.Figure) ([]figureView, error) {
 	views := make([]figureView, len(figures))
 	for k, f := range figures {
@@ -116,7 +119,7 @@ func render(figures []figure.Figure) ([]figureView, error) {
 		if f.Chart == nil {
 			continue
 		}
-		drawing, err := chart.Render(f.Chart, chart.SVG, chart.Look{})
+		drawing, err := chart.Render(f.Chart, chart.SVG, pageLook)
 		if err != nil {
 			return nil, fmt.Errorf("drawing %s: %w", f.ID, err)
 		}
