@@ -8,6 +8,7 @@ import (
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference"
+	"github.com/gnesim/gnesim/internal/estimates"
 	"github.com/gnesim/gnesim/solvers"
 )
 
@@ -57,16 +58,11 @@ func (m *Meter) follow(game *games.Game, solution []float64, away []bool) {
 	if game != m.game {
 		m.game, m.gauge = game, reference.NewGauge(game)
 	}
-	m.solution, m.estimated, m.present = solution, solution, m.present[:0]
+	m.solution, m.estimated = solution, estimates.Target(solution, len(game.Players), m.method.Averages())
+	m.present = m.present[:0]
 	for i := range game.Players {
 		if away == nil || !away[i] {
 			m.present = append(m.present, i)
-		}
-	}
-	if size := game.Players[0].Size(); solution != nil && m.method.Averages() {
-		m.estimated = make([]float64, size)
-		for from := 0; from < len(solution); from += size {
-			floats.AddScaled(m.estimated, 1/float64(len(game.Players)), solution[from:from+size])
 		}
 	}
 }
@@ -87,8 +83,12 @@ func (m *Meter) Measure(snapshot *actors.Snapshot, recorded bool) *Frame {
 	}
 	f.Disagreement = m.spread(m.prices, func(i int) []float64 { return f.Multipliers[i] })
 	f.Residual, f.Violation = m.gauge.Residual(f.X, m.prices), m.gauge.Violation(f.X)
-	f.Distance = relativeDistance(f.X, m.solution, norm(m.solution))
-	m.measureEstimates(snapshot.Players)
+	f.Distance = estimates.RelativeDistance(f.X, m.solution, norm(m.solution))
+	if measured := snapshot.Estimates; measured != nil {
+		f.EstimateDistance, f.EstimateSpread = measured.Distance, measured.Spread
+	} else {
+		m.measureEstimates(snapshot.Players)
+	}
 	m.measureStepLength()
 	m.sumOwnMeasures(snapshot.Players)
 	return f
@@ -124,7 +124,7 @@ func (m *Meter) measureEstimates(players []solvers.Report) {
 	if len(m.estimated) == size {
 		sum, scale := 0.0, norm(m.estimated)
 		for _, i := range m.present {
-			sum += relativeDistance(players[i].Estimate, m.estimated, scale)
+			sum += estimates.RelativeDistance(players[i].Estimate, m.estimated, scale)
 		}
 		f.EstimateDistance = sum / float64(len(m.present))
 	}
@@ -133,7 +133,7 @@ func (m *Meter) measureEstimates(players []solvers.Report) {
 func (m *Meter) measureStepLength() {
 	f := &m.frame
 	if f.Steps > m.recordedStep {
-		f.StepLength = relativeDistance(f.X, m.recordedX, norm(f.X)) / float64(f.Steps-m.recordedStep)
+		f.StepLength = estimates.RelativeDistance(f.X, m.recordedX, norm(f.X)) / float64(f.Steps-m.recordedStep)
 	} else if f.Steps == 0 {
 		f.StepLength = math.NaN()
 	}
@@ -166,38 +166,9 @@ func (m *Meter) spread(mean []float64, vector func(int) []float64) float64 {
 	floats.Scale(1/float64(len(m.present)), mean)
 	sum := 0.0
 	for _, i := range m.present {
-		sum += squaredDistance(vector(i), mean)
+		sum += estimates.SquaredDistance(vector(i), mean)
 	}
 	return math.Sqrt(sum)
 }
 
-// squaredDistance keeps four sums, so that no addition waits for the one before.
-func squaredDistance(a, b []float64) float64 {
-	var s0, s1, s2, s3 float64
-	for b = b[:len(a)]; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
-		d0, d1, d2, d3 := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
-		s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
-	}
-	for k := range a {
-		s0 += (a[k] - b[k]) * (a[k] - b[k])
-	}
-	return s0 + s1 + s2 + s3
-}
-
 func norm(v []float64) float64 { return floats.Norm(v, 2) }
-
-// relativeDistance is ‖x − target‖ / scale, absolute if the scale is 0, and NaN without a target.
-func relativeDistance(x, target []float64, scale float64) float64 {
-	if target == nil {
-		return math.NaN()
-	}
-	distance := math.Sqrt(squaredDistance(x, target))
-	if !(distance > 1e-140 && distance < 1e140) {
-		// The squares may have left the range of floats.
-		distance = floats.Distance(x, target, 2)
-	}
-	if scale == 0 {
-		return distance
-	}
-	return distance / scale
-}
