@@ -170,6 +170,9 @@ func (s *Scenario) applySettings(c changeEntry, document *Document) {
 	for _, notice := range top.notices {
 		c.place.notice(notice)
 	}
+	for _, warning := range top.warnings {
+		c.place.warn(warning)
+	}
 	c.place.spend(top.values)
 }
 

@@ -97,13 +97,13 @@ func (d *Document) locate(err error, tables map[*tree.Node]*tree.Node) error {
 	if pathErr != nil || !slices.Contains(scenarioForm.schema.names(), path[0]) {
 		return err
 	}
-	node, rest := d.root.Nearest(path, func(n *tree.Node) *tree.Node {
+	node, _ := d.root.Nearest(d.joinWholeKeys(path), func(n *tree.Node) *tree.Node {
 		if rows, isTable := tables[n]; isTable {
 			return rows
 		}
 		return n
 	})
-	if len(rest) < len(path) {
+	if node != &d.root {
 		located.File, located.Line = *node.File, int(node.Line)
 	}
 	return &located

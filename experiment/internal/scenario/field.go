@@ -15,9 +15,9 @@ import (
 // reader is the state of one build. It keeps the first error, after which every
 // field reads as absent, so that reading code need not check each value.
 type reader struct {
-	document *Document
-	err      error
-	notices  []string
+	document          *Document
+	err               error
+	notices, warnings []string
 	// values counts what data files have added, and variables those of the players so far.
 	values, variables int
 	vectors           map[fileKey][]float64
@@ -26,10 +26,13 @@ type reader struct {
 	rosters
 }
 
-func (r *reader) notice(message string) {
-	const mostNotices = 100
-	if message != "" && len(r.notices) < mostNotices && !slices.Contains(r.notices, message) {
-		r.notices = append(r.notices, message)
+func (r *reader) notice(message string) { remark(&r.notices, message) }
+func (r *reader) warn(message string)   { remark(&r.warnings, message) }
+
+func remark(remarks *[]string, message string) {
+	const most = 100
+	if message != "" && len(*remarks) < most && !slices.Contains(*remarks, message) {
+		*remarks = append(*remarks, message)
 	}
 }
 

@@ -1,8 +1,13 @@
 package scenario
 
 import (
+	"math"
+	"path/filepath"
+	"strings"
 	"testing"
 
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/cases"
 	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/topology"
 )
@@ -109,11 +114,11 @@ func TestNumbersInFilesMatchNamesHoweverTheyAreWritten(t *testing.T) {
 		s := build(t, chargingTables, "m.csv", hours, "p.csv", "upper,first_slot,last_slot,linear_2\n5,"+window+",7")
 		equal(t, window, s.Game.Players[0].Set.Upper, []float64{0, 5, 0})
 		equal(t, "linear", s.Game.Market.Constant, []float64{-1, -1, 6})
-		equal(t, "notices", s.Notices, nil)
+		equal(t, "warnings", s.Warnings, nil)
 	}
 	equal(t, "markets", build(t, cournotTables, "m.csv", hours, "p.csv", "firm,market\nA,1.0 2").Game.Market.Good, []int32{1, 2})
 	// No slot is named 3, so it can only be a position.
-	equal(t, "notices", len(build(t, chargingTables, "m.csv", hours, "p.csv", "first_slot\n3").Notices), 1)
+	equal(t, "warnings", len(build(t, chargingTables, "m.csv", hours, "p.csv", "first_slot\n3").Warnings), 1)
 
 	const numbered = "game: {type: affine, players: [{name: 3}, {name: 1}, {name: 2}], M: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]}\n"
 	want := []topology.Edge{{I: 0, J: 1, Weight: 1}, {I: 1, J: 2, Weight: 1}}
@@ -130,4 +135,25 @@ func TestRowsThatStartWithAHash(t *testing.T) {
 	} {
 		equal(t, table, build(t, cournotTables, "m.csv", marketsTable, "p.csv", table).players.names, want)
 	}
+}
+
+func TestFilesThatWereMisread(t *testing.T) {
+	open := func(name string, sets ...string) *Scenario {
+		s, err := openAndBuild(filepath.Join(cases.Root(), "testdata", "cases", "files", name+".yaml"), sets...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	equal(t, "firms", open("hash-name").players.names, []string{"A1", "#A2"})
+	equal(t, "window", open("slot-float").Game.Players[0].Set.Upper, []float64{0, math.Inf(1), math.Inf(1), 0})
+	equal(t, "edges", open("r-edges").Graph.Edges(), []topology.Edge{{I: 0, J: 3, Weight: 1}, {I: 1, J: 2, Weight: 1}, {I: 2, J: 3, Weight: 1}})
+	equal(t, "third row", open("octave-sparse").Game.Players[2].A, []games.Entry{{Row: 2, Value: 7}})
+	equal(t, "rows", len(open("pandas-header-matrix").Game.Rows), 1)
+	if warnings := open("pandas-header-noise").Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "header: true") {
+		t.Errorf("got the warnings %q", warnings)
+	}
+	settled := open("pandas-header-noise", "game.random.d.header", "true")
+	equal(t, "twice the mean", settled.Game.Linear.Q[0], -11)
+	equal(t, "warnings", settled.Warnings, nil)
 }

@@ -94,7 +94,8 @@ func (f field) load(path, encoding, sheet string) (table.File, bool) {
 		f.fail("%w", err)
 	}
 	f.notice(file.Notice)
-	file.Notify = f.notice
+	f.warn(file.Warning)
+	file.Warn = f.warn
 	return file, err == nil
 }
 

@@ -158,7 +158,7 @@ func (r *roster) notePosition(f field, label string, i int) {
 	}
 	x, err := text.Number(label)
 	if j, ok := r.numbered[x]; err == nil && (!ok || j != i) && r.names[i] != cleanLabel(label) {
-		f.notice(fmt.Sprintf("no %s is named exactly %s, so it was read as %[1]s number %[3]d, whose name is %[4]s; to pick one by name, write that name as it stands",
+		f.warn(fmt.Sprintf("no %s is named exactly %s, so it was read as %[1]s number %[3]d, whose name is %[4]s; to pick one by name, write that name as it stands",
 			r.noun, input.Quote(label), i+1, input.Quote(r.names[i])))
 	}
 }

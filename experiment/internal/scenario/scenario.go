@@ -39,6 +39,8 @@ type Scenario struct {
 	Changes     []Change
 	// Notices tell of keys that had no effect.
 	Notices []string
+	// Warnings tell of input that has two readings, of which one was taken.
+	Warnings []string
 	// ActivationGiven and DelayGiven tell that the scenario has those keys, which
 	// a synchronous solver ignores.
 	ActivationGiven, DelayGiven bool

@@ -40,7 +40,7 @@ func printed[T any](data []byte, sheet string, options Options, read func(File, 
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprint(value) + file.Notice
+	return fmt.Sprint(value) + file.Warning
 }
 
 func readMarkets(file File, options Options) ([]Record, error) {

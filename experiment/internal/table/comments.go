@@ -21,7 +21,7 @@ func mayBeComment(line string) bool {
 }
 
 // dropComments removes the rows that start with #, but for those that are data. A
-// row that is as full as the others has two readings, and gets a notice. It counts
+// row that is as full as the others has two readings, and gets a warning. It counts
 // as data if it starts with a word such as #A2 in a column of names.
 func (s *sheet) dropComments(isName func(string) bool) {
 	if !slices.ContainsFunc(s.rows, func(r row) bool { return r.hashed }) {
@@ -54,9 +54,9 @@ func (s *sheet) dropComments(isName func(string) bool) {
 		switch {
 		case !full || told:
 		case isData:
-			s.notice(r.line, "%s starts with #, but its row is full and was read as data; add comments: true beside the file to skip it, or comments: false to keep it", input.Quote(first))
+			s.warn(r.line, "%s starts with #, but its row is full and was read as data; add comments: true beside the file to skip it, or comments: false to keep it", input.Quote(first))
 		default:
-			s.notice(r.line, "this full row starts with %c, and was skipped as a comment; add comments: false beside the file to read it, or comments: true to skip it", first[0])
+			s.warn(r.line, "this full row starts with %c, and was skipped as a comment; add comments: false beside the file to read it, or comments: true to skip it", first[0])
 		}
 		told = told || full
 		return !isData

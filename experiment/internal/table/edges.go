@@ -179,7 +179,7 @@ func (s *sheet) startsWithEdgeHeader(nodes Nodes) bool {
 		}
 	}
 	if hasZero {
-		s.notice(top.line, "the first row was read as the edge from 0 to 1, but may be a header as pandas writes one; add header: true beside the file if it is, or header: false if not")
+		s.warn(top.line, "the first row was read as the edge from 0 to 1, but may be a header as pandas writes one; add header: true beside the file if it is, or header: false if not")
 	}
 	return false
 }

@@ -35,8 +35,10 @@ type File struct {
 	text.File
 	// Size is the number of bytes, once unpacked.
 	Size int
-	// Notify, if set, is told of each guess between two readings.
-	Notify func(notice string)
+	// Warning is set if the sheet was a guess.
+	Warning string
+	// Warn, if set, is told of each later guess between two readings.
+	Warn func(warning string)
 
 	// cells are those of a workbook's sheet or of an array with named columns, and array is any other array.
 	cells []row
@@ -58,9 +60,9 @@ func Decode(name string, data []byte, encoding, sheet string) (File, error) {
 	return File{File: decoded, Size: len(data)}, err
 }
 
-func (f File) notice(line int32, format string, args ...any) {
-	if f.Notify != nil {
-		f.Notify(text.Errorf(f.Name, int(line), format, args...).Error())
+func (f File) warn(line int32, format string, args ...any) {
+	if f.Warn != nil {
+		f.Warn(text.Errorf(f.Name, int(line), format, args...).Error())
 	}
 }
 

@@ -153,7 +153,7 @@ func countsFrom(cells []string, first int) bool {
 }
 
 // startsWithHeader tells whether the first row, which holds numbers, is a header.
-// One that counts the columns, as pandas writes it, may be either, and gets a notice.
+// One that counts the columns, as pandas writes it, may be either, and gets a warning.
 func (s *sheet) startsWithHeader() bool {
 	top, body := s.rows[0], s.rows[1:]
 	if s.Header != Open {
@@ -171,10 +171,10 @@ func (s *sheet) startsWithHeader() bool {
 	case start != 0 && (len(top.cells) < 3 || !decimals):
 	// A program that writes 1.0 below would not have written 0,1 for data.
 	case start == 0 && len(top.cells) > 1 && decimals && anyCell(func(cell string) bool { return strings.HasSuffix(cell, ".0") }):
-		s.notice(top.line, "the first row, %s, was read as a header; add header: false beside the file if it is data, or header: true if not", heading)
+		s.warn(top.line, "the first row, %s, was read as a header; add header: false beside the file if it is data, or header: true if not", heading)
 		return true
 	default:
-		s.notice(top.line, "the first row, %s, was read as data, but may be a header that numbers the columns, as pandas writes one; "+
+		s.warn(top.line, "the first row, %s, was read as data, but may be a header that numbers the columns, as pandas writes one; "+
 			"add header: true beside the file if it is, or header: false if not", heading)
 	}
 	return false

@@ -16,21 +16,21 @@ import (
 type example struct {
 	source, want string
 	options      Options
-	// notice is a part of the notice that it must get, or empty for none.
-	notice string
+	// warning is a part of the warning that it must get, or empty for none.
+	warning string
 }
 
 func checkExamples[T any](t *testing.T, examples []example, read func(File, Options) (T, error)) {
 	t.Helper()
 	for _, e := range examples {
-		notices := ""
-		value, err := read(File{File: text.File{Name: "f", Text: e.source}, Notify: func(n string) { notices += n }}, e.options)
+		warnings := ""
+		value, err := read(File{File: text.File{Name: "f", Text: e.source}, Warn: func(n string) { warnings += n }}, e.options)
 		got := fmt.Sprint(value)
 		if err != nil {
 			got = err.Error()
 		}
-		if err == nil && (!strings.Contains(notices, e.notice) || e.notice == "" && notices != "") {
-			t.Errorf("%q: got the notices %q, want %q", e.source, notices, e.notice)
+		if err == nil && (!strings.Contains(warnings, e.warning) || e.warning == "" && warnings != "") {
+			t.Errorf("%q: got the warnings %q, want %q", e.source, warnings, e.warning)
 		}
 		if !strings.HasPrefix(got, e.want) {
 			t.Errorf("%q:\n got %s\nwant %s", e.source, got, e.want)
@@ -67,19 +67,19 @@ var matrices = []example{
 	{source: "a,1\nb,2\nTotal,3", want: "f:3: the last row"},
 	{source: " 0.12345+004 -0.2+001\n 0.0 0.25+000", want: grid},
 
-	{source: "0,1\n1234.5,-2.0\n0.0,0.25", want: grid, notice: "header: false"},
-	{source: "0,1\n1,0", want: "{2 2 [{0 1 1} {1 0 1}]}", notice: "header: true"},
+	{source: "0,1\n1234.5,-2.0\n0.0,0.25", want: grid, warning: "header: false"},
+	{source: "0,1\n1,0", want: "{2 2 [{0 1 1} {1 0 1}]}", warning: "header: true"},
 	{source: "0,1\n1.0,0.0", options: Options{Header: No}, want: "{2 2 [{0 1 1} {1 0 1}]}"},
-	{source: "2030,2031,2032\n0.5,0.5,0.5", want: "{2 3 ", notice: "header: true"},
+	{source: "2030,2031,2032\n0.5,0.5,0.5", want: "{2 3 ", warning: "header: true"},
 	{source: "1,2\n3,4", want: "{2 2 "},
 	{source: "\"V1\" \"V2\"\n\"1\" 1234.5 -2\n\"2\" 0 0.25", want: grid},
 	{source: "V1 V2\n1 1234.5 -2\n2 0 0.25", want: grid},
 	{source: "\"1\",1234.5,-2\n\"2\",0,0.25", want: grid},
 
-	{source: "x,1234.5,-2\n#y,0,0.25", want: grid, notice: "comments: true"},
+	{source: "x,1234.5,-2\n#y,0,0.25", want: grid, warning: "comments: true"},
 	{source: "#x,1234.5,-2\n# y,0,0.25", options: Options{Comments: No}, want: grid},
 	{source: "x,1234.5,-2\n#z,1,1\ny,0,0.25", options: Options{Comments: Yes}, want: grid},
-	{source: "1234.5,-2\n# 1,1\n0,0.25", want: grid, notice: "comments: false"},
+	{source: "1234.5,-2\n# 1,1\n0,0.25", want: grid, warning: "comments: false"},
 	{source: "# in EUR, 2030\n#a,b\n1234.5,-2\n# say \"when\n0,0.25", want: grid},
 	{source: "name,a,b,notes\nx,1234.5,-2,\"one\n# two\"\ny,0,0.25,", want: grid},
 
@@ -119,7 +119,7 @@ var vectors = []example{
 	{source: "day,error\nMon,4,5\nTue,5,5", options: Options{Column: "error"}, want: "f:2: has 3 cells"},
 	{source: "day,error\nMon,4", options: Options{Column: "eror"}, want: "f: has no column headed eror; did you mean error?"},
 	{source: "day,error\nMon,4\nSum,4", options: Options{Column: "2"}, want: "f:3: the last row"},
-	{source: "0\n5.25\n4.5", want: "[0 5.25 4.5]", notice: "header: true"},
+	{source: "0\n5.25\n4.5", want: "[0 5.25 4.5]", warning: "header: true"},
 	{source: "0\n5.25\n4.5", options: Options{Header: Yes}, want: "[5.25 4.5]"},
 	{source: "\"x\"\n\"1\" 5.25\n\"2\" 4.5", want: "[5.25 4.5]"},
 	{source: "0.1-100\n2", want: "[1e-101 2]"},
@@ -151,7 +151,7 @@ var edgeLists = []example{
 	{source: ",0,1\n0,2,3\n1,3,1\n", want: "[{1 2 1} {2 0 1}]"},
 	{source: "0,1\n2,3\n3,1\n", want: "[{1 2 1} {2 0 1}]"},
 	{source: "0,1\nAnn,Bob\n", want: "[{0 1 1}]"},
-	{source: "0,1\n0,2\n", want: "[{0 1 1} {0 2 1}]", notice: "header: true"},
+	{source: "0,1\n0,2\n", want: "[{0 1 1} {0 2 1}]", warning: "header: true"},
 	{source: "0,1\n0,2\n", options: Options{Header: Yes}, want: "[{0 2 1}]"},
 	{source: octave + "matrix\n# rows: 2\n# columns: 3\n 1 2 1\n 2 3 0.5\n", want: pathGraph},
 	{source: "from,to,km\n1,2,30\n", want: "f:1: the column km holds numbers"},

@@ -41,7 +41,7 @@ func readWorkbook(name string, data []byte, sheet string) (file File, err error)
 	}
 	defer func() { _ = opened.Close() }()
 	w := workbook{opened, name}
-	if sheet, file.Notice, err = w.pickSheet(sheet); err != nil {
+	if sheet, file.Warning, err = w.pickSheet(sheet); err != nil {
 		return File{}, err
 	}
 	file.Name = fmt.Sprintf("%s[%s]", name, input.Label(sheet))
@@ -91,7 +91,7 @@ func checkArchive(data []byte) (int, error) {
 }
 
 // pickSheet finds a sheet by its name or number. By default it takes the first that shows data.
-func (w workbook) pickSheet(wanted string) (sheet, notice string, err error) {
+func (w workbook) pickSheet(wanted string) (sheet, warning string, err error) {
 	sheets := w.GetSheetList()
 	if wanted != "" {
 		if sheet, ok := input.Match(wanted, sheets); ok {
@@ -111,9 +111,9 @@ func (w workbook) pickSheet(wanted string) (sheet, notice string, err error) {
 		return "", "", text.Errorf(w.name, 0, "holds no data")
 	case 1:
 	default:
-		notice = fmt.Sprintf("%s has %d sheets, and the first, %s, was read; add sheet: NAME beside the file to pick one", w.name, len(sheets), input.Label(sheets[0]))
+		warning = fmt.Sprintf("%s has %d sheets, and the first, %s, was read; add sheet: NAME beside the file to pick one", w.name, len(sheets), input.Label(sheets[0]))
 	}
-	return sheets[0], notice, nil
+	return sheets[0], warning, nil
 }
 
 // part returns the XML of a sheet, for what excelize shows only by loading all of it.
