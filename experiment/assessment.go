@@ -21,8 +21,6 @@ type assessment struct {
 	verdict  analysis.Verdict
 	// nonlinear tells that the verdict holds only at the points tried.
 	nonlinear bool
-	// probes lead from the start to the solution of a nonlinear game.
-	probes [][]float64
 
 	// accuracy is made when a run first gets close enough to need it.
 	accuracy     *reference.Accuracy
@@ -48,8 +46,8 @@ func assessed(game *games.Game, solution *reference.Solution, err error) (*asses
 		a.unsolved = err
 	case err != nil:
 		return nil, err
-	case solution != nil:
-		a.solution, a.probes = solution, solution.Path
+	default:
+		a.solution = solution
 	}
 	a.verdict = analysis.Survey(game, a.x()).Verdict()
 	return a, nil

@@ -110,7 +110,7 @@ func moveStartInside(s *scenario.Scenario) (notices []string) {
 
 // warnings are those of the game at the start and at the end, and of the faults.
 func (t *trial) warnings() []string {
-	warnings := t.assessment.warnings()
+	warnings := slices.Concat(t.Warnings, t.assessment.warnings())
 	for _, warning := range t.phases[len(t.phases)-1].assessment.warnings() {
 		if !slices.Contains(warnings, warning) {
 			warnings = append(warnings, "after the last change, "+warning)
