@@ -77,18 +77,30 @@ func TestRuleCasesMatchTheIndependentImplementation(t *testing.T) {
 	}
 }
 
+func TestARuleTakesNonlinearRows(t *testing.T) {
+	got := runOnInlineAndActors(t, loadCase(t, "trajectories/curved", "sd-geno", "solver.file=../../rules/sd-geno.star"))
+	if want := cases.Expect(t, "trajectories/curved", "sd-geno"); !floats.EqualApprox(got.X, want.X, 1e-9) {
+		t.Errorf("got %v, want %v", got.X, want.X)
+	}
+}
+
 func TestRulesEqualTheSolversThatTheySpellOut(t *testing.T) {
 	const steps = "solver.steps={primal: 0.1, dual: 0.1, aux: 0.5, rho: 0.7, relax: 0.6}"
 	corrected := []string{exampleRule("algorithm-3"), "solver.steps.fix_rho=1", "solver.steps.fix_factor=1", "solver.steps.fix_mu=1"}
 	sdGENO := "solver.file=" + strconv.Quote(filepath.Join(cases.Root(), "testdata", "cases", "rules", "sd-geno.star"))
 	for name, settings := range map[string][]string{
 		"delays":    {"delay={type: uniform, max: 7}"},
+		"changes":   {"changes=[{at: 20, leave: [2]}, {at: 45, set: {graph.type: complete}}, {at: 70, join: [2]}]"},
 		"loss":      {"faults.loss=0.3"},
 		"noise":     {"game.noise={price: {type: normal, std: 0.5}}", "solver.batch={base: 1, scale: 0.5}"},
 		"scales":    {"solver.steps.row_scale=[0.5, 2]", "solver.steps.variable_scale=[1, 0.5, 0.7, 1.2, 1, 1, 0.3, 0.9]"},
 		"switching": {"graph={type: switching, every: 3, graphs: [{type: edges, edges: [[1, 2], [3, 4]]}, {type: edges, edges: [[2, 3], [1, 4]]}]}"},
 	} {
 		for solver, rule := range map[string][]string{"ad-geed": {exampleRule("ad-geed")}, "ad-geno": corrected, "sd-geno": {sdGENO}} {
+			// Of these rules, only ad-geed keeps its sums per edge, as a player who leaves requires.
+			if name == "changes" && solver != "ad-geed" {
+				continue
+			}
 			t.Run(name+"/"+solver, func(t *testing.T) {
 				common := slices.Concat([]string{steps, "stop.max_steps=120"}, settings)
 				got := runOnInlineAndActors(t, writeAndLoad(t, fourOnARing, slices.Concat(common, rule)...))
