@@ -72,7 +72,7 @@ func Solve(ctx context.Context, s *Scenario, options SolveOptions) (solution *So
 	first := equilibria[0]
 	solution = &Solution{
 		Name: built.Name, Outcome: first.Outcome, Multipliers: first.Multipliers, Residual: first.Residual,
-		Starts: options.Starts, Warnings: a.warnings(), Notices: slices.Clone(built.Notices),
+		Starts: options.Starts, Warnings: slices.Concat(built.Warnings, a.warnings()), Notices: slices.Clone(built.Notices),
 	}
 	if len(built.Changes) > 0 {
 		solution.Notices = append(solution.Notices, "this is the equilibrium of the game before its changes")
@@ -104,11 +104,9 @@ func solvePoints(ctx context.Context, s *scenario.Scenario, starts int) ([]*refe
 // equilibria describes those of the points that are equilibria, and fails if none is.
 func (a *assessment) equilibria(ctx context.Context, s *scenario.Scenario, points []*reference.Solution, verify bool) (list []Equilibrium, err error) {
 	for _, point := range points {
-		kind := reference.Equilibrium
-		if !a.convex() {
-			if kind, err = reference.Classify(ctx, s.Game, point.X); err != nil {
-				return nil, err
-			}
+		kind := point.Kind
+		if a.convex() {
+			kind = reference.Equilibrium
 		}
 		if kind == reference.NotEquilibrium {
 			continue

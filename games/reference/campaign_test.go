@@ -90,8 +90,8 @@ func (g *planted) moveToZero() {
 func checkConvex(t *testing.T, game *games.Game) *reference.Solution {
 	t.Helper()
 	got := solve(t, game)
-	if kind, err := reference.Classify(t.Context(), game, got.X); kind != reference.Equilibrium {
-		t.Errorf("the solution %v is of kind %d: %v", got.X, kind, err)
+	if kind, err := reference.Classify(t.Context(), game, got.X); kind != reference.Equilibrium || got.Kind != kind {
+		t.Errorf("the solution %v is of kind %d, reported as %d: %v", got.X, kind, got.Kind, err)
 	}
 	if worst := worstGain(t, game, got.X); !(worst <= 1e-7) {
 		t.Errorf("a player gains %g at %v", worst, got.X)

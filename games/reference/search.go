@@ -26,8 +26,8 @@ type search struct {
 	// given is the caller's start, if it has an X. Its Y is nil, or covers the shared rows.
 	given problem.Point
 	best  newton.Result
-	// unbeaten tells that no player was found to gain by leaving best.
-	unbeaten bool
+	// kind is NotEquilibrium until best is solved, and while a player gains by leaving it.
+	kind Kind
 	// escapes is how many more times the search may follow a player that leaves a KKT point.
 	escapes int
 	// left holds the KKT points that a player has left.
@@ -95,7 +95,7 @@ func (s *search) runGiven() bool {
 // runAffine reports whether the search is over: for a large monotone game, the other methods have nothing to add.
 func (s *search) runAffine() (done bool, err error) {
 	if result := s.runMarket(); result.Solved() {
-		s.best.Result, s.unbeaten = result, true
+		s.best.Result, s.kind = result, Equilibrium
 		return true, nil
 	}
 	solver := affine.New(s.ctx, s.p, s.units, s.gauge.Residual)
@@ -215,9 +215,9 @@ func (s *search) accept(result newton.Result) bool {
 	if s.among(s.left, result.X) {
 		return false
 	}
-	x := s.escape(result.X)
+	x, kind := s.escape(result.X)
 	if x == nil || !s.best.Solved() {
-		s.best, s.unbeaten = result, x == nil
+		s.best, s.kind = result, kind
 	}
 	if x == nil {
 		return true
@@ -256,20 +256,26 @@ func (s *search) settle(from problem.Point) newton.Result {
 	return result
 }
 
-// escape returns x after the move of the first player who gains by leaving it, or nil if none does.
-func (s *search) escape(x []float64) []float64 {
+// escape classifies a KKT point. If it is no equilibrium, it also returns x after
+// the move of the first player who gains by leaving it.
+func (s *search) escape(x []float64) ([]float64, Kind) {
+	kind := Equilibrium
 	if s.plainlyConvex() {
-		return nil
+		return nil, kind
 	}
 	players := response.New(s.ctx, s.game, s.p, s.units, x, 0)
-	for i, b := range s.p.Blocks {
-		if move := players.Escape(i); move.Gain > negligible*move.Scale && s.ctx.Err() == nil {
+	for i := 0; i < len(s.p.Blocks) && s.ctx.Err() == nil; i++ {
+		move := players.Escape(i)
+		if move.Gain > negligible*move.Scale {
 			x = slices.Clone(x)
-			copy(x[b.From:b.To], move.X)
-			return x
+			copy(x[s.p.Blocks[i].From:], move.X)
+			return x, NotEquilibrium
+		}
+		if move.Nonconvex {
+			kind = LocalEquilibrium
 		}
 	}
-	return nil
+	return nil, kind
 }
 
 // plainlyConvex reports whether every cost is a sum of convex terms in one variable each.

@@ -27,6 +27,8 @@ type Solution struct {
 	// Residual is at most 1e-10, as a Gauge measures it. For a game with kinks it
 	// is that of the last smoothed game.
 	Residual float64
+	// Kind is NotEquilibrium if a player was found to gain by leaving X.
+	Kind Kind
 	// Path holds a few points on the way from the start to X, which is the last.
 	// It is nil unless the game is nonlinear.
 	Path [][]float64
@@ -39,7 +41,7 @@ type Solution struct {
 //
 // If a player's cost is not convex, the KKT conditions may also hold where it
 // could still gain. Solve moves on from such a point, but returns it if it finds
-// no better one; IsEquilibrium tells the two apart.
+// no better one; the solution's Kind tells the two apart.
 func Solve(ctx context.Context, game *games.Game) (*Solution, error) {
 	return SolveFrom(ctx, game, Start{})
 }
@@ -126,7 +128,7 @@ func (s *search) failure() error {
 // solution returns the point that the search holds, which must be solved.
 func (s *search) solution() *Solution {
 	s.snap()
-	solution := &Solution{X: s.p.Scatter(s.best.X), Multipliers: slices.Clone(s.best.Y[:len(s.game.Rows)]), Residual: s.best.Residual}
+	solution := &Solution{X: s.p.Scatter(s.best.X), Multipliers: slices.Clone(s.best.Y[:len(s.game.Rows)]), Residual: s.best.Residual, Kind: s.kind}
 	if s.p.Field != nil {
 		solution.Path = thin(s.p.Start, s.best.Path, s.best.X)
 	}

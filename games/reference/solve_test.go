@@ -299,3 +299,28 @@ func TestZeroSolutionIsExact(t *testing.T) {
 		}
 	}
 }
+
+// A coordination game with three moves has an equilibrium on each of its seven supports.
+func TestSearchFindsEverySupport(t *testing.T) {
+	simplex := games.Local{Lower: numbers{0}, Budget: &games.Budget{Min: 1, Max: 1}}
+	game := build(t, formulas(simplex, "", "a b c: -3*a*x-2*b*y-c*z", "x y z: -3*a*x-2*b*y-c*z"))
+	for seed := range uint64(5) {
+		found, err := reference.Search(t.Context(), game, reference.Start{}, 200, seed)
+		if err != nil || len(found) != 7 {
+			t.Errorf("found %d: %v", len(found), err)
+		}
+		for _, e := range found {
+			if worst := worstGain(t, game, e.X); !(worst <= 1e-9) {
+				t.Errorf("a player gains %g at %v", worst, e.X)
+			}
+		}
+	}
+}
+
+// The KKT conditions also hold at 0, a maximum, and at 1, the shallower well.
+func TestSearchLeavesOutMereStationaryPoints(t *testing.T) {
+	found, err := reference.Search(t.Context(), build(t, formulas(games.Local{}, "", "x: x^4/4+x^3/3-x^2")), reference.Start{}, 30, 1)
+	if err != nil || len(found) != 1 || distance(found[0].X, numbers{-2}) > 1e-9 || found[0].Kind != reference.LocalEquilibrium {
+		t.Errorf("found %v, %v", found, err)
+	}
+}

@@ -28,7 +28,7 @@ func Search(ctx context.Context, game *games.Game, first Start, starts int, seed
 	var found []*Solution
 	var points [][]float64
 	keep := func() {
-		if s.best.Solved() && s.unbeaten && !s.among(points, s.best.X) {
+		if s.best.Solved() && s.kind != NotEquilibrium && !s.among(points, s.best.X) {
 			found, points = append(found, s.solution()), append(points, s.best.X)
 		}
 	}
@@ -73,7 +73,7 @@ func (s *search) drawStart(k int, random *rand.Rand) (problem.Point, bool) {
 	// A range wider than this many lengths has a token bound.
 	const widest = 1e4
 	p, from := s.p, s.p.Origin()
-	lengths, onBound := slices.Clone(s.units.Length), float64(k%3)/4
+	lengths, onBound := slices.Clone(s.units.Length), float64(k/4%4)/4
 	for j, length := range lengths {
 		if lengths[j] *= math.Pow(10, float64(k%4)); k%8 > 0 && p.Upper[j]-p.Lower[j] <= widest*length {
 			lengths[j] = p.Upper[j] - p.Lower[j]

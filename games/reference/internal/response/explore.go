@@ -23,9 +23,17 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 	if o.p.Field == nil && model.Concavity(weight) <= 1e-12 {
 		return
 	}
-	samples, rowsConvex := o.samples()
-	if o.p.Field != nil && rowsConvex && model.Concavity(weight) <= 1e-6 && o.looksConvex(samples) && o.curvesUp(best.X, samples, weight) {
+	samples := o.samples()
+	mayBeConvex := o.p.Field != nil && model.Concavity(weight) <= 1e-6 &&
+		!slices.ContainsFunc(samples, func(z []float64) bool { return !o.p.RowsConvexBetween(o.at, z, o.own.Span) })
+	// Projections are dear, and a cost that is convex on the whole box needs none.
+	if mayBeConvex && o.convexAt(samples, best.X, weight) {
 		return
+	}
+	if len(o.p.Bound) > 0 {
+		if samples = o.projectAll(samples); mayBeConvex && o.convexAt(samples, best.X, weight) {
+			return
+		}
 	}
 	best.Nonconvex = true
 	type scored struct {
@@ -99,20 +107,30 @@ func (o *player) near(start, z []float64, _ float64) bool {
 	return true
 }
 
-// samples returns points of the player's set, from close by to across the whole box.
-// It also reports whether the rows looked convex at all the points that it tried.
-func (o *player) samples() (points [][]float64, rowsConvex bool) {
+// adds reports whether z is worth adding to a list of samples. One within rounding of the decision shows nothing.
+func (o *player) adds(points [][]float64, z []float64) bool {
+	return z != nil && o.distance(z) > 1e-6 && (points == nil || !slices.Equal(z, points[len(points)-1]))
+}
+
+// projectAll moves samples into the player's set.
+func (o *player) projectAll(samples [][]float64) (points [][]float64) {
+	for k := 0; k < len(samples) && o.ctx.Err() == nil; k++ {
+		if z := o.project(samples[k]); o.adds(points, z) {
+			points = append(points, z)
+		}
+	}
+	return points
+}
+
+func (o *player) convexAt(samples [][]float64, best, weight []float64) bool {
+	return o.looksConvex(samples) && o.curvesUp(best, samples, weight)
+}
+
+// samples returns points of the player's box, from close by to across all of it.
+func (o *player) samples() (points [][]float64) {
 	const draws, axes = 96, 100
-	rowsConvex = true
 	add := func(z []float64) {
-		if o.ctx.Err() != nil {
-			return
-		}
-		if o.p.Confine(z); len(o.p.Bound) > 0 {
-			rowsConvex = rowsConvex && o.p.RowsConvexBetween(o.at, z, o.own.Span)
-			z = o.project(z)
-		}
-		if z != nil && o.distance(z) > 1e-6 && (points == nil || !slices.Equal(z, points[len(points)-1])) {
+		if o.p.Confine(z); o.adds(points, z) {
 			points = append(points, z)
 		}
 	}
@@ -148,7 +166,7 @@ func (o *player) samples() (points [][]float64, rowsConvex bool) {
 	for _, z := range o.scan(near, far, random) {
 		add(z)
 	}
-	return points, rowsConvex
+	return points
 }
 
 // looksConvex reports whether the cost stays above its tangent at the present
