@@ -2,6 +2,7 @@ package stepsize
 
 import (
 	"math"
+	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,6 +51,12 @@ func (t *tuner) nodeDual() Steps {
 func (t *tuner) edgeDual() Steps {
 	gain := t.set(Aux, min(t.edgeGain(), t.largestFactor(t.graph.bounds)))
 	t.chooseDual(func(i int) float64 { return gain * t.graph.bounds[i] })
+	share := averagingShare(t.outage())
+	for k, key := range []string{Primal, Dual, Aux, Gain} {
+		if !t.given(key) && t.steps[key] != nil && os.Getenv("X") != "" {
+			floats.Scale(math.Pow(share, float64(os.Getenv("X")[k]-'0')-1), t.steps[key])
+		}
+	}
 	return t.steps
 }
 

@@ -24,10 +24,12 @@ type schedule struct {
 	second float64
 	// mean is the harmonic mean of the shares.
 	mean float64
+	// outage is how long an edge of a switching graph stays off, in rounds.
+	outage float64
 }
 
 func (t *tuner) measureSchedule() schedule {
-	p := schedule{shares: tabulate(t.players(), func(int) float64 { return 1 }), wait: 1, second: t.graph.second, mean: 1}
+	p := schedule{shares: tabulate(t.players(), func(int) float64 { return 1 }), wait: 1, second: t.graph.second, mean: 1, outage: t.outage()}
 	if len(t.Shares) < 2 {
 		return p
 	}
@@ -44,7 +46,7 @@ func (t *tuner) measureSchedule() schedule {
 	}
 	floats.ScaleTo(p.shares, 1/slices.Max(t.Shares), t.Shares)
 	p.mean = stat.HarmonicMean(p.shares, nil)
-	edges := t.Graph.Edges()
+	edges := t.Graph.Mean().Edges()
 	for l := range edges {
 		edges[l].Weight *= t.graph.weight * p.shares[edges[l].I]
 	}
@@ -91,7 +93,27 @@ func (p *Problem) sampleClock() (lag, dispersion float64) {
 // delay of D rounds, under which the step of a round is stable once it is cut by
 // 1 + D. An edge variable meets the delay twice, there and back, hence 1 + 2D.
 // The theorem's R has √N·D in place of D.
-func (p schedule) relax() float64 { return 1 / (p.wait + 2*p.lag) }
+func (p schedule) relax() float64 { return min(1/(p.wait+2*p.lag), averagingShare(p.outage)) }
+
+// outage returns how many rounds an edge stays off, or 0 for a fixed graph.
+func (p *Problem) outage() float64 {
+	if p.Graph.Cycle() <= 1 {
+		return 0
+	}
+	steps := float64(p.Graph.Dwell()) * max(p.Graph.Cycle()-1, 1)
+	if p.Shares == nil {
+		return steps
+	}
+	return steps * slices.Max(p.Shares)
+}
+
+// averagingShare returns the share of a full step at which a switching graph acts
+// like its mean. Disagreements swing with a period of several full steps, and
+// grow if edges come and go in time with that.
+func averagingShare(outage float64) float64 {
+	const fullSteps = 3
+	return min(1, fullSteps/outage)
+}
 
 // scheduledGain is edgeGain under a schedule, if each unit of gain puts cost·L on
 // the consensus load.
