@@ -153,6 +153,7 @@ func (g *draft) queue() {
 			g.setCost(i, "-%g*log(1 + %s) + %[2]s/(%[3]g - total)", g.between(2, 30), x, capacity)
 		}
 	}
+	g.share("total", capacity)
 }
 
 // channels is water-filling under weak interference.

@@ -21,9 +21,10 @@ var (
 
 // With -campaign 50 -v this prints the figures in docs/steps.md.
 func TestDefaultRunsOnRandomGames(t *testing.T) {
-	var settings []string
+	// The default targets, with a limit that keeps a failure short.
+	settings := []string{"stop={accuracy: 1e-4, max_steps: 1000000}"}
 	if *campaignSettings != "" {
-		settings = strings.Split(*campaignSettings, ";")
+		settings = append(settings, strings.Split(*campaignSettings, ";")...)
 	}
 	runs, failures := 0, 0
 	for f, family := range campaignFamilies {
@@ -44,7 +45,7 @@ func TestDefaultRunsOnRandomGames(t *testing.T) {
 					t.Logf("seed %d: %v", seed, err)
 				case result.Status != metrics.Converged:
 					failures++
-					t.Logf("seed %d: %s after %d steps, at a residual of %.2g", seed, result.Status, result.Steps, result.Residual)
+					t.Logf("seed %d: %s after %d steps, at a residual of %.2g: %s", seed, result.Status, result.Steps, result.Residual, result.Reason)
 				default:
 					steps = append(steps, result.Steps)
 					if fault := g.fault(t, s, result, family.unique); fault != "" {
@@ -53,7 +54,7 @@ func TestDefaultRunsOnRandomGames(t *testing.T) {
 				}
 			}
 			if slices.Sort(steps); len(steps) > 0 {
-				t.Logf("%d converged, in a median of %d steps and at most %d", len(steps), steps[len(steps)/2], slices.Max(steps))
+				t.Logf("%s: %d converged, in a median of %d steps and at most %d", family.name, len(steps), steps[len(steps)/2], slices.Max(steps))
 			}
 		})
 	}

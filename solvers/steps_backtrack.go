@@ -11,11 +11,13 @@ const (
 	// A cost is often undefined only where several players reach a bound together,
 	// which none of them can see alone.
 	towardBound = 0.9
-	// atBound is the share of the widest distance so far within which a variable may land on its bound.
+	// atBound is the share of its largest magnitude so far within which a variable may land on its bound.
 	atBound = 1e-12
 	// retreat is the share of the way back to the start that a player goes while
 	// the others' moves leave its gradient undefined.
 	retreat = 0.125
+	// roundingChange is the relative change of a gradient that says nothing of its slope.
+	roundingChange = 1e-12
 	// mostHalvings reach below the rounding of any decision.
 	mostHalvings = 60
 )
@@ -33,6 +35,9 @@ type backtracker struct {
 func newBacktracker(l *Local, limit float64) *backtracker {
 	b := &backtracker{local: l, limit: limit}
 	vectors(l.Size(), &b.farthest, &b.move, &b.here, &b.there)
+	for a, start := range l.Start() {
+		b.farthest[a] = math.Abs(start)
+	}
 	return b
 }
 
@@ -48,12 +53,13 @@ func (b *backtracker) shorten(xTilde, x []float64, rivals [][]float64, multiplie
 		}
 		return
 	}
-	length := 0.0
+	length, size := 0.0, 0.0
 	for a, metric := range l.metric {
 		b.move[a] = xTilde[a] - x[a]
 		length += b.move[a] * b.move[a] / metric
+		size += b.here[a] * b.here[a] * metric
 	}
-	allowed := b.limit / step * math.Sqrt(length)
+	allowed := b.limit/step*math.Sqrt(length) + roundingChange*math.Sqrt(size)
 	share := b.shareWithinBounds(x)
 	for range mostHalvings {
 		if share < 1 {

@@ -1,13 +1,8 @@
 package analysis
 
 import (
-	"cmp"
-	"math"
-	"slices"
-
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/finite"
-	"github.com/gnesim/gnesim/internal/triplet"
 )
 
 // Point is a stacked decision X with one multiplier for each shared row, and one
@@ -120,89 +115,4 @@ func newDomain(game *games.Game) func(x []float64) bool {
 		gradient(values, x)
 		return finite.All(values)
 	}
-}
-
-// Tangent returns a game whose rows A stand for all constraints near x: the shared
-// rows, and then each player's own. Only its rows and sets have a meaning.
-//
-// A curved row is steeper where it binds than where it is slack, and may be flat
-// at x. So each slope j is raised to √(j² + 2·gap·h), with h the row's curvature
-// and gap the variable's share of the distance to the bound. For a quadratic row
-// that is the slope on its boundary.
-func Tangent(game *games.Game, x []float64) *games.Game {
-	if !curved(game) {
-		return game
-	}
-	tangent := &games.Game{Players: slices.Clone(game.Players), Rows: slices.Clone(game.Rows)}
-	c := newConstraints(game, slices.Clone(x))
-	values := make([]float64, len(game.Rows)+OwnConstraints(game))
-	counts, bends := make([]float64, len(values)), make([][]games.Entry, len(game.Players))
-	for i := range tangent.Players {
-		player, own := &tangent.Players[i], block(game, i, c.x)
-		if player.Own != nil {
-			tangent.Rows = append(tangent.Rows, player.Own.Rows...)
-		}
-		for _, e := range player.A {
-			values[e.Row] += e.Value * own[e.Col]
-		}
-		for _, part := range c.parts[i] {
-			part.AddValues(values[part.firstRow:], own, c.rivals[i])
-		}
-		slopes := c.slopes(i)
-		bends[i] = c.curvatures(i, slopes)
-		player.A = triplet.Summed(slices.Concat(player.A, slopes), triplet.ByColumn)
-		for _, e := range bends[i] {
-			counts[e.Row]++
-		}
-	}
-	gaps := make([]float64, len(values))
-	for r := range gaps {
-		if gap := tangent.Rows[r].Bound - values[r]; finite.Is(gap) {
-			gaps[r] = gap
-		}
-		tangent.Rows[r].Bound = gaps[r]
-	}
-	for i := range tangent.Players {
-		entries := tangent.Players[i].A
-		for _, bend := range bends[i] {
-			k, _ := slices.BinarySearchFunc(entries, bend, triplet.ByColumn)
-			extra := math.Sqrt(2 * math.Abs(gaps[bend.Row]*bend.Value) / counts[bend.Row])
-			entries[k].Value = math.Copysign(math.Hypot(entries[k].Value, extra), entries[k].Value)
-		}
-		for _, e := range entries {
-			tangent.Rows[e.Row].Bound += e.Value * block(game, i, x)[e.Col]
-		}
-	}
-	return tangent
-}
-
-// slopes returns a player's part of J, without A_i, in new memory.
-func (c *constraints) slopes(i int) []games.Entry {
-	var entries []games.Entry
-	for _, part := range c.parts[i] {
-		for _, e := range part.Jacobian(block(c.game, i, c.x), c.rivals[i]) {
-			e.Row += int32(part.firstRow)
-			entries = append(entries, e)
-		}
-	}
-	return entries
-}
-
-// curvatures returns the nonzero derivative of each slope in its own variable.
-func (c *constraints) curvatures(i int, slopes []games.Entry) []games.Entry {
-	var entries []games.Entry
-	own, set := block(c.game, i, c.x), &c.game.Players[i].Set
-	for k, at := range own {
-		step := relativeStep * min(cmp.Or(math.Abs(at), 1), set.Upper[k]-set.Lower[k])
-		step = math.Copysign(step, set.Upper[k]-at-step)
-		own[k] = at + step
-		moved := c.slopes(i)
-		own[k] = at
-		for e, slope := range slopes {
-			if slope.Value = (moved[e].Value - slope.Value) / step; int(slope.Col) == k && slope.Value != 0 && finite.Is(slope.Value) {
-				entries = append(entries, slope)
-			}
-		}
-	}
-	return entries
 }

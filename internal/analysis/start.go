@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -29,7 +30,7 @@ func Start(game *games.Game) (x []float64, notice string) {
 	r := newRay(game, nearest)
 	if r.defined(nearest) {
 		r.aim(0)
-		if inside := r.inside(); inside != nil && r.poleBetween(nearest, inside) {
+		if inside := r.at(r.inward()); r.defined(inside) && r.poleBetween(nearest, inside) {
 			return inside, startNotice("has a pole beside", inside)
 		}
 		return nearest, ""
@@ -57,13 +58,13 @@ func startNotice(cause string, x []float64) string {
 type ray struct {
 	game            *games.Game
 	from, direction []float64
-	field           func(dst, x []float64)
+	field, usage    func(dst, x []float64)
 	defined         func(x []float64) bool
 	projectors      []*games.Projector
 }
 
 func newRay(game *games.Game, from []float64) *ray {
-	r := &ray{game: game, from: from, direction: make([]float64, len(from)), field: game.NewField(), defined: newDomain(game)}
+	r := &ray{game: game, from: from, direction: make([]float64, len(from)), field: game.NewField(), usage: game.NewUsage(), defined: newDomain(game)}
 	for i := range game.Players {
 		r.projectors = append(r.projectors, game.Players[i].Set.NewProjectorWith(games.Projection{}))
 	}
@@ -91,8 +92,10 @@ func (r *ray) aim(free float64) {
 	}
 }
 
-func (r *ray) at(t float64) []float64 {
-	x := floats.AddScaledTo(make([]float64, len(r.from)), r.from, t, r.direction)
+// at returns the point to which each variable has gone its share of the direction.
+func (r *ray) at(shares []float64) []float64 {
+	x := floats.MulTo(make([]float64, len(shares)), shares, r.direction)
+	floats.Add(x, r.from)
 	for i, projector := range r.projectors {
 		player := &r.game.Players[i]
 		projector.Prox(x[player.Offset:][:player.Size()], 0)
@@ -106,34 +109,66 @@ func (r *ray) force(x []float64) []float64 {
 	return force
 }
 
-// inside returns the first of the points at t = 1, 1/10, 1/100, … from which the
-// players would go on inward, so that it suits the game's units. Failing that it
-// returns any point where the gradients are defined, or nil.
-func (r *ray) inside() []float64 {
-	if floats.Norm(r.direction, 1) == 0 {
-		return nil
-	}
-	var fallback []float64
-	for decade := range startDecades + 1 {
-		if x := r.at(math.Pow10(-decade)); r.defined(x) {
-			if floats.Dot(r.force(x), floats.SubTo(make([]float64, len(x)), x, r.from)) < 0 {
-				return x
-			}
-			if fallback == nil {
-				fallback = x
-			}
+// keepsSlack tells that x meets the inequality rows that are slack where the ray
+// begins. Such a row often keeps the players from a pole.
+func (r *ray) keepsSlack(x []float64) bool {
+	before, after := make([]float64, len(r.game.Rows)), make([]float64, len(r.game.Rows))
+	r.usage(before, r.from)
+	r.usage(after, x)
+	for k, row := range r.game.Rows {
+		if !row.Equality && before[k] < row.Bound && after[k] > row.Bound {
+			return false
 		}
 	}
-	for decade := 1; fallback == nil && decade <= startDecades; decade++ {
-		if x := r.at(math.Pow10(decade)); r.defined(x) {
-			return x
-		}
-	}
-	return fallback
+	return true
 }
 
-// poleBetween tells that F pushes from one point toward another, and changes
-// far more over the first half of the way than over the second.
+// inward returns for each variable the first share 1, 1/10, 1/100, … from which its
+// gradient would take it further, and so one that suits its units, or else 0.
+func (r *ray) inward() []float64 {
+	shares, found := make([]float64, len(r.from)), make([]bool, len(r.from))
+	for decade := 0; decade <= startDecades && slices.Contains(found, false); decade++ {
+		for a := range shares {
+			if !found[a] {
+				shares[a] = math.Pow10(-decade)
+			}
+		}
+		if x := r.at(shares); r.defined(x) && r.keepsSlack(x) {
+			for a, force := range r.force(x) {
+				found[a] = found[a] || force*r.direction[a] < 0 || r.direction[a] == 0
+			}
+		}
+	}
+	for a := range shares {
+		if !found[a] {
+			shares[a] = 0
+		}
+	}
+	return shares
+}
+
+// inside returns a point where the gradients are defined, or nil. If the inward
+// shares give none, the other variables try 1, 1/10, 10, 1/100, 100, … together.
+func (r *ray) inside() []float64 {
+	inward := r.inward()
+	if x := r.at(inward); r.defined(x) {
+		return x
+	}
+	shares := make([]float64, len(inward))
+	for decade := range startDecades + 1 {
+		for _, exponent := range []int{-decade, decade} {
+			for a, share := range inward {
+				shares[a] = cmp.Or(share, math.Pow10(exponent))
+			}
+			if x := r.at(shares); r.defined(x) {
+				return x
+			}
+		}
+	}
+	return nil
+}
+
+// poleBetween tells that F changes far more over the first half of the way than over the second.
 func (r *ray) poleBetween(from, to []float64) bool {
 	move := floats.SubTo(make([]float64, len(from)), to, from)
 	first, middle, last := r.force(from), r.force(floats.AddScaledTo(slices.Clone(from), from, 0.5, move)), r.force(to)
@@ -143,5 +178,5 @@ func (r *ray) poleBetween(from, to []float64) bool {
 		early += math.Abs((middle[a] - first[a]) * distance)
 		late += math.Abs((last[a] - middle[a]) * distance)
 	}
-	return finite.Is(early) && early > poleRatio*late && floats.Dot(last, move) < 0
+	return finite.Is(early) && early > poleRatio*late
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/analysis"
 )
 
 // crossings is the most times that one gradient step at the start may cross a
@@ -29,12 +30,17 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 		lower, upper = append(lower, from...), append(upper, to...)
 	}
 	floors := variableRanges(game, lower, upper)
+	pushes := forces
 	if t.nonlinear() && !t.oracle {
 		narrowToRows(game, at, floors)
+		// Prices that have overshot push harder than F, and come down sooner under a floor.
+		priced := make([]float64, len(at))
+		analysis.NewGradient(t.Game, t.at)(priced, at)
+		pushes = tabulate(len(at), func(a int) float64 { return max(math.Abs(forces[a]), math.Abs(priced[a])) })
 	}
 	t.widenRanges(floors)
 	for a, width := range floors {
-		floors[a] = math.Abs(forces[a]) / (crossings * width)
+		floors[a] = math.Abs(pushes[a]) / (crossings * width)
 		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
 			floors[a] = 0
 		}
