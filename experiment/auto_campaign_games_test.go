@@ -27,6 +27,7 @@ var campaignFamilies = []struct {
 	{"polymatrix", false, (*draft).polymatrix},
 	{"skew", false, (*draft).skew},
 	{"local-rows", true, (*draft).localRows},
+	{"linear-rows", false, (*draft).linearRows},
 	{"curved-rows", true, (*draft).curvedRows},
 	{"own-constraints", true, (*draft).ownConstraints},
 }
@@ -269,6 +270,25 @@ func (g *draft) localRows() {
 	})
 	if g.oneIn(2) {
 		g.share(g.combination(all, 0.2, 1), g.between(0.6, 1.2)*float64(len(g.Players)))
+	}
+}
+
+// linearRows has producers with linear costs, who buy what they do not make at a
+// price that rises with the total.
+func (g *draft) linearRows() {
+	var bought, made []string
+	blocks := make([][]string, 2+g.IntN(4))
+	for i := range blocks {
+		blocks[i] = g.addPlayer(2+g.IntN(3), 0, []float64{4, math.Inf(1)}[g.IntN(2)])
+		g.fixSum(g.between(1, 4))
+		bought, made = append(bought, blocks[i][0]), append(made, blocks[i][1])
+	}
+	g.Let["price"] = g.combination(bought, 0.5, 0.5)
+	for i, own := range blocks {
+		g.setCost(i, "price*%s + %s", own[0], g.combination(own[1:], 1, 5))
+	}
+	if g.oneIn(2) {
+		g.share(g.combination(made, 1, 1), g.between(0.5, 2))
 	}
 }
 

@@ -3,6 +3,7 @@ package experiment
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/internal/analysis"
@@ -15,15 +16,20 @@ import (
 type Findings struct {
 	Name                                         string
 	Players, Variables, Inequalities, Equalities int
-	Noisy                                        bool
+	// NonlinearRows counts those among the shared rows, and OwnConstraints the
+	// constraints that bind one player and are not among its local rows.
+	NonlinearRows, OwnConstraints int
+	Noisy                         bool
 
 	// Verdict says in words how monotone the game is.
 	Verdict                               string
 	Monotonicity, Lipschitz, Cocoercivity float64
-	// Sampled tells that the game is nonlinear, so that these hold only along the way to its solution.
+	// Sampled tells that F is nonlinear, so that these hold only at the start, at the solution and between.
 	Sampled bool
 
 	Edges int
+	// Switching tells that edges come and go. The eigenvalues are then those of the mean graph.
+	Switching bool
 	// Connectivity and LargestEigenvalue are λ₂ and λ_N of the graph's Laplacian.
 	Connectivity, LargestEigenvalue float64
 
@@ -59,15 +65,35 @@ func Check(ctx context.Context, s *Scenario) (findings *Findings, err error) {
 		Inequalities: game.Inequalities(), Equalities: len(game.Rows) - game.Inequalities(), Noisy: game.Noisy,
 		Verdict: constants.Verdict.String(), Monotonicity: constants.Monotonicity, Lipschitz: constants.Lipschitz,
 		Cocoercivity: constants.Cocoercivity, Sampled: constants.Sampled,
-		Edges: t.Graph.EdgeCount(), Warnings: t.assessment.warnings(), Notices: t.notices,
+		Edges: t.Graph.EdgeCount(), Warnings: t.warnings(), Notices: t.notices,
 	}
-	findings.Connectivity, findings.LargestEigenvalue = t.Graph.Spectrum()
-	var measurements stepsize.Measurements
+	findings.OwnConstraints = analysis.OwnConstraints(game)
+	for _, row := range game.Rows {
+		if row.Nonlinear {
+			findings.NonlinearRows++
+		}
+	}
+	findings.Switching = t.Graph.Dwell() > 0
+	findings.Connectivity, findings.LargestEigenvalue = t.Graph.Mean().Spectrum()
+	if t.Solver.File != "" {
+		// Only building the players runs a rule's start.
+		if _, err := solvers.NewTeam(t.teamConfig()); err != nil {
+			return nil, err
+		}
+	}
+	var methods []*solvers.Method
 	for _, name := range solvers.Names() {
+		method, _ := solvers.Lookup(name)
+		methods = append(methods, method)
+	}
+	if !slices.Contains(methods, t.Solver.Method) {
+		methods = slices.Insert(methods, 0, t.Solver.Method)
+	}
+	var measurements stepsize.Measurements
+	for _, method := range methods {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		method, _ := solvers.Lookup(name)
 		findings.Solvers = append(findings.Solvers, t.try(method, &measurements))
 	}
 	return findings, nil

@@ -38,7 +38,15 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 		analysis.NewGradient(t.Game, t.at)(priced, at)
 		pushes = tabulate(len(at), func(a int) float64 { return max(math.Abs(forces[a]), math.Abs(priced[a])) })
 	}
-	t.widenRanges(floors)
+	t.eachEven(floors, func(ranges []float64) {
+		// These variables share one step, which the narrowest of them must not set.
+		widest := slices.Max(ranges)
+		for a, width := range ranges {
+			if width > 0 {
+				ranges[a] = widest
+			}
+		}
+	})
 	for a, width := range floors {
 		floors[a] = math.Abs(pushes[a]) / (crossings * width)
 		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
@@ -56,30 +64,8 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 			lowerTied(floors, terms, price)
 		}
 	}
-	constrainedBlocks(game, floors, t.level)
+	t.eachEven(floors, level)
 	return floors
-}
-
-// widenRanges gives the variables of a player with local rows the widest of
-// their ranges, in the units of their scales. They may share one step, which the
-// narrowest of them must not set.
-func (t *tuner) widenRanges(ranges []float64) {
-	for i := range t.Game.Players {
-		player := &t.Game.Players[i]
-		if len(player.Set.Constraints) == 0 {
-			continue
-		}
-		block, scale := ranges[player.Offset:][:player.Size()], t.steps[VariableScale][player.Offset:][:player.Size()]
-		widest := 0.0
-		for a, width := range block {
-			widest = max(widest, width*(scale[0]/scale[a]))
-		}
-		for a, width := range block {
-			if width > 0 {
-				block[a] = widest * (scale[a] / scale[0])
-			}
-		}
-	}
 }
 
 // narrowToRows limits each variable's range to the move that would change one of
@@ -115,15 +101,6 @@ func roundedBox(set *games.Set) (lower, upper []float64) {
 		}
 	}
 	return lower, upper
-}
-
-// constrainedBlocks visits the part of values of each player that has local constraints.
-func constrainedBlocks(game *games.Game, values []float64, visit func([]float64)) {
-	for i := range game.Players {
-		if player := &game.Players[i]; len(player.Set.Constraints) > 0 {
-			visit(values[player.Offset : player.Offset+player.Size()])
-		}
-	}
 }
 
 // variableRanges returns how far each variable can move within its local set

@@ -59,7 +59,8 @@ func (t *tuner) genoDual(schedule schedule) {
 // AutoSYDNEY has the consensus load δ·L.
 func AutoSYDNEY(p *Problem) (Steps, error) {
 	t, _ := tuneFull(p, plainRelax)
-	return t.edgeDual(), nil
+	t.chooseEdgeSteps()
+	return t.steps, nil
 }
 
 // AutoADAGNES has the consensus load δ·L. It takes twice that, since an edge

@@ -2,7 +2,6 @@ package stepsize
 
 import (
 	"math"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,14 +46,20 @@ func (t *tuner) nodeDual() Steps {
 	return t.steps
 }
 
-// edgeDual has the consensus load ν·L.
-func (t *tuner) edgeDual() Steps {
+// chooseEdgeSteps has the consensus load ν·L.
+func (t *tuner) chooseEdgeSteps() {
 	gain := t.set(Aux, min(t.edgeGain(), t.largestFactor(t.graph.bounds)))
 	t.chooseDual(func(i int) float64 { return gain * t.graph.bounds[i] })
+}
+
+func (t *tuner) edgeDual() Steps {
+	t.chooseEdgeSteps()
+	// With no relaxation to shorten, the steps themselves give the graph time to average.
+	// Nothing but the decisions damps the multipliers here, so ν falls further.
 	share := averagingShare(t.outage())
-	for k, key := range []string{Primal, Dual, Aux, Gain} {
-		if !t.given(key) && t.steps[key] != nil && os.Getenv("X") != "" {
-			floats.Scale(math.Pow(share, float64(os.Getenv("X")[k]-'0')-1), t.steps[key])
+	for key, factor := range map[string]float64{Primal: share, Dual: share, Aux: share * share} {
+		if !t.given(key) {
+			floats.Scale(factor, t.steps[key])
 		}
 	}
 	return t.steps

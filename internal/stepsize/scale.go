@@ -14,10 +14,6 @@ import (
 // is not worth a list with an entry per variable.
 const manyVariables, mildScale = 10_000, 2
 
-// A player's variables share one scale, for which its local rows are cheaper to
-// project on, unless their curvatures differ by more than the factor evenWithin.
-const evenWithin = 100
-
 // optimismMargin is 1/(τℓ) under optimism. Malitsky and Tam need more than 2,
 // and the rest is room for the dual step.
 const optimismMargin = 3.0
@@ -29,17 +25,10 @@ func (t *tuner) scaleVariables(knows information) {
 	if t.nonlinear() && !t.oracle {
 		curvatures = t.field.Equilibrated()
 	}
-	if t.scaleGiven() {
-		t.useScale(t.steps.spread(VariableScale, t.Game.Size()))
-	} else {
-		t.useScale(t.scaleFor(curvatures, knows))
-	}
+	t.useCurvatures(curvatures, knows)
 	if t.optimistic = knows == fullInformation && t.wantsOptimism(); t.optimistic {
-		if curvatures = t.field.Equilibrated(); t.scaleGiven() {
-			t.useScale(t.steps[VariableScale])
-		} else {
-			t.useScale(t.scaleFor(curvatures, knows))
-		}
+		curvatures = t.field.Equilibrated()
+		t.useCurvatures(curvatures, knows)
 	}
 	floors := t.curvatureFloors(curvatures)
 	if !t.scaleGiven() {
@@ -52,6 +41,15 @@ func (t *tuner) scaleVariables(knows information) {
 		player := &t.Game.Players[i]
 		return positiveMean(floors[player.Offset:player.Offset+player.Size()], 1)
 	})
+}
+
+func (t *tuner) useCurvatures(curvatures []float64, knows information) {
+	t.findEven(curvatures)
+	if t.scaleGiven() {
+		t.useScale(t.steps.spread(VariableScale, t.Game.Size()))
+	} else {
+		t.useScale(t.scaleFor(curvatures, knows))
+	}
 }
 
 func (t *tuner) scaleGiven() bool { return t.given(VariableScale, Primal, Gain, Estimate) }
@@ -75,7 +73,7 @@ func (t *tuner) raiseToFloors(curvatures, floors []float64, knows information) {
 		}
 	}
 	// A variable without curvature shares its player's step, which a low floor must not lengthen.
-	constrainedBlocks(t.Game, curvatures, t.level)
+	t.eachEven(curvatures, level)
 	raised := false
 	for a, d := range t.scale {
 		if d == 0 {
@@ -103,23 +101,6 @@ func (t *tuner) setScale(scale []float64) {
 	t.scale = floats.MulTo(make([]float64, len(scale)), scale, t.free)
 }
 
-// level gives the variables of a player with local rows one curvature. If theirs
-// differ widely, it only fills in those that have none.
-func (t *tuner) level(curvatures []float64) {
-	mean, uneven := positiveMean(curvatures, 1), t.uneven(curvatures)
-	for a, curvature := range curvatures {
-		if !uneven || curvature == 0 {
-			curvatures[a] = mean
-		}
-	}
-}
-
-// uneven tells that variables with these curvatures should not share a scale.
-func (t *tuner) uneven(curvatures []float64) bool {
-	most := slices.Max(curvatures)
-	return !t.oracle && slices.ContainsFunc(curvatures, func(c float64) bool { return c > 0 && evenWithin*c < most })
-}
-
 // scaleFor returns d = 1/√curvature, with the largest d at 1.
 func (t *tuner) scaleFor(known []float64, knows information) []float64 {
 	game, curvatures := t.tangent, slices.Clone(known)
@@ -127,14 +108,14 @@ func (t *tuner) scaleFor(known []float64, knows information) []float64 {
 	if knows == estimatedAverage {
 		size := game.Players[0].Size()
 		slots := tabulate(size, func(k int) float64 { return positiveMean(curvatures[k:], size) })
-		if !t.uneven(slots) && slices.ContainsFunc(game.Players, func(p games.Player) bool { return len(p.Set.Constraints) > 0 }) {
+		if len(t.even) > 0 {
 			slots = slices.Repeat([]float64{positiveMean(curvatures, 1)}, size)
 		}
 		for a := 0; a < len(curvatures); a += size {
 			copy(curvatures[a:], slots)
 		}
 	} else {
-		constrainedBlocks(game, curvatures, t.level)
+		t.eachEven(curvatures, level)
 	}
 	least := math.Inf(1)
 	for _, curvature := range curvatures {

@@ -37,6 +37,8 @@ type tuner struct {
 	// players' own constraints follow the shared rows, and rowScale covers both.
 	tangent  *games.Game
 	rowScale []float64
+	// even lists the players with local rows whose variables share one scale.
+	even []int
 	// optimistic tells that the steps are sized for optimism.
 	optimistic bool
 	// free is 0 for a variable that its bounds fix, and else 1. scale is that times variable_scale.

@@ -37,20 +37,31 @@ func newCheck() *cobra.Command {
 func findingFacts(f *experiment.Findings) []metrics.Fact {
 	verdict, noise := f.Verdict, "none"
 	if f.Sampled {
-		verdict += " (nonlinear: measured along the way to the solution)"
+		verdict += " (nonlinear: measured at a few points)"
 	}
 	if f.Noisy {
 		noise = "yes; the constants are those of the expected game"
 	}
+	rows, graph := fmt.Sprintf("%d inequalities, %d equalities; feasible", f.Inequalities, f.Equalities), "connected"
+	if f.NonlinearRows > 0 {
+		rows = fmt.Sprintf("%d inequalities, %d equalities; %d nonlinear", f.Inequalities, f.Equalities, f.NonlinearRows)
+	}
+	size := fmt.Sprintf("%d players, %d variables", f.Players, f.Variables)
+	if f.OwnConstraints > 0 {
+		size += fmt.Sprintf(", %d own constraints", f.OwnConstraints)
+	}
+	if f.Switching {
+		graph = "switching, and on average connected"
+	}
 	return []metrics.Fact{
-		{Name: "size", Value: fmt.Sprintf("%d players, %d variables", f.Players, f.Variables)},
-		{Name: "shared rows", Value: fmt.Sprintf("%d inequalities, %d equalities; feasible", f.Inequalities, f.Equalities)},
+		{Name: "size", Value: size},
+		{Name: "shared rows", Value: rows},
 		{Name: "noise", Value: noise},
 		{Name: "game", Value: verdict},
 		{Name: "monotonicity", Value: fmt.Sprintf("%.6g", f.Monotonicity)},
 		{Name: "Lipschitz constant", Value: fmt.Sprintf("%.6g", f.Lipschitz)},
 		{Name: "cocoercivity", Value: fmt.Sprintf("%.6g", f.Cocoercivity)},
-		{Name: "graph", Value: fmt.Sprintf("connected, %d edges; nonzero Laplacian eigenvalues from %.4g to %.4g", f.Edges, f.Connectivity, f.LargestEigenvalue)},
+		{Name: "graph", Value: fmt.Sprintf("%s, %d edges; nonzero Laplacian eigenvalues from %.4g to %.4g", graph, f.Edges, f.Connectivity, f.LargestEigenvalue)},
 	}
 }
 

@@ -1,0 +1,75 @@
+package stepsize
+
+import (
+	"slices"
+
+	"github.com/gnesim/gnesim/games"
+)
+
+// evenWithin is the factor within which the curvatures of a player with local
+// rows must lie for its variables to share one scale. Those rows tie their moves
+// together, so that small differences in their steps gain nothing.
+const evenWithin = 100
+
+// findEven lists the players with local rows whose variables are in like units.
+// In each other one, it fills in the curvatures that are 0 from those rows.
+func (t *tuner) findEven(curvatures []float64) {
+	t.even = nil
+	for i := range t.Game.Players {
+		player := &t.Game.Players[i]
+		if len(player.Set.Constraints) == 0 {
+			continue
+		}
+		own, free := curvatures[player.Offset:][:player.Size()], t.free[player.Offset:][:player.Size()]
+		filled := borrowFromLocalRows(&player.Set, own, free)
+		most := slices.Max(filled)
+		if t.oracle || !slices.ContainsFunc(filled, func(c float64) bool { return c > 0 && evenWithin*c < most }) {
+			t.even = append(t.even, i)
+		} else if slices.Max(own) > 0 {
+			copy(own, filled)
+		}
+	}
+}
+
+// borrowFromLocalRows gives a free variable without curvature one for which it
+// weighs as much in a local row as the others do. If none has a curvature, only
+// the ratios of the results have a meaning.
+func borrowFromLocalRows(set *games.Set, known, free []float64) []float64 {
+	filled, none := slices.Clone(known), slices.Max(known) == 0
+	for _, row := range set.Constraints {
+		sum, count := 0.0, 0.0
+		for a, value := range row.Coefficients {
+			if value != 0 && filled[a] > 0 {
+				sum, count = sum+value*value/filled[a], count+1
+			}
+		}
+		weight := 1.0
+		if count > 0 {
+			weight = sum / count
+		} else if !none {
+			continue
+		}
+		for a, value := range row.Coefficients {
+			if filled[a] == 0 {
+				filled[a] = free[a] * value * value / weight
+			}
+		}
+	}
+	return filled
+}
+
+// eachEven visits the part of values of each player whose variables share one scale.
+func (t *tuner) eachEven(values []float64, visit func([]float64)) {
+	for _, i := range t.even {
+		player := &t.Game.Players[i]
+		visit(values[player.Offset:][:player.Size()])
+	}
+}
+
+// level gives all values the geometric mean of the positive ones.
+func level(values []float64) {
+	mean := positiveMean(values, 1)
+	for a := range values {
+		values[a] = mean
+	}
+}
