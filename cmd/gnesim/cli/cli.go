@@ -37,6 +37,7 @@ func Main() {
 	context.AfterFunc(ctx, stop)
 	// A reader that leaves must not kill a worker, or a run that has yet to store its result.
 	signal.Ignore(syscall.SIGPIPE)
+	limitGarbage()
 	os.Exit(execute(exitSoonAfter(ctx), os.Args[1:], os.Stdout, os.Stderr))
 }
 
