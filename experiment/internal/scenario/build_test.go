@@ -1,8 +1,10 @@
 package scenario
 
 import (
+	"flag"
 	"fmt"
 	"math"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -222,4 +224,30 @@ func TestEscapedSlash(t *testing.T) {
 	for source, want := range map[string]string{`"a\/b"`: "a/b", `'a\/b'`: `a\/b`, `a\/b`: `a\/b`, `"a\\/b\/\x2f"`: `a\/b//`} {
 		equal(t, source, build(t, trio+"name: "+source).Name, want)
 	}
+}
+
+var vehicles = flag.Int("vehicles", 20_000, "the size of the fleet in BenchmarkPresetFleet")
+
+// BenchmarkPresetFleet reports what reading a scenario allocates, over what its game alone does.
+func BenchmarkPresetFleet(b *testing.B) {
+	allocated := func(work func() error) float64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		if err := work(); err != nil {
+			b.Fatal(err)
+		}
+		runtime.ReadMemStats(&after)
+		return float64(after.TotalAlloc - before.TotalAlloc)
+	}
+	d, err := Parse("fleet", fmt.Appendf(nil, "game: {preset: charging, players: %d}", *vehicles))
+	if err != nil {
+		b.Fatal(err)
+	}
+	game := allocated(func() error { _, err := games.Preset{Name: "charging", Players: *vehicles}.Build(); return err })
+	var scenario float64
+	for b.Loop() {
+		scenario = allocated(func() error { _, err := d.Build(); return err })
+	}
+	b.ReportMetric(scenario/game, "scenario/game")
+	b.ReportMetric(scenario/float64(*vehicles), "B/vehicle")
 }

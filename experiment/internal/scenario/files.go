@@ -21,6 +21,8 @@ type dataFile struct {
 	ignore []string
 	// place is that of the key file.
 	place field
+	// guess tells which sheet was read, if the scenario leaves that open.
+	guess string
 }
 
 // fileKey tells two readings of a file apart.
@@ -106,11 +108,18 @@ func (f field) dataFile(kind form[dataFile]) *dataFile {
 }
 
 func (d *dataFile) load() (table.File, bool) {
-	return d.place.load(d.place.required().path(), d.encoding, d.sheet)
+	file, ok := d.place.load(d.place.required().path(), d.encoding, d.sheet)
+	d.guess = file.Warning
+	return file, ok
 }
 
 // check records an error in the file's contents.
-func (d *dataFile) check(err error) { d.place.parent.check(err) }
+func (d *dataFile) check(err error) {
+	if bad := (*input.Error)(nil); d.guess != "" && errors.As(err, &bad) {
+		err = &input.Error{File: bad.File, Line: bad.Line, Cause: fmt.Errorf("%w (%s)", bad.Cause, d.guess)}
+	}
+	d.place.parent.check(err)
+}
 
 func (d *dataFile) vector() []float64 {
 	values, known := d.place.vectors[d.fileKey]

@@ -157,3 +157,16 @@ func TestFilesThatWereMisread(t *testing.T) {
 	equal(t, "twice the mean", settled.Game.Linear.Q[0], -11)
 	equal(t, "warnings", settled.Warnings, nil)
 }
+
+func TestLookalikeFirmsGetAWarning(t *testing.T) {
+	for names, want := range map[string]int{"Alpha.,1\nAlpha,2": 1, "Ａｌｐｈａ,1\nAlpha,2": 1, "A 1.1,1\nA 11,2": 0} {
+		equal(t, names, len(build(t, cournotTables, "m.csv", marketsTable, "p.csv", "firm,market\n"+names).Warnings), want)
+	}
+}
+
+func TestSequencesFromFiles(t *testing.T) {
+	model := build(t, trio+"activation: {sequence: s.csv}\ndelay: {sequence: {file: s.csv}}", "s.csv", "3.0\n1\n2").Schedule
+	equal(t, "sequences", [][]int{model.Activation.Sequence, model.Delay.Sequence}, [][]int{{2, 0, 1}, {3, 1, 2}})
+	_, err := openAndBuild(folderWith(t, "s.yaml", trio+"delay: {sequence: s.csv}", "s.csv", "3\n1.5"))
+	refuses(t, err, "s.yaml:5: delay.sequence[2]: must be a whole number")
+}

@@ -134,7 +134,7 @@ func (f field) fromTable(l layout, convert func([]tableRow) []tree.Node) field {
 		return f
 	}
 	records, err := table.ReadRecords(file, source.options, schema)
-	if f.check(err); !f.spend(len(records.Rows) * len(records.Columns)) {
+	if source.check(err); !f.spend(len(records.Rows) * len(records.Columns)) {
 		return f
 	}
 	loaded, rows := &loadedTable{key: f, file: file.Name, columns: records.Columns}, make([]tableRow, len(records.Rows))

@@ -2,11 +2,13 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/table"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
+	"github.com/gnesim/gnesim/internal/input"
 	"github.com/gnesim/gnesim/internal/limits"
 )
 
@@ -28,7 +30,7 @@ func (f field) firmTable() field {
 func groupByName(rows []tableRow) [][]tableRow {
 	var groups [][]tableRow
 	hasNames := slices.ContainsFunc(rows, func(r tableRow) bool { return r.cell("name") != "" })
-	position := make(map[string]int)
+	position, lookalikes := make(map[string]int), make(map[string]string)
 	for _, r := range rows {
 		name := cleanLabel(r.cell("name"))
 		if name == "" && hasNames {
@@ -38,6 +40,7 @@ func groupByName(rows []tableRow) [][]tableRow {
 		if !seen || name == "" {
 			i, groups = len(groups), append(groups, nil)
 			position[strings.ToLower(name)] = i
+			warnOfLookalike(r, name, lookalikes)
 		} else if first := groups[i][0]; cleanLabel(first.cell("name")) != name {
 			r.place().fail("this row's name differs only in letter case from that on line %d; spell them alike if they are one firm", first.Line)
 		}
@@ -47,6 +50,15 @@ func groupByName(rows []tableRow) [][]tableRow {
 		}
 	}
 	return groups
+}
+
+// warnOfLookalike tells of a new firm whose name may be a slip for an earlier one's.
+func warnOfLookalike(r tableRow, name string, seen map[string]string) {
+	key := strings.TrimRight(input.Fold(name), ".,;:")
+	if earlier, ok := seen[key]; ok && name != "" {
+		r.key.warn(fmt.Sprintf("%s:%d: %s and %s were read as two firms; spell them alike if they are one", r.file, r.Line, input.Quote(earlier), input.Quote(name)))
+	}
+	seen[key] = name
 }
 
 func firmNode(rows []tableRow, markets *roster) tree.Node {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 
+	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/experiment/internal/tree"
 )
 
@@ -62,11 +63,17 @@ func sequence(item form[int]) form[[]int] {
 	read := f.read
 	f.schema = anyOf(f.schema, vectorFile.schema)
 	f.read = func(place field, values *[]int) {
-		if place.namesFile() || place.is(tree.Map) {
-			entries := place.vector()
-			place.node = new(arrayNode(place.node.Origin, []int{len(entries)}, entries))
+		if !place.namesFile() && !place.is(tree.Map) {
+			read(place, values)
+			return
 		}
-		read(place, values)
+		// One node stands for each entry in turn, since a trace may have millions.
+		entries, node := place.vector(), tree.NewScalar(place.node.Origin, "")
+		*values = make([]int, len(entries))
+		for i := 0; i < len(entries) && place.err == nil; i++ {
+			node.Text = text.Format(entries[i])
+			item.read(field{reader: place.reader, node: &node, parent: &place, entry: i + 1}, &(*values)[i])
+		}
 	}
 	return f
 }

@@ -117,8 +117,13 @@ func TestWorkbook(t *testing.T) {
 	uncomputed := newWorkbook(t, func(w *excelize.File) error {
 		return errors.Join(w.SetSheetRow("Sheet1", "A1", &[]int{1, 2}), w.SetCellFormula("Sheet1", "C1", "A1+B1"))
 	})
+	annotated := newWorkbook(t, func(w *excelize.File) error {
+		_, err := w.NewSheet("Data")
+		return errors.Join(err, w.SetCellValue("Sheet1", "A1", "Read me"), w.SetCellValue("Data", "A1", 7))
+	})
 	checkPrinted(t, [][2]string{
-		{printed(book, "", Options{}, ReadMatrix), grid + "f has 2 sheets, and the first, Sheet1, was read; add sheet:"},
+		{printed(annotated, "", Options{}, ReadVector), "[7]f has 2 sheets, of which Data was read"},
+		{printed(book, "", Options{}, ReadMatrix), grid + "f has 2 sheets, of which Sheet1 was read; add sheet:"},
 		{printed(book, "day one", Options{}, readMarkets), "[{2 [06:00 1.234]} {3 [12:00 1.234]}]"},
 		{printed(book, "2", Options{Column: "price", Decimal: ','}, ReadVector), "[1.234 1.234]"},
 		{printed(book, "Sheet1", Options{}, ReadVector), "f[Sheet1]:3: has 2 rows of 2 numbers"},

@@ -11,9 +11,10 @@ import (
 // A spreadsheet's error value, a name such as #1 and a column headed # are no comments.
 var notComment = regexp.MustCompile(`^#([\d,;|\t]|N/[AV]|NV\b|[A-Z/0]+[!?]|###+\s*($|[,;]))`)
 
+// startsComment also takes the Markdown fence that comes with a pasted table.
 func startsComment(line string) bool {
 	line = strings.TrimLeft(line, " ")
-	return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "% ")
+	return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "% ") || strings.HasPrefix(line, "```")
 }
 
 func mayBeComment(line string) bool {

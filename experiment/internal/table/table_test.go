@@ -49,6 +49,7 @@ var matrices = []example{
 	{source: "1234.5,-2\n0,0.25", want: grid},
 	{source: "# numpy\n1.2345e+03 -2.0e+00\n  0.0e+00   2.5e-01\n", want: grid},
 	{source: "Costs, final;;\n;;\n;a;b\nx;1.234,5;-2\ny;0;0,25\n;;\n", want: grid},
+	{source: "```csv\n1234.5,-2\n0,0.25\n```", want: grid},
 	{source: "sep=|\n1234.5|−2\n0|.25", want: grid},
 	{source: "1 234,5\t-2\n0\t0,25", want: grid},
 	{source: "\"1,234.5\",-2\n0,0.25", want: grid},

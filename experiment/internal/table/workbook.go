@@ -90,7 +90,8 @@ func checkArchive(data []byte) (int, error) {
 	return int(size), nil
 }
 
-// pickSheet finds a sheet by its name or number. By default it takes the first that shows data.
+// pickSheet finds a sheet by its name or number. By default it takes the first that
+// shows numbers, and so passes over a sheet of notes.
 func (w workbook) pickSheet(wanted string) (sheet, warning string, err error) {
 	sheets := w.GetSheetList()
 	if wanted != "" {
@@ -106,14 +107,14 @@ func (w workbook) pickSheet(wanted string) (sheet, warning string, err error) {
 		visible, _ := w.GetSheetVisible(sheet)
 		return !visible || !cellValue.Match(w.part(sheet))
 	})
-	switch len(sheets) {
-	case 0:
+	if len(sheets) == 0 {
 		return "", "", text.Errorf(w.name, 0, "holds no data")
-	case 1:
-	default:
-		warning = fmt.Sprintf("%s has %d sheets, and the first, %s, was read; add sheet: NAME beside the file to pick one", w.name, len(sheets), input.Label(sheets[0]))
 	}
-	return sheets[0], warning, nil
+	sheet = sheets[max(0, slices.IndexFunc(sheets, func(sheet string) bool { return numberCell.Match(w.part(sheet)) }))]
+	if len(sheets) > 1 {
+		warning = fmt.Sprintf("%s has %d sheets, of which %s was read; add sheet: NAME beside the file to pick one", w.name, len(sheets), input.Label(sheet))
+	}
+	return sheet, warning, nil
 }
 
 // part returns the XML of a sheet, for what excelize shows only by loading all of it.
@@ -142,7 +143,8 @@ func (w workbook) part(sheet string) []byte {
 }
 
 var (
-	cellValue = regexp.MustCompile(`<(\w+:)?(v|is|f)[ >]`)
+	cellValue  = regexp.MustCompile(`<(\w+:)?(v|is|f)[ >]`)
+	numberCell = regexp.MustCompile(`<c( [rs]="\w+"| t="n")*>\s*<[vf]`)
 	// bareFormula is a cell with a formula and no value, as scripts write it. Text may be empty.
 	bareFormula = regexp.MustCompile(`<c r="(\w+)"([^>]*)>\s*<f[^<]*(?:</f>)?\s*(<v ?/>|<v></v>)?\s*</c>`)
 	mergedCells = regexp.MustCompile(`<mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"`)
