@@ -3,6 +3,7 @@ package games
 import (
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/gnesim/gnesim/games/internal/expression"
 )
@@ -65,16 +66,37 @@ func (f Formula) Build() (*Game, error) {
 		return nil, err
 	}
 	if len(f.Players) >= manyWritten && compiled.game.Sums != nil {
-		// Sharing changes the rounding, so stored runs replay only if each player adds up the terms itself.
-		if unshared, err := f.compile(false); err == nil {
-			compiled.acting = unshared.players
-		}
+		compiled.unshared = f.unsharedGradients()
 	}
 	game := compiled.smoothed(0)
 	if compiled.kinked {
 		game.Smoothed = compiled.smoothed
 	}
 	return game, nil
+}
+
+// unsharedGradients returns a function that compiles the costs, once, with no definition as
+// a shared sum. Sharing changes the rounding, so a stored run of format 1 replays only
+// with these. There are none for a game that such a run cannot hold, or that is too large.
+func (f *Formula) unsharedGradients() func() []compiledPlayer {
+	costs := Formula{Let: maps.Clone(f.Let), Random: map[string]RandomVariable{}}
+	for name, variable := range f.Random {
+		variable.Samples = slices.Clone(variable.Samples)
+		costs.Random[name] = variable
+	}
+	for _, p := range f.Players {
+		if p.For != "" || p.Cost == "" || len(f.Arrays) > 0 {
+			return nil
+		}
+		costs.Players = append(costs.Players, FormulaPlayer{Variables: slices.Clone(p.Variables), Cost: p.Cost})
+	}
+	return sync.OnceValue(func() []compiledPlayer {
+		compiled, err := costs.compile(false)
+		if err != nil {
+			return nil
+		}
+		return compiled.players
+	})
 }
 
 // formulaBuilder holds what is needed only while a Formula is compiled.

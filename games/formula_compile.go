@@ -36,13 +36,30 @@ func (m member) parseObjective() (t objectiveTexts, err error) {
 	return t, err
 }
 
-func (b *formulaBuilder) compilePlayers() (err error) {
+func (b *formulaBuilder) compilePlayers() error {
 	b.players, b.game.Linear = make([]compiledPlayer, len(b.members)), &LinearField{}
-	b.acting = b.players
+	for first, end := 0, 0; first < len(b.members); first = end {
+		for end < len(b.members) && b.members[end].isLike(b.members[first]) {
+			end++
+		}
+		if err := b.compileAlike(first, end); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isLike reports whether two players are of one family, or both of none.
+func (m member) isLike(other member) bool {
+	return m.spec == other.spec || m.spec.For == "" && other.spec.For == ""
+}
+
+// compileAlike compiles a run of players, of whom the first ones foretell whether the rest are within the limits.
+func (b *formulaBuilder) compileAlike(first, end int) (err error) {
 	forecast := b.graph.NewForecast()
 	var texts objectiveTexts
-	for i, m := range b.members {
-		if i == 0 || m.spec != b.members[i-1].spec {
+	for i := first; i < end; i++ {
+		if m := b.members[i]; i == first || m.spec != b.members[i-1].spec {
 			if texts, err = m.parseObjective(); err != nil {
 				return err
 			}
@@ -50,7 +67,7 @@ func (b *formulaBuilder) compilePlayers() (err error) {
 		if err := b.graph.Temporarily(func() error { return b.compilePlayer(i, &texts) }); err != nil {
 			return err
 		}
-		if err := forecast.Next(len(b.members) - 1 - i); err != nil {
+		if err := forecast.Next(end - 1 - i); err != nil {
 			return input.Under("players", err)
 		}
 	}

@@ -26,16 +26,19 @@ func (c *formulaCost) Rivals() []int {
 }
 
 func (c *formulaCost) Oracle(sampling Sampling) Oracle {
-	rivals := c.Rivals()
-	o := &formulaOracle{cost: c, sampling: sampling, expected: c.bind(c.expected, rivals)}
-	if c.sampled != nil {
-		o.sampled = c.bind(c.sampled, rivals)
+	rivals, compiled := c.Rivals(), c.compiledPlayer
+	if unshared := c.game.unshared; unshared != nil && unshared() != nil {
+		compiled = &unshared()[c.player]
+	}
+	o := &formulaOracle{cost: compiled, sampling: sampling, expected: c.bind(compiled.expected, rivals)}
+	if compiled.sampled != nil {
+		o.sampled = c.bind(compiled.sampled, rivals)
 	}
 	return o
 }
 
 type formulaOracle struct {
-	cost              *formulaCost
+	cost              *compiledPlayer
 	sampling          Sampling
 	expected, sampled *boundTape
 }

@@ -11,8 +11,9 @@ type compiledGame struct {
 	// game lacks only what evaluates the tapes.
 	game    *Game
 	written []Written
-	// players serve Game.Sums, and acting the players' own oracles. They seldom differ: see Formula.Build.
-	players, acting []compiledPlayer
+	players []compiledPlayer
+	// unshared may be nil, or give nil. Otherwise its gradients serve the players' oracles.
+	unshared func() []compiledPlayer
 	// owners has the player of each variable.
 	owners     []int32
 	sumNumbers map[*expression.Sum]int
@@ -71,7 +72,7 @@ func (c *compiledGame) smoothed(width float64) *Game {
 	game.Players, game.Written = slices.Clone(game.Players), c.written
 	for i := range game.Players {
 		player := &game.Players[i]
-		cost := &formulaCost{compiledPlayer: &c.acting[i], binder: binder{game: c, player: i, width: width}}
+		cost := &formulaCost{compiledPlayer: &c.players[i], binder: binder{game: c, player: i, width: width}}
 		if player.Cost = cost; cost.value != nil {
 			player.Cost = &valuedFormulaCost{formulaCost: cost}
 		}

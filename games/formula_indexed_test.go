@@ -242,6 +242,26 @@ func TestASharedSumIsOneNode(t *testing.T) {
 	}
 }
 
+func TestEachZoneSharesItsOwnSum(t *testing.T) {
+	f := contest(5000)
+	f.Let["load[z]"], f.Players[0].Payoff = "sum(e[j] for j in 1..N if j % 40 == z)", "e[i]/load[i % 40]"
+	if game := mustBuild(t, f); len(game.Sums.Constant) != 40 || len(game.Players[0].Cost.Rivals()) != 124 {
+		t.Errorf("there are %d sums", len(game.Sums.Constant))
+	}
+}
+
+func TestAWrittenOutSumRoundsAsIfItWereNotShared(t *testing.T) {
+	f := sharedLink(500)
+	unshared, err := f.compile(false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	game, x := mustBuild(t, f), span{0, 0.001}.draws(rand.New(rand.NewPCG(1, 2)), 500)
+	if got, want := observe(game, x)["oracles"], observe(unshared.smoothed(0), x)["oracles"]; game.Sums == nil || !slices.Equal(got, want) {
+		t.Errorf("the gradients start with %v, want %v", got[:3], want[:3])
+	}
+}
+
 func TestAnAffineGameKeepsItsMatrixWhileThatIsSmall(t *testing.T) {
 	for players, wantMatrix := range map[int]bool{40: true, 1500: false} {
 		f := contest(players)
@@ -353,10 +373,11 @@ func TestIndexedRefusals(t *testing.T) {
 		"players[1].constraints: no point meets these":                            func(_ *Formula, p *FormulaPlayer) { p.OwnConstraints = []string{"e[i] <= -1"} },
 		"it cannot hold, whatever the decisions (k = 0)":                          func(f *Formula, _ *FormulaPlayer) { f.Constraints = []string{"k*e[1] >= 1 for k in 0..1"} },
 		"the limit on players":                                                    func(f *Formula, _ *FormulaPlayer) { f.Let["N"] = "2e6" },
-		"the limit on variables":                                                  func(_ *Formula, p *FormulaPlayer) { p.Variables = []string{"e[i, t] for t in 1..1e8"} },
+		"the limit on variables":                                                  func(_ *Formula, p *FormulaPlayer) { p.Variables = []string{"e[i, t] for t in 1..1e7"} },
 		"the limit on constraints": func(f *Formula, _ *FormulaPlayer) {
 			f.Constraints = []string{"e[1] <= a + b for a in 1..2000 for b in 1..2000"}
 		},
+		"too large: preparing them takes": func(f *Formula, p *FormulaPlayer) { f.Let["N"], p.Payoff = "30000", "e[i]*sum(e[j] for j in 1..i)" },
 		"players: the formulas are too large": func(f *Formula, p *FormulaPlayer) {
 			f.Let["N"], p.Payoff = "6000", "e[i]/sum((i + j)*e[j] for j in 1..N)"
 		},

@@ -12,8 +12,10 @@ import (
 	"github.com/gnesim/gnesim/games/internal/expression"
 	"github.com/gnesim/gnesim/games/internal/syntax"
 	"github.com/gnesim/gnesim/internal/input"
-	"github.com/gnesim/gnesim/internal/limits"
 )
+
+// mostFormulaPlayers bounds the players that families make. It is about where the simplest games reach the limit on work.
+const mostFormulaPlayers = 250_000
 
 // member is one player of an entry of Formula.Players.
 type member struct {
@@ -95,7 +97,7 @@ func (b *formulaBuilder) declarePlayers(specs []FormulaPlayer) ([]Player, error)
 		if err != nil {
 			return nil, err
 		}
-		room := expression.Limit{Most: limits.Players - len(players), Things: "players"}
+		room := expression.Limit{Most: mostFormulaPlayers - len(players), Things: "players"}
 		err = b.graph.Each(expression.Scope{}, texts.family, room, func(scope expression.Scope) error {
 			m.scope = scope.Member()
 			player, err := b.declarePlayer(m, &texts)

@@ -44,7 +44,7 @@ var papers = []paper{
 		name: "cournot-async", players: 8, markets: 3,
 		graph: func(int) topology.Spec { return topology.Spec{Type: "competition"} },
 		firms: &industry{
-			reach: []int{1, 2, 3}, upper: span{10, 45}, efficiency: span{0.6, 1}, quadratic: span{1, 8}, linear: span{1, 4},
+			marketCounts: []int{1, 2, 3}, upper: span{10, 45}, efficiency: span{0.6, 1}, quadratic: span{1, 8}, linear: span{1, 4},
 			capacity: span{20, 100}, price: span{250, 500}, slope: span{1, 5},
 		},
 	},
@@ -53,7 +53,7 @@ var papers = []paper{
 		noise: map[string]Noise{"slope": {Type: "normal", Std: 0.1}},
 		graph: dampedGraph,
 		firms: &industry{
-			layout: yiPavel, reach: lengths(yiPavel), oneQuadratic: true,
+			layout: yiPavel, marketCounts: lengths(yiPavel), oneQuadratic: true,
 			upper: span{1, 1.5}, efficiency: span{1, 1}, quadratic: span{1, 8}, linear: span{0.1, 0.6},
 			capacity: span{0.5, 1}, price: span{2, 4}, slope: span{0.8, 0.8},
 		},
@@ -63,7 +63,7 @@ var papers = []paper{
 		noise: map[string]Noise{"price": {Type: "normal", Std: 0.5}, "quadratic": {Type: "normal", Std: 0.25}},
 		graph: ringWith(0),
 		firms: &industry{
-			layout: yiPavel, reach: lengths(yiPavel),
+			layout: yiPavel, marketCounts: lengths(yiPavel),
 			upper: span{5, 10}, efficiency: span{1, 1}, quadratic: span{4.5, 4.5}, linear: span{1, 2},
 			capacity: span{1, 2}, price: span{15, 15}, slope: span{1, 3},
 		},
@@ -78,7 +78,7 @@ var papers = []paper{
 		noise: map[string]Noise{"price": {Type: "uniform", HalfWidth: 0.2}},
 		graph: ringWith(5),
 		firms: &industry{
-			reach: []int{2, 3, 4, 5}, upper: span{10, 10.1}, efficiency: span{1, 1}, quadratic: span{1, 2}, linear: span{0.1, 0.6},
+			marketCounts: []int{2, 3, 4, 5}, upper: span{10, 10.1}, efficiency: span{1, 1}, quadratic: span{1, 2}, linear: span{0.1, 0.6},
 			capacity: span{2, 2}, price: span{3, 5}, slope: span{0.5, 1},
 		},
 	},

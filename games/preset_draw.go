@@ -24,19 +24,19 @@ func lengths(lists [][]int) []int {
 type industry struct {
 	// layout, if set, is each firm's markets at the paper's size.
 	layout [][]int
-	// reach lists equally likely numbers of markets that a firm serves.
-	reach                                []int
+	// marketCounts lists equally likely numbers of markets that a firm serves.
+	marketCounts                                []int
 	upper, efficiency, quadratic, linear span
 	capacity, price, slope               span
 	// oneQuadratic gives a firm the same quadratic coefficient in all its markets.
 	oneQuadratic bool
 }
 
-func (d *industry) mostMarkets(p *Preset) int { return cmp.Or(p.MaxMarkets, slices.Max(d.reach)) }
+func (d *industry) mostMarkets(p *Preset) int { return cmp.Or(p.MaxMarkets, slices.Max(d.marketCounts)) }
 
 func (d *industry) draw(p *Preset, source *paper, resized bool, random *rand.Rand) Cournot {
 	layout := d.layout
-	if layout == nil || resized || d.mostMarkets(p) < slices.Max(d.reach) {
+	if layout == nil || resized || d.mostMarkets(p) < slices.Max(d.marketCounts) {
 		layout = d.drawLayout(p, random)
 	}
 	game := Cournot{Markets: make([]Market, p.Markets), Players: make([]Firm, p.Players), Equality: p.Equality, Noise: p.Noise}
@@ -49,7 +49,7 @@ func (d *industry) draw(p *Preset, source *paper, resized bool, random *rand.Ran
 		}
 		game.Players[i] = firm
 	}
-	usual := d.freeSupply(d.meanReach() * float64(source.players) / float64(source.markets))
+	usual := d.freeSupply(d.meanMarketCount() * float64(source.players) / float64(source.markets))
 	for m := range game.Markets {
 		price, slope, capacity := d.price.draw(random), d.slope.draw(random), d.capacity.draw(random)
 		if resized {
@@ -80,11 +80,11 @@ func (d *industry) drawLayout(p *Preset, random *rand.Rand) [][]int {
 	for k, m := range random.Perm(p.Markets) {
 		layout[k%p.Players] = append(layout[k%p.Players], m)
 	}
-	least, most := slices.Min(d.reach), min(d.mostMarkets(p), p.Markets)
+	least, most := slices.Min(d.marketCounts), min(d.mostMarkets(p), p.Markets)
 	lastFirm := slices.Repeat([]int{-1}, p.Markets)
 	for i, markets := range layout {
-		count := min(d.reach[random.IntN(len(d.reach))], most)
-		if p.MaxMarkets > 0 && most > least && most != slices.Max(d.reach) {
+		count := min(d.marketCounts[random.IntN(len(d.marketCounts))], most)
+		if p.MaxMarkets > 0 && most > least && most != slices.Max(d.marketCounts) {
 			count = least + random.IntN(most-least+1)
 		}
 		for _, m := range markets {
@@ -101,12 +101,12 @@ func (d *industry) drawLayout(p *Preset, random *rand.Rand) [][]int {
 	return layout
 }
 
-func (d *industry) meanReach() float64 {
+func (d *industry) meanMarketCount() float64 {
 	sum := 0
-	for _, count := range d.reach {
+	for _, count := range d.marketCounts {
 		sum += count
 	}
-	return float64(sum) / float64(len(d.reach))
+	return float64(sum) / float64(len(d.marketCounts))
 }
 
 // freeSupply is, up to a constant factor, what so many mid-range firms supply to

@@ -1,9 +1,6 @@
 package expression
 
-import (
-	"fmt"
-	"math"
-)
+import "fmt"
 
 // Limits on a whole game.
 const (
@@ -49,34 +46,44 @@ func (g *Graph) Reserve(bytes int) error {
 	return g.err
 }
 
+// usage is an amount of work and of memory.
+type usage struct{ work, bytes int64 }
+
+// plus returns u + times·v.
+func (u usage) plus(times int, v usage) usage {
+	return usage{u.work + int64(times)*v.work, u.bytes + int64(times)*v.bytes}
+}
+
+// recurring returns the usage so far, without what was used once for a whole family of players.
+func (g *Graph) recurring() usage { return g.plus(-1, g.once) }
+
 // Forecast ends a loop early if it is bound to pass the limits.
 type Forecast struct {
 	graph *Graph
 	turns int
-	// work and bytes are the graph's after the last turn, and the least ones are those of any one turn.
-	work, leastWork, bytes, leastBytes int64
+	// last is the recurring usage after the last turn, and least that of the cheapest turn of the current sample.
+	last, least usage
 }
 
 // NewForecast starts the first turn of a loop.
 func (g *Graph) NewForecast() Forecast {
-	return Forecast{graph: g, work: g.work, bytes: g.bytes, leastWork: math.MaxInt64, leastBytes: math.MaxInt64}
+	return Forecast{graph: g, last: g.recurring(), least: usage{maxWork, maxBytes}}
 }
 
 // Next ends a turn. It returns an error if the turns that are left would pass
-// a limit, even if each cost no more than the cheapest so far.
+// a limit, even if each cost no more than the cheapest of the latest ones.
 func (f *Forecast) Next(left int) error {
 	// So many turns are taken to be typical.
 	const sample = 32
-	g := f.graph
-	f.leastWork, f.leastBytes = min(f.leastWork, g.work-f.work), min(f.leastBytes, g.bytes-f.bytes)
-	f.work, f.bytes = g.work, g.bytes
-	if f.turns++; f.turns < sample {
-		left = 0
+	turn, total := f.graph.recurring().plus(-1, f.last), f.graph.usage
+	f.last, f.least = f.graph.recurring(), usage{min(f.least.work, turn.work), min(f.least.bytes, turn.bytes)}
+	if f.turns++; f.turns == sample {
+		total, *f = total.plus(left, f.least), f.graph.NewForecast()
 	}
 	switch {
-	case g.work+f.leastWork*int64(left) > maxWork:
+	case total.work > maxWork:
 		return errTooMuchWork
-	case g.bytes+f.leastBytes*int64(left) > maxBytes:
+	case total.bytes > maxBytes:
 		return errTooMuchMemory
 	}
 	return nil

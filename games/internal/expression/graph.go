@@ -92,7 +92,9 @@ type Graph struct {
 	// kept is the number of nodes that Temporarily must not forget.
 	kept        int
 	terms       int
-	work, bytes int64
+	// usage is all so far, and once the part that served a whole family of players.
+	usage
+	once usage
 	// err is the first fault. After it every new expression is 0.
 	err error
 

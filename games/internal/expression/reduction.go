@@ -1,6 +1,8 @@
 package expression
 
 import (
+	"cmp"
+
 	"github.com/gnesim/gnesim/games/internal/syntax"
 	"github.com/gnesim/gnesim/internal/input"
 )
@@ -81,12 +83,8 @@ func (g *Graph) reduction(s Scope, n *syntax.Node) (Node, error) {
 	if g.Attempt(func() { read, done = g.allButOne(s, n) }); done {
 		return read, nil
 	}
-	var terms []term
-	err := g.each(s, n.Clauses, Limit{Most: maxTerms, Things: "terms"}, func(s Scope) error {
-		t, err := g.term(s, n.Args[0])
-		terms = append(terms, t)
-		return err
-	})
+	before := g.recurring()
+	terms, err := g.termsOf(s, n)
 	switch value, allowed := ofNothing[n.Text]; {
 	case err != nil:
 		return 0, err
@@ -97,12 +95,38 @@ func (g *Graph) reduction(s Scope, n *syntax.Node) (Node, error) {
 	}
 	read = rule(g, terms)
 	if common && g.err == nil {
-		if read = g.share(read); len(terms) >= manyPlayers {
-			g.Keep()
-		}
+		read = g.share(read)
 		g.remember(at, read)
+		g.keepIfCostly(s, before)
 	}
 	return read, nil
+}
+
+// keepIfCostly keeps a common reduction for later players, if reading it again would take long.
+func (g *Graph) keepIfCostly(s Scope, before usage) {
+	if g.recurring().work-before.work < manyPlayers*iterationWork {
+		return
+	}
+	if g.Keep(); s.family != 0 {
+		g.once = g.plus(-1, before)
+	}
+}
+
+func (g *Graph) termsOf(s Scope, n *syntax.Node) (terms []term, err error) {
+	limit := Limit{Most: maxTerms, Things: "terms"}
+	size, exact, err := g.size(s, n.Clauses)
+	if err == nil && exact {
+		err = limit.check(s, n.Clauses, size)
+	}
+	if err != nil {
+		return nil, err
+	}
+	err = g.expand(s, n.Clauses, func(inner Scope) error {
+		t, err := g.term(inner, n.Args[0])
+		terms = append(terms, t)
+		return cmp.Or(err, limit.check(s, n.Clauses, float64(len(terms))))
+	})
+	return terms, err
 }
 
 // allButOne reads a sum or mean over all others as the shared one over everyone, less

@@ -15,7 +15,7 @@ type Bounds func(variable int) (lower, upper float64)
 // adds is replaced by its arguments in turn. If there would be too many, n is the only one.
 // An argument is left out if the bounds of the variables keep it below the other.
 func (g *Graph) Cases(n Node, bounds Bounds) ([]Node, error) {
-	cases := g.cases(g.spelledOut(n, hasKink), bounds)
+	cases := g.cases(g.withTerms(n, hasKink), bounds)
 	if cases == nil {
 		return []Node{n}, g.err
 	}
@@ -95,7 +95,7 @@ func (g *Graph) Separate(row Node, linear func(variable int, coefficient float64
 	if constant, isAffine := g.Affine(row, linear); isAffine {
 		return constant, nil, false, nil
 	}
-	constant, terms := g.asSum(g.spelledOut(row, 0))
+	constant, terms := g.asSum(g.withTerms(row, 0))
 	wholes, shares := map[int][]term{}, map[int][]term{}
 	for _, t := range terms {
 		if leaf := &g.nodes[t.node]; leaf.op == opVariable {
@@ -117,8 +117,8 @@ func (g *Graph) Separate(row Node, linear func(variable int, coefficient float64
 	return constant, parts, coupled, g.err
 }
 
-// spelledOut returns n with their terms in place of the shared sums that it adds and that have the given traits.
-func (g *Graph) spelledOut(n Node, wanted traits) Node {
+// withTerms returns n with their terms in place of the shared sums that it adds and that have the given traits.
+func (g *Graph) withTerms(n Node, wanted traits) Node {
 	offset, terms := g.asSum(n)
 	terms = slices.Clone(terms)
 	for k, t := range terms {

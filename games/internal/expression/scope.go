@@ -1,6 +1,7 @@
 package expression
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -98,38 +99,35 @@ type Limit struct {
 	Things string
 }
 
-// Each calls visit for every value of a text's clauses, or once if it has none.
-// The scope that visit gets lasts only for that call.
+// Each calls visit for every value of a text's clauses, or once if it has none, unless
+// there are too many. The scope that visit gets lasts only for that call.
 func (g *Graph) Each(s Scope, text *syntax.Text, limit Limit, visit func(Scope) error) error {
-	return g.each(s.in(text), text.Clauses, limit, visit)
+	if s = s.in(text); len(text.Clauses) == 0 {
+		return visit(s)
+	}
+	size, exact, err := g.size(s, text.Clauses)
+	if err == nil && !exact {
+		size = 0
+		err = g.expand(s, text.Clauses, func(Scope) error {
+			size++
+			return limit.check(s, text.Clauses, size)
+		})
+	}
+	if err := cmp.Or(err, limit.check(s, text.Clauses, size)); err != nil {
+		return err
+	}
+	return g.expand(s, text.Clauses, visit)
 }
 
-func (g *Graph) each(s Scope, clauses []syntax.Clause, limit Limit, visit func(Scope) error) error {
-	if len(clauses) == 0 {
-		return visit(s)
+func (l Limit) check(s Scope, clauses []syntax.Clause, size float64) error {
+	if size <= float64(l.Most) {
+		return nil
 	}
-	tooMany := func() error {
-		return s.errorf(clauses[0].Index, "the ranges are too large: they pass the limit on %s, with room for %d", limit.Things, limit.Most)
-	}
-	switch size, exact, err := g.size(s, clauses); {
-	case err != nil:
-		return err
-	case exact && size > float64(limit.Most):
-		return tooMany()
-	case size*iterationWork > maxWork:
-		return s.errorf(clauses[0].Index, "the ranges are too large: they have %.3g values, and the limit is %d", size, maxWork/iterationWork)
-	}
-	count := 0
-	return g.expand(s, clauses, func(s Scope) error {
-		if count++; count > limit.Most {
-			return tooMany()
-		}
-		return visit(s)
-	})
+	return s.errorf(clauses[0].Index, "the ranges are too large: the limit on %s leaves room for %d", l.Things, max(l.Most, 0))
 }
 
 // size returns the number of values of the first ranges, as far as they do not
-// depend on each other. exact tells that those are all the clauses.
+// depend on each other, and an error if just counting them is too much work. exact tells that those are all the clauses.
 func (g *Graph) size(s Scope, clauses []syntax.Clause) (size float64, exact bool, err error) {
 	size = 1
 	for k := range clauses {
@@ -141,7 +139,9 @@ func (g *Graph) size(s Scope, clauses []syntax.Clause) (size float64, exact bool
 		if err != nil {
 			return 0, false, err
 		}
-		size *= math.Max(float64(to)-float64(from)+1, 0)
+		if size *= math.Max(float64(to)-float64(from)+1, 0); size*iterationWork > maxWork {
+			return 0, false, s.errorf(c.Index, "the ranges are too large: they have %.3g values, and the limit is %d", size, maxWork/iterationWork)
+		}
 	}
 	return size, true, nil
 }
