@@ -1,6 +1,7 @@
 package games
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -132,7 +133,7 @@ func (f *Formula) compile(shareDefinitions bool) (*compiledGame, error) {
 	if err := b.compilePlayers(); err != nil {
 		return nil, err
 	}
-	if err := b.compileSums(); err != nil {
+	if err := cmp.Or(b.graph.CheckDefinitions(), b.compileSums()); err != nil {
 		return nil, err
 	}
 	return b.compiledGame, b.checkExpectations()

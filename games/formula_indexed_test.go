@@ -362,6 +362,7 @@ func TestIndexedRefusals(t *testing.T) {
 		`let.f[k]: "e[k - 1]": column 1: an index is out of range: no player has the variable e[0] (k = 1)`: func(f *Formula, p *FormulaPlayer) {
 			f.Let["f[k]"], p.Payoff = "e[k - 1]", "f[i]"
 		},
+		`let.unused[t]: "e[s]": column 3: unknown name "s"`:                       func(f *Formula, _ *FormulaPlayer) { f.Let["unused[t]"] = "e[s]" },
 		"players[1].payoff: a player has only one of":                             func(_ *Formula, p *FormulaPlayer) { p.Cost = "e[i]" },
 		"gives 2 entries in all, but needs one per variable (1) (i = 1)":          func(_ *Formula, p *FormulaPlayer) { p.Payoff, p.Gradient = "", []string{"t for t in 1..2"} },
 		"players[1].upper: has 2 entries, but needs one per variable (1)":         func(_ *Formula, p *FormulaPlayer) { p.Formulas.Upper = []string{"t for t in 1..2"} },

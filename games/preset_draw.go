@@ -25,14 +25,16 @@ type industry struct {
 	// layout, if set, is each firm's markets at the paper's size.
 	layout [][]int
 	// marketCounts lists equally likely numbers of markets that a firm serves.
-	marketCounts                                []int
+	marketCounts                         []int
 	upper, efficiency, quadratic, linear span
 	capacity, price, slope               span
 	// oneQuadratic gives a firm the same quadratic coefficient in all its markets.
 	oneQuadratic bool
 }
 
-func (d *industry) mostMarkets(p *Preset) int { return cmp.Or(p.MaxMarkets, slices.Max(d.marketCounts)) }
+func (d *industry) mostMarkets(p *Preset) int {
+	return cmp.Or(p.MaxMarkets, slices.Max(d.marketCounts))
+}
 
 func (d *industry) draw(p *Preset, source *paper, resized bool, random *rand.Rand) Cournot {
 	layout := d.layout

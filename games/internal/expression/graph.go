@@ -90,8 +90,8 @@ type Graph struct {
 	nodes []node
 	known map[identity]Node
 	// kept is the number of nodes that Temporarily must not forget.
-	kept        int
-	terms       int
+	kept  int
+	terms int
 	// usage is all so far, and once the part that served a whole family of players.
 	usage
 	once usage

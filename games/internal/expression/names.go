@@ -1,6 +1,7 @@
 package expression
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -183,25 +184,38 @@ func (g *Graph) DeclareArray(key, name string, array Array) error {
 // follow the last declaration. The order is fixed, since sums are added up in the
 // order in which their terms were first met.
 func (g *Graph) Resolve() error {
-	var definitions []*definition
-	for _, d := range g.names {
-		if d.kind == randomName || d.kind == formulaName {
-			definitions = append(definitions, d)
-		}
-	}
-	slices.SortFunc(definitions, func(a, b *definition) int {
-		if a.kind != b.kind {
-			return int(a.kind) - int(b.kind)
-		}
-		return int(a.id - b.id)
-	})
-	for _, d := range definitions {
+	for _, d := range g.definitions() {
 		err := d.parse()
 		if err == nil && d.indices == 0 {
 			_, err = g.resolve(Scope{}, d, instance{id: d.id})
 		}
 		if err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// definitions lists the random variables and then the formulas, each in the order of their declaration.
+func (g *Graph) definitions() []*definition {
+	definitions := slices.DeleteFunc(slices.Collect(maps.Values(g.names)), func(d *definition) bool {
+		return d.kind != randomName && d.kind != formulaName
+	})
+	slices.SortFunc(definitions, func(a, b *definition) int { return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.id, b.id)) })
+	return definitions
+}
+
+// CheckDefinitions refuses an unknown name in a part of a definition that no formula has needed.
+// A name with indices may be unknown, since it may be a variable of a family that has no players.
+func (g *Graph) CheckDefinitions() error {
+	for _, d := range g.definitions() {
+		if d.text == nil {
+			continue
+		}
+		for _, n := range d.text.UnboundNames() {
+			if _, isBuiltIn := builtIn[n.Text]; !isBuiltIn && g.names[n.Text] == nil && !slices.Contains(d.parameters, n.Text) {
+				return g.unknown(Scope{text: d.text}, n)
+			}
 		}
 	}
 	return nil
@@ -233,7 +247,7 @@ func (g *Graph) unknown(s Scope, n *syntax.Node) error {
 	case nearest != "":
 		hint = fmt.Sprintf("did you mean %s?", input.Quote(nearest))
 	case g.constants > 0 && n.IsPlainName():
-		hint = "a constant is defined under let, and an index by a clause such as: for i in 1..N"
+		hint = `a constant must be defined under let, and an index by a "for" clause`
 	}
 	return s.errorf(n.Token, "unknown name %s; %s", input.Quote(n.Text), hint)
 }

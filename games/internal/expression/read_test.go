@@ -151,7 +151,7 @@ func TestRefusedFormulas(t *testing.T) {
 		"M[1]":                                   `"M" takes 2 indices, not 1`,
 		"list[1.5]":                              "must be a whole number, not 1.5",
 		"list[x]":                                "an index or a range may use only constants",
-		"sum(list[k] for i in 1..2)":             `column 10: unknown name "k"; a constant is defined under let, and an index by a clause`,
+		"sum(list[k] for i in 1..2)":             `column 10: unknown name "k"; a constant must be defined under let, and an index by a "for"`,
 		"list(1)":                                "indices stand in square brackets",
 		"list[1":                                 "this bracket is never closed",
 		"sum(list)":                              "sum takes a term and clauses",

@@ -99,6 +99,25 @@ type Text struct {
 	Clauses []Clause
 }
 
+// UnboundNames lists the names without indices in the items, but for those that are the index of one of their clauses.
+func (t *Text) UnboundNames() []*Node {
+	var names []*Node
+	bound := map[string]bool{}
+	for pending := slices.Clone(t.Items); len(pending) > 0; pending = pending[1:] {
+		n := pending[0]
+		if n == nil {
+			continue
+		}
+		if pending = append(pending, n.Args...); n.IsPlainName() {
+			names = append(names, n)
+		}
+		for _, c := range n.Clauses {
+			bound[c.Index.Text], pending = true, append(pending, c.From, c.To, c.Condition)
+		}
+	}
+	return slices.DeleteFunc(names, func(n *Node) bool { return bound[n.Text] })
+}
+
 // Errorf blames a token. It quotes the text around it, and gives its column in characters from 1.
 func (t *Text) Errorf(at Token, format string, args ...any) error {
 	const before, longest = 40, 70
