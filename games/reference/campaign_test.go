@@ -126,6 +126,7 @@ func TestSolvesGamesFromTheirPoles(t *testing.T) {
 		n, spread, common := 2+r.IntN(6), pick(r, 0, 0, 6.0), pick(r, 1, 1, 1e-6, 1e6)
 		family := pick(r,
 			"C*X + X^(1+C/2)/5 - X*(500/T)^(1/1.1)",
+			"3*C*X + X^(1+C/8) - X*(100/T)^0.35",
 			"C*X - 10*X/T",
 			"C*X - 1000*X^0.7/R",
 			"C*X - X*100*T^(-0.5)",

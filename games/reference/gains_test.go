@@ -149,3 +149,19 @@ func TestGainsFindTheGlobalBestResponse(t *testing.T) {
 		}
 	})
 }
+
+// So far out, the demand and its gradient have underflowed to 0.
+func TestPriceFarTooHighIsNoEquilibrium(t *testing.T) {
+	eachSeed(t, 20, func(t *testing.T, r *rand.Rand) {
+		unit := math.Pow(10, -3-6*r.Float64())
+		game := build(t, formulas(between(0, inf), "", fmt.Sprintf("p q: (0.5-p)*exp(1-3*p)+(0.5-q/%v)*exp(1-3*q/%[1]v)", unit)))
+		stuck, want := numbers{0.5 + 1.0/3, 1}, numbers{0.5 + 1.0/3, unit * (0.5 + 1.0/3)}
+		if ok, err := reference.IsEquilibrium(t.Context(), game, stuck); ok || err != nil {
+			t.Errorf("IsEquilibrium gives %v, %v", ok, err)
+		}
+		got, err := reference.SolveFrom(t.Context(), game, reference.Start{X: stuck})
+		if err != nil || distance(over(got.X, want), numbers{1, 1}) > 1e-8 {
+			t.Errorf("got %v, %v", got, err)
+		}
+	})
+}

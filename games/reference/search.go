@@ -84,12 +84,20 @@ func (s *search) runGiven() bool {
 			}
 		}
 	}
-	if s.accept(s.runFrom(from, newton.Bold)) {
+	first := s.runFrom(from, newton.Bold)
+	// In a large monotone game, the interior-point method is far quicker than a careful run.
+	if s.p.Field == nil && s.size() > affordable/10 && s.monotone() {
+		return s.accept(first)
+	}
+	// Newton's method may leap past a stable equilibrium to an unstable one.
+	if first.Solved() && (s.size() > affordable || s.distance(first.X, from.X) < 0.01) && s.accept(first) {
 		return true
 	}
-	// The interior-point method is far quicker for a large monotone game.
-	quicker := s.p.Field == nil && s.size() > affordable/10 && s.monotone()
-	return !quicker && s.accept(s.settle(from))
+	second := s.settle(from)
+	if second.Solved() && (!first.Solved() || s.distance(second.X, from.X) < s.distance(first.X, from.X)) {
+		first, second = second, first
+	}
+	return s.accept(first) || s.accept(second)
 }
 
 // runAffine reports whether the search is over: for a large monotone game, the other methods have nothing to add.
@@ -231,14 +239,17 @@ func (s *search) accept(result newton.Result) bool {
 
 // among reports whether a solution differs from one of some others by no more than their errors may.
 func (s *search) among(others [][]float64, x []float64) bool {
-	return slices.ContainsFunc(others, func(other []float64) bool {
-		for j, v := range x {
-			if math.Abs(v-other[j]) > 1e-6*max(math.Abs(v), s.units.Plausible(j)) {
-				return false
-			}
+	return slices.ContainsFunc(others, func(other []float64) bool { return s.distance(other, x) <= 1e-6 })
+}
+
+// distance returns the largest difference between two points in a variable, relative to its size in x or in the data.
+func (s *search) distance(other, x []float64) (largest float64) {
+	for j, v := range x {
+		if v != other[j] {
+			largest = max(largest, math.Abs(v-other[j])/max(math.Abs(v), s.units.Plausible(j)))
 		}
-		return true
-	})
+	}
+	return largest
 }
 
 // settle seeks a stable KKT point. The sizes measured at the start may be far off

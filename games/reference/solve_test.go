@@ -324,3 +324,17 @@ func TestSearchLeavesOutMereStationaryPoints(t *testing.T) {
 		t.Errorf("found %v, %v", found, err)
 	}
 }
+
+func TestPrefersTheEquilibriumNearTheStart(t *testing.T) {
+	game := build(t, formulas(between(0, 1), "", "a: -2*a*b-(1-a)*(1-b)", "b: -a*b-2*(1-a)*(1-b)"))
+	for _, c := range [][2]numbers{{{0.9, 0.9}, {1, 1}}, {{0.1, 0.1}, {0, 0}}, {{0.7, 0.4}, {2.0 / 3, 1.0 / 3}}} {
+		if got, err := reference.SolveFrom(t.Context(), game, reference.Start{X: c[0]}); err != nil || distance(got.X, c[1]) > 1e-9 {
+			t.Errorf("from %v: got %v, %v", c[0], got, err)
+		}
+	}
+	for _, start := range []reference.Start{{X: numbers{1}}, {X: numbers{1, math.NaN()}}, {X: numbers{1, 1}, Multipliers: numbers{1}}} {
+		if _, err := reference.SolveFrom(t.Context(), game, start); err == nil {
+			t.Errorf("%v is accepted", start)
+		}
+	}
+}

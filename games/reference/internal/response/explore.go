@@ -163,7 +163,7 @@ func (o *player) samples() (points [][]float64) {
 		}
 		add(z)
 	}
-	for _, z := range o.scan(near, far, random) {
+	for _, z := range slices.Concat(o.wayBack(), o.scan(near, far, random)) {
 		add(z)
 	}
 	return points

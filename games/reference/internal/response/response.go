@@ -88,9 +88,14 @@ func (s *Players) Unrest(i int) float64 {
 
 func (o *player) stay() Response {
 	r := Response{X: o.at}
-	for j := range o.at {
-		if !o.whole.Fixed(o.whole.Blocks[o.index].From + j) {
-			r.Scale += (math.Abs(o.gradient[j]) + o.p.Weight(j) + o.forces[j]) * o.lengths[j]
+	from := o.whole.Blocks[o.index].From
+	for j, length := range o.lengths {
+		if o.p.Field != nil && o.units.Fading(from+j, o.at[j], o.gradient[j]) {
+			// The cost may be flat this far out, and then does not grow with the length.
+			length = o.units.Length[from+j]
+		}
+		if !o.whole.Fixed(from + j) {
+			r.Scale += (math.Abs(o.gradient[j]) + o.p.Weight(j) + o.forces[j]) * length
 		}
 	}
 	return r

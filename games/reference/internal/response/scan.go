@@ -84,3 +84,38 @@ func (o *player) records(count int, near, far []float64, random *rand.Rand) (poi
 	}
 	return points
 }
+
+// wayBack returns points between the game's start and a decision that lies far
+// from it, at distances from the start that rise in equal ratios. Samples around
+// the decision would all miss the short stretch on which the cost is not flat.
+func (o *player) wayBack() (points [][]float64) {
+	const far, rungs, axes = 10, 24, 100
+	from := o.whole.Blocks[o.index].From
+	starts, data := o.whole.Start[from:], o.units.Length[from:]
+	var strays []int
+	for j, x := range o.at {
+		if math.Abs(x-starts[j]) > far*data[j] {
+			strays = append(strays, j)
+		}
+	}
+	// Each such variable moves back alone, and then all do.
+	var moves [][]int
+	for k := range min(len(strays), axes) {
+		moves = append(moves, strays[k:k+1])
+	}
+	if len(strays) > 1 {
+		moves = append(moves, strays)
+	}
+	for _, move := range moves {
+		for rung := range rungs {
+			z := slices.Clone(o.at)
+			for _, j := range move {
+				// The rungs are closest at the size that the data suggest.
+				least, whole, share := data[j]/far, z[j]-starts[j], float64(rung)/rungs
+				z[j] = starts[j] + math.Copysign(least*math.Pow(math.Abs(whole)/least, share*share), whole)
+			}
+			points = append(points, z)
+		}
+	}
+	return points
+}
