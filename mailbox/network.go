@@ -1,6 +1,10 @@
 package mailbox
 
-import "github.com/gnesim/gnesim/internal/vector"
+import (
+	"math"
+
+	"github.com/gnesim/gnesim/internal/vector"
+)
 
 // Network is what the senders and public memories of one exchange share: the
 // reader's end of every link. The ends and parts of one reader lie side by side,
@@ -118,6 +122,38 @@ func (n *Network) Start(writer int) []float64 { return n.starts[writer].Data }
 func (n *Network) endsOf(writer int) []int32 {
 	start := n.wiring.Links.Start
 	return n.endOf[start[writer]:start[writer+1]]
+}
+
+// prefetch brings into the cache what many arrivals at one reader will touch. In
+// their own order each would wait for memory several times, while these short
+// loops let the processor fetch ahead. The result only keeps the loads alive.
+//
+//go:noinline
+func (n *Network) prefetch(arrivals []arrival) (sum uint64) {
+	first, last := arrivals[0].end, arrivals[0].end
+	for _, a := range arrivals {
+		if a.post.network != n {
+			return 0
+		}
+		first, last = min(first, a.end), max(last, a.end)
+	}
+	if int(last-first) > 4*len(arrivals) {
+		return 0
+	}
+	for _, end := range n.ends[first : last+1] {
+		sum += uint64(end.values)
+	}
+	for _, p := range n.parts[n.ends[first].values:n.ends[last+1].values] {
+		if view := *p.view; len(view) > 0 {
+			sum += math.Float64bits(view[0])
+		}
+	}
+	for _, a := range arrivals {
+		if p := &n.parts[n.ends[a.end+1].values-1]; p.to > p.from {
+			sum += math.Float64bits(a.post.Data[p.from]) + math.Float64bits(a.post.Data[p.to-1])
+		}
+	}
+	return sum
 }
 
 // show puts a post into a link's private memory, and returns the post seen before.

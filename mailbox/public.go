@@ -132,6 +132,10 @@ func (p *Public) moveBack(from, to int) {
 // Collect moves the messages that the awaited step reads into the private memory.
 func (p *Public) Collect() {
 	admitted := p.arrivals[:p.admitted]
+	const many = 16
+	if len(admitted) >= many {
+		admitted[0].post.network.prefetch(admitted)
+	}
 	for k, a := range admitted {
 		admitted[k].post = a.post.network.show(a.end, a.post)
 	}
