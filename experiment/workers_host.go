@@ -60,7 +60,7 @@ func trialOf(share remote.Share, hosted int) (*trial, error) {
 	if len(share.Hosted) != len(s.Game.Players) || len(s.Changes) > 0 {
 		return nil, errors.New("the share does not fit its scenario")
 	}
-	if err := admit(s, s.Solver.Method); err != nil {
+	if err := admitShare(s, s.Solver.Method, hosted); err != nil {
 		return nil, err
 	}
 	for _, key := range s.Solver.Method.Keys {
