@@ -22,6 +22,7 @@ type Map struct {
 	// free lists the variables that are in no block.
 	free   []int
 	blocks []block
+	cold   bool
 }
 
 // block is a group of variables that shares no row with the others, so that its
@@ -45,7 +46,7 @@ type solver interface {
 
 // New returns the map of a set that has rows.
 func New(set Set, options Options) *Map {
-	m := &Map{box: Set{Lower: set.Lower, Upper: set.Upper, L1: Weights(set.L1, options.Metric)}}
+	m := &Map{box: Set{Lower: set.Lower, Upper: set.Upper, L1: Weights(set.L1, options.Metric)}, cold: options.Cold}
 	parts := []part{set.whole()}
 	if !options.Cold {
 		parts, m.free = set.independentParts()
@@ -88,18 +89,6 @@ func newBlock(set Set, p part, metric []float64) block {
 	}
 	b.set = b.set.scaled()
 	return b
-}
-
-// changeUnits rewrites the set, in place, in the variables x/unit.
-func (s *Set) changeUnits(unit []float64) {
-	s.L1 = Weights(s.L1, unit)
-	for a, d := range unit {
-		s.Lower[a] /= d
-		s.Upper[a] /= d
-		for _, row := range s.Rows {
-			row.Coefficients[a] *= d
-		}
-	}
 }
 
 // Prox replaces v by the point x of the set that minimises
@@ -150,7 +139,14 @@ func (m *Map) BoundingBox() (lower, upper []float64) {
 	lower, upper = slices.Clone(m.box.Lower), slices.Clone(m.box.Upper)
 	for k := range m.blocks {
 		b := &m.blocks[k]
-		least, most := b.set.boundingBox()
+		set, unit := b.set, []float64(nil)
+		if !m.cold {
+			set, unit = set.balanced()
+		}
+		least, most := set.boundingBox()
+		for j, d := range unit {
+			least[j], most[j] = least[j]*d, most[j]*d
+		}
 		b.store(lower, least, &m.box)
 		b.store(upper, most, &m.box)
 	}

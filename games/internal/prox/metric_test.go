@@ -161,3 +161,22 @@ func TestIndependentParts(t *testing.T) {
 		t.Errorf("got the parts %v and the free variables %v", parts, free)
 	}
 }
+
+func TestEmptinessAndTheBoundingBoxDoNotDependOnUnits(t *testing.T) {
+	for seed := range uint64(1500) {
+		random := rand.New(rand.NewPCG(seed, 78))
+		p := plant(random, 2+random.IntN(5), 2+random.IntN(5))
+		lower, upper := New(p.Set, Options{}).BoundingBox()
+		want := slices.Concat(lower, upper)
+		units, _ := p.stretch(random, 12)
+		if IsEmpty(p.Set) {
+			t.Fatalf("seed %d: a set with a point is called empty", seed)
+		}
+		lower, upper = New(p.Set, Options{}).BoundingBox()
+		floats.Div(lower, units)
+		floats.Div(upper, units)
+		if got := slices.Concat(lower, upper); !floats.EqualApprox(got, want, 1e-6) {
+			t.Errorf("seed %d: got %v, want %v", seed, got, want)
+		}
+	}
+}

@@ -28,7 +28,7 @@ const roundoff = 1e-12
 func IsEmpty(set Set) bool {
 	parts, _ := set.independentParts()
 	return slices.ContainsFunc(parts, func(p part) bool {
-		sub := set.restrict(p).scaled()
+		sub, _ := set.restrict(p).balanced()
 		return slices.ContainsFunc(sub.Rows, sub.misses) || len(sub.Rows) > 1 && newPolyhedron(sub, false).isEmpty()
 	})
 }
