@@ -82,7 +82,7 @@ func (l *loop) result(end ending, engine string) *Result {
 	for i, activations := range l.frame.PlayerActivations {
 		r.Activity[i].Activations = activations
 	}
-	for i, tally := range l.snapshot.Tally.Players {
+	for i, tally := range l.frame.Players {
 		r.Activity[i].Messages, r.Activity[i].WaitSeconds = tally.Messages, tally.WaitSeconds
 	}
 	return r

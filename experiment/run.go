@@ -120,9 +120,8 @@ func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
 	return result, err
 }
 
-// drive runs the engine to the end, and closes it.
+// drive runs the engine to the end, closes it, and makes the result.
 func (l *loop) drive(ctx context.Context, engine Engine) (*Result, error) {
-	defer l.engine.Close()
 	info := metrics.RunInfo{
 		Name: l.Name, Solver: l.Solver.Method.Name, Engine: engine.String(), Seed: l.Seed, Synchronous: l.Synchronous(),
 		MaxSteps: l.goal.MaxSteps, TargetDistance: l.goal.Distance, TargetResidual: l.goal.Residual,
@@ -131,10 +130,7 @@ func (l *loop) drive(ctx context.Context, engine Engine) (*Result, error) {
 	if !l.Synchronous() {
 		info.MaxDelay = l.Schedule.MaxDelay()
 	}
-	for _, observer := range l.observers {
-		observer.Start(info)
-	}
-	end := l.run(ctx)
+	end := l.runAndClose(ctx, info)
 	for _, observer := range l.observers {
 		observer.End(end.status)
 	}
@@ -142,6 +138,18 @@ func (l *loop) drive(ctx context.Context, engine Engine) (*Result, error) {
 		return nil, end.err
 	}
 	return l.result(end, info.Engine), end.err
+}
+
+func (l *loop) runAndClose(ctx context.Context, info metrics.RunInfo) ending {
+	defer func() {
+		l.engine.Close()
+		// The result of a large run needs the memory that the players held.
+		l.engine, l.team, l.timetable, l.snapshot = nil, nil, nil, actors.Snapshot{}
+	}()
+	for _, observer := range l.observers {
+		observer.Start(info)
+	}
+	return l.run(ctx)
 }
 
 func logRemarks(log io.Writer, warnings, notices []string) {

@@ -70,7 +70,7 @@ func printSummary(out io.Writer, title string, facts []metrics.Fact, tables []me
 func printJSON(out io.Writer, value json.Marshaler) error {
 	text, err := value.MarshalJSON()
 	if err == nil {
-		fmt.Fprintf(out, "%s\n", text)
+		_, err = out.Write(append(text, '\n'))
 	}
 	return err
 }
