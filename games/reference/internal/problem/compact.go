@@ -3,6 +3,7 @@ package problem
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gnesim/gnesim/games"
 )
@@ -43,7 +44,7 @@ func Compact(ctx context.Context, game *games.Game) *Problem {
 		return FromGame(ctx, game)
 	}
 	vector := func() []float64 { return make([]float64, n) }
-	p.Lower, p.Upper, p.Start, p.Q, p.Diagonal = vector(), vector(), vector(), vector(), vector()
+	p.Lower, p.Upper, p.Q, p.Diagonal = vector(), vector(), vector(), vector()
 	if p.Rows.index, p.Rows.value, p.order = make([]int32, n), vector(), make([]int32, n); weighted {
 		p.L1 = vector()
 	}
@@ -66,7 +67,10 @@ func Compact(ctx context.Context, game *games.Game) *Problem {
 	for from := 0; from < n; from += blockSize {
 		p.Blocks = append(p.Blocks, Block{from, min(from+blockSize, n), p.Shared, p.Shared})
 	}
-	p.Confine(p.Start)
+	if p.Start = p.Lower; slices.Min(p.Lower) < 0 {
+		p.Start = vector()
+		p.Confine(p.Start)
+	}
 	return p
 }
 

@@ -84,7 +84,8 @@ func (s *survey) ordinary(energy func(j int) float64) float64 {
 // to outweigh the force on a variable whose coupling dwarfs its curvature. Late
 // on, it will do for one without curvature to outweigh a row's other terms.
 func (s *survey) distances(late bool) []float64 {
-	p, least := s.p, slices.Clone(s.reach)
+	p, least := s.p, s.work
+	copy(least, s.reach)
 	offer := func(j int32, size, coefficient float64) {
 		if size > 0 {
 			least[j] = min(least[j], size/math.Abs(coefficient))

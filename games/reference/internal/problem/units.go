@@ -48,6 +48,8 @@ type survey struct {
 	p *Problem
 	// pull is F at the start, slack each row's room there, and reach the largest |x_j| allowed.
 	pull, slack, reach []float64
+	// work has an entry per variable, and serves one method at a time.
+	work []float64
 }
 
 // NewUnits measures a problem; a nonlinear one, by its linearisation at the start.
@@ -89,7 +91,7 @@ func measure(p *Problem, kinked bool, energy float64) *Units {
 
 func newSurvey(p *Problem) *survey {
 	n, m := p.Size(), len(p.Bound)
-	s := &survey{p: p, pull: make([]float64, n), slack: make([]float64, m), reach: make([]float64, n)}
+	s := &survey{p: p, pull: make([]float64, n), slack: make([]float64, m), reach: make([]float64, n), work: make([]float64, n)}
 	s.Units = Units{Length: make([]float64, n), Force: make([]float64, n), Curvature: p.Curvature(), Span: make([]float64, m)}
 	p.Evaluate(s.pull, s.Force, p.Start)
 	for j := range n {
@@ -97,9 +99,8 @@ func newSurvey(p *Problem) *survey {
 		s.Curvature[j], s.Force[j] = math.Abs(s.Curvature[j]), math.Abs(s.pull[j])+p.Weight(j)
 		s.reach[j] = max(math.Abs(p.Lower[j]), math.Abs(p.Upper[j]))
 	}
-	origin := p.Origin()
 	for r := range m {
-		excess, noise := p.Excess(r, origin)
+		excess, noise := p.Excess(r, Point{X: p.Start})
 		s.slack[r] = -Shrink(excess, 100*noise)
 		s.limitReach(r)
 	}
@@ -152,7 +153,8 @@ func (s *survey) grow(j int, length float64) {
 // that takes no force there, or a row or kink to hold them.
 func (s *survey) floor(atRest, held bool) float64 {
 	const tiny, small = 1e-12, 1e-3
-	p, zero := s.p, s.p.Origin()
+	p, zero := s.p, Point{X: s.work}
+	copy(zero.X, p.Start)
 	for j, x := range zero.X {
 		if !p.Fixed(j) {
 			if p.Lower[j] > 0 || p.Upper[j] < 0 {
@@ -220,7 +222,7 @@ func (s *survey) shareViolations() {
 // other, and the lengths that follow. It reports whether all are now known.
 func (s *survey) propagate() (done bool) {
 	p := s.p
-	push, energy := make([]float64, p.Size()), 0.0
+	push, energy := s.work, 0.0
 	for j, length := range s.Length {
 		_, push[j] = p.Coupling.Dot(j, s.Length)
 		energy += max(s.Curvature[j]*length, 0) * length / float64(p.Size())
