@@ -118,15 +118,15 @@ func (b *tab) checkQuiet(home string) {
 	}
 }
 
-// turnstile holds a run at every so many steps until it is let on, however slow the browser is.
-type turnstile struct {
+// stepGate holds a run at every so many steps until it is let on, however slow the browser is.
+type stepGate struct {
 	metrics.Observer
 	ctx         context.Context
 	every, next int64
 	pass        chan struct{}
 }
 
-func (s *turnstile) Observe(frame *metrics.Frame) {
+func (s *stepGate) Observe(frame *metrics.Frame) {
 	if s.Observer.Observe(frame); frame.Steps >= s.next {
 		s.next += s.every
 		select {
@@ -147,7 +147,7 @@ func TestPageFollowsARun(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer server.Close() //nolint:errcheck // It has served all that the test reads.
-	gate, ended := &turnstile{Observer: server, ctx: t.Context(), every: 500, next: 500, pass: make(chan struct{})}, make(chan error, 1)
+	gate, ended := &stepGate{Observer: server, ctx: t.Context(), every: 500, next: 500, pass: make(chan struct{})}, make(chan error, 1)
 	var result *experiment.Result
 	go func() {
 		var err error
@@ -202,9 +202,6 @@ func TestPageSaysWhenTheConnectionIsLostAndRecovers(t *testing.T) {
 
 	page.do(chromedp.Navigate(line.URL))
 	page.await(`$("#convergence-steps svg") && $("#connection").hidden`)
-	if *screenshotPath != "" {
-		page.saveScreenshot(*screenshotPath)
-	}
 	cut.Store(true)
 	page.await(`!$("#connection").hidden && $("#connection").textContent.includes("Connection lost") && $("#convergence-steps svg")`)
 	cut.Store(false)
@@ -223,9 +220,33 @@ func TestReportOpensOffline(t *testing.T) {
 	page.checkQuiet(address)
 }
 
-// saveScreenshot waits for a moment that has something to show in every chart.
+func TestPageShowsAStragglerAndACutLinkOnAnyScreen(t *testing.T) {
+	page := newTab(t)
+	run := startWatched(t, "run", delayedCournot, "--set", "graph=ring", "--set", "clock={compute: 10ms, speeds: {3: 0.1}}", "--set", "delay.max=100",
+		"--set", "faults.links=[{between: [1, 2], from: 6}]", "--set", "stop={max_simulated_time: 8}")
+	run.awaitEnd(t)
+	page.do(chromedp.Navigate(run.url))
+	page.await(`$("#graph svg") && $("#slowest-players svg") && $("#stalest-links svg")`)
+	if alerts := page.value(`$("#alerts").textContent`); !strings.Contains(alerts, "Cut: the link 1–2") || !strings.Contains(alerts, "player 3, up to 10 times") {
+		t.Errorf("the alerts are %q", alerts)
+	}
+	for _, link := range []string{`$("#links a")`, `$("#links a + a")`, `$("#graph a")`} {
+		if data := fetchText(t, page.value(link+".href")); strings.Count(data, "\n") < 8 {
+			t.Errorf("%s leads to %q", link, data)
+		}
+	}
+	if *screenshotPath != "" {
+		page.saveScreenshot(*screenshotPath)
+	}
+	page.do(chromedp.EmulateViewport(360, 800))
+	if width := page.value(`document.documentElement.scrollWidth`); width != "360" {
+		t.Errorf("on a phone the page is %s pixels wide", width)
+	}
+	page.checkQuiet(run.url + "/")
+}
+
 func (b *tab) saveScreenshot(path string) {
-	b.await(shownSteps + ` > 600 && $("#graph figcaption").textContent.includes("Stale links")`)
+	b.do(chromedp.EmulateViewport(1400, 1210))
 	picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
 	if err == nil {
 		err = os.WriteFile(path, picture, 0o666)

@@ -163,8 +163,8 @@ func dashboardQueries(t *testing.T) (queries []string) {
 }
 
 func TestPrometheusScrapesPacedRuns(t *testing.T) {
-	plain, partial, sweep := newScrapeTarget(t), newScrapeTarget(t), newScrapeTarget(t)
-	prometheus := startPrometheus(t, plain, partial, sweep)
+	plain, partial, faulty, sweep := newScrapeTarget(t), newScrapeTarget(t), newScrapeTarget(t), newScrapeTarget(t)
+	prometheus := startPrometheus(t, plain, partial, faulty, sweep)
 	// Between them, these fill every panel of the dashboard.
 	runs := map[*scrapeTarget]*watchedCommand{
 		plain: plain.start(t, "run", delayedCournot, "--json", "--pace", "300"),
@@ -172,6 +172,7 @@ func TestPrometheusScrapesPacedRuns(t *testing.T) {
 			"--set", "solver={name: pfb-aggregative-edge}", "--set", "stop={max_steps: 200}",
 			"--set", "clock={compute: {type: exponential, mean: 0.01}}"),
 	}
+	faulty.start(t, "run", delayedCournot, "--set", "faults.loss=0.2", "--set", "stop={max_steps: 200}", "--set", "solver.file="+file(t, "count.star", countingRule))
 	sweep.start(t, "sweep", delayedCournot, "--vary", "delay.max=0,3", "--seeds", "2", "--out", filepath.Join(t.TempDir(), "out")).awaitEnd(t)
 
 	for target, run := range runs {
@@ -192,11 +193,22 @@ func TestPrometheusScrapesPacedRuns(t *testing.T) {
 	prometheus.awaitSome("instance:gnesim_steps:rate1m > 0")
 
 	for _, query := range dashboardQueries(t) {
-		if len(prometheus.query(plain.of(query))) == 0 {
-			t.Errorf("%s has no series for a plain run", query)
+		if len(prometheus.query(faulty.of(query))) == 0 {
+			t.Errorf("%s has no series for a run with faults and a measure of its own", query)
 		}
 		if !slices.ContainsFunc(slices.Concat(prometheus.query(query)...), func(v float64) bool { return !math.IsNaN(v) }) {
 			t.Errorf("%s never gave a number", query)
 		}
 	}
+}
+
+func TestAlertFiresForARunThatIsNotHeld(t *testing.T) {
+	target := newScrapeTarget(t)
+	prometheus := startPrometheus(t, target)
+	// It diverges after about 30 steps, and so at this pace between two scrapes.
+	run := start(t, "run", file(t, "unstable.yaml", "game: {type: affine, players: 2, M: [[2, 1], [1, 2]], q: -1}"),
+		"--set", "solver={name: sd-geno, steps: {primal: 1.2}}", "--pace", "10", "--listen", "127.0.0.1:0")
+	target.command.Store(&watchedCommand{run, run.stderr.await(t, `http://127\.0\.0\.1:\d+`)})
+	mustContain(t, &run.wait(t).expect(t, exitMissed).stderr, "diverged")
+	prometheus.awaitSome(`ALERTS{alertname="GnesimDiverged",alertstate="firing"}`)
 }

@@ -26,19 +26,20 @@ func newSweep() *cobra.Command {
 		Use:   "sweep FILE --out DIR",
 		Short: "Run a scenario over a grid of keys and seeds, and compare",
 		Long: `sweep runs every combination of the cases, varied keys and seeds that the flags
-and the scenario's sweep block give. It writes runs.csv, summary.csv, the traces
+and the scenario's sweep block give. It writes tables of the runs, their traces
 and report.html. A run that diverges or fails is a result, so the exit status
-stays 0. The same command resumes a sweep that was interrupted or killed.`,
+stays 0. The same command resumes a sweep that was interrupted or killed, and
+with more seeds, values or cases it runs only what is missing.`,
 		Example: `  gnesim sweep game.yaml --vary delay.max=0,5,20 --seeds 10 --out delays
   gnesim sweep game.yaml --vary solver.name=ad-geno,sd-geno \
-      --vary 'graph={type: ring, chords: 2},complete' --out graphs --format png,pdf`,
+      --vary graph=ring,complete --out graphs --format png,pdf`,
 		RunE: func(command *cobra.Command, args []string) error { return f.run(command, args[0]) },
 	}
 	f.set.addTo(command)
 	flags := command.Flags()
 	flags.StringArrayVar(&f.vary, "vary", nil, "give a key each of these YAML values in turn, as `KEY=V1,V2,...`; may be repeated")
 	flags.IntVar(&f.options.Seeds, "seeds", 0, "run each cell with `N` seeds, counting up from the scenario's")
-	flags.StringVar(&f.options.Out, "out", "", "store the results in a new `DIR`, or resume the sweep there")
+	flags.StringVar(&f.options.Out, "out", "", "store the results in a new `DIR`, or resume or extend the sweep there")
 	flags.IntVar(&f.options.Jobs, "jobs", 0, "run at most `N` at a time (default: one per core)")
 	cobra.CheckErr(errors.Join(command.MarkFlagRequired("out"), command.MarkFlagDirname("out")))
 	addEngineFlag(command, &f.options.Engine, experiment.Inline, "inline", "actors", "live")

@@ -62,6 +62,9 @@ func (n *Network) compose(pen *pen) picture {
 			colourBar(pen, draw.Crop(c, 0, 0, 10, -10), shading, n.ShadeLabel, palest)
 		}
 		points, radius := n.Layout.fit(c.Rectangle)
+		if len(points) > maxNumberedNodes {
+			radius = max(0.55*radius, 1.6) // Without numbers, they can leave the room to the links.
+		}
 		n.drawLinks(c, points, shading)
 		// Those in trouble come last, so that no other node covers them.
 		for _, troubled := range []bool{false, true} {
@@ -131,20 +134,20 @@ func (n *Network) drawLinks(c draw.Canvas, points []vg.Point, shading *scale) {
 }
 
 func drawLink(c draw.Canvas, from, to vg.Point, link Link, style draw.LineStyle) {
-	line := []vg.Point{from, to}
+	if link.State >= WasCut {
+		style.Color, style.Width = link.State.colour(), 2.6
+	}
+	c.StrokeLines(style, []vg.Point{from, to})
 	switch link.State {
 	case Lossy:
-		halo := link.State.colour()
-		halo.A = 0x90
-		c.StrokeLines(draw.LineStyle{Color: halo, Width: style.Width * vg.Length(1.8+4*link.Loss)}, line)
-	case WasCut, Cut:
-		style.Color, style.Width = link.State.colour(), 2.6
-	default:
-	}
-	c.StrokeLines(style, line)
-	if middle := between(from, to, 0.5); link.State == Cut {
+		// A dot leaves the line its colour. It is off the middle, where many links cross.
+		dot := marker{corners: 12, radius: (1 + 3*math.Sqrt(link.Loss)) * math.Sqrt(float64(style.Width)), waist: 1}
+		c.FillPolygon(link.State.colour(), dot.polygon(between(from, to, 0.4)))
+	case Cut:
+		middle := between(from, to, 0.5)
 		c.FillPolygon(color.White, marker{corners: 16, radius: 6, waist: 1}.polygon(middle))
 		cross(c, middle, 3.6, style.Color)
+	default:
 	}
 }
 

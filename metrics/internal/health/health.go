@@ -190,13 +190,16 @@ func (r *Report) Cut(state Fault) [][2]int {
 	return slices.Compact(pairs)
 }
 
-// Slowest returns at most so many players: the paused ones, and then by falling slowdown.
+// Slowest returns at most so many players: the stragglers, those who are or were paused, and then by falling slowdown.
 func (r *Report) Slowest(most int) []int {
-	return highest(len(r.Slowdown), most, func(i, j int) int {
-		if len(r.Pauses) > 0 && (r.Pauses[i] == Present) != (r.Pauses[j] == Present) {
-			return cmp.Compare(r.Pauses[i], r.Pauses[j])
+	trouble := func(i int) Fault {
+		if r.IsStraggler(i) {
+			return Present + 1
 		}
-		return cmp.Compare(r.Slowdown[i], r.Slowdown[j])
+		return r.Pauses[i]
+	}
+	return highest(len(r.Slowdown), most, func(i, j int) int {
+		return cmp.Or(cmp.Compare(trouble(i), trouble(j)), cmp.Compare(r.Slowdown[i], r.Slowdown[j]))
 	})
 }
 
