@@ -14,6 +14,7 @@ import (
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/experiment/internal/sweep"
 	"github.com/gnesim/gnesim/internal/input"
+	"github.com/gnesim/gnesim/solvers"
 )
 
 // checkedCell is what a sweep knows of a cell from its first seed.
@@ -129,6 +130,12 @@ func (w *sweeper) checkCell(ctx context.Context, cell int, seeds []uint64) (chec
 	}
 	if w.Engine.is(Live) && t.goal.MaxSimulatedTime > 0 {
 		return checkedCell{}, t.Locate(input.Errorf("stop.max_simulated_time", "cannot end a run of the live engine; use stop.max_time"))
+	}
+	if t.Solver.File != "" {
+		// A fault in a rule's start shows only when its players are built.
+		if _, err := solvers.NewTeam(t.teamConfig()); err != nil {
+			return checkedCell{}, err
+		}
 	}
 
 	digest := sha256.New()

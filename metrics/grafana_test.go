@@ -11,7 +11,8 @@ import (
 // checkSchema uses the types that Grafana generates from its published schemas.
 func checkSchema(text string) (*dashboard.Dashboard, error) {
 	var board dashboard.Dashboard
-	if err := board.UnmarshalJSONStrict([]byte(text)); err != nil {
+	// Success is an empty list of errors, which is not nil.
+	if err := board.UnmarshalJSONStrict([]byte(text)); err != nil && err.Error() != "" {
 		return nil, err
 	}
 	return &board, board.Validate()

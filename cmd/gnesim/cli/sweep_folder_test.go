@@ -96,6 +96,9 @@ func TestSweepFolderRepeatsItselfWithRulesAndData(t *testing.T) {
 	putText(t, home, "count.star", strings.Replace(countingRule, "+= 1", "+= 2", 1))
 	mustContain(t, &sweepInto(t, dir, args...).expect(t, exitBadInput).stderr, "another scenario")
 
+	putText(t, home, "count.star", strings.Replace(countingRule, "pass", "me.x = me.absent", 1))
+	mustContain(t, &sweepInto(t, newOut(t), args...).expect(t, exitBadInput).stderr, "count.star:5")
+
 	if err := os.RemoveAll(home); err != nil {
 		t.Fatal(err)
 	}
@@ -157,14 +160,22 @@ func TestASweepKilledWhileGrowingLosesNothing(t *testing.T) {
 }
 
 func TestASweepOfFormat1Grows(t *testing.T) {
-	dir, stored := newOut(t), filepath.Join(cases.Root(), "testdata", "stored", "1")
-	if err := os.CopyFS(dir, os.DirFS(filepath.Join(stored, "sweep"))); err != nil {
+	dir := newOut(t)
+	if err := os.CopyFS(dir, os.DirFS(filepath.Join(cases.Root(), "testdata", "stored", "1", "sweep"))); err != nil {
 		t.Fatal(err)
 	}
 	before := csvRows(t, dir, "runs.csv")
-	// The stored run is of the same game as the stored sweep.
-	args := []string{filepath.Join(stored, "run", "scenario.json"), "--set", "game.seed=null", "--set", "graph.seed=null",
-		"--set", "solver.steps=auto", "--set", "stop={max_steps: 9}", "--vary", "delay.max=0,2"}
+	args := []string{"--vary", "delay.max=0,2", file(t, "starter.yaml", `
+game:
+  type: formula
+  let: {total: north + middle + south, price: 12 - 0.5*total}
+  players:
+    - {name: North, variables: [north], lower: 0, upper: 10, cost: "0.4*north^2 + north - price*north"}
+    - {name: Middle, variables: [middle], lower: 0, upper: 10, cost: "0.2*middle^2 + 2*middle - price*middle"}
+    - {name: South, variables: [south], lower: 0, upper: 10, cost: "0.6*south^2 + south - price*south"}
+  constraints: [total <= 9]
+delay: {type: uniform}
+stop: {max_steps: 9}`)}
 	mustContain(t, &sweepInto(t, dir, append(args, "--seeds", "3")...).expect(t, 0).stderr, "resuming: 4 of 6", "format 1")
 	mustContain(t, &sweepInto(t, dir, append(args, "--seeds", "4")...).expect(t, 0).stderr, "resuming: 6 of 8")
 
