@@ -1,18 +1,41 @@
 package metrics_test
 
 import (
+	"encoding/json"
+	"errors"
 	"strings"
 	"testing"
 
 	"github.com/grafana/grafana-foundation-sdk/go/cog/plugins"
 	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+	"github.com/grafana/grafana-foundation-sdk/go/prometheus"
 )
 
+// strictly drops the empty list of errors with which a strict reader succeeds.
+func strictly(err error) error {
+	if err != nil && err.Error() == "" {
+		return nil
+	}
+	return err
+}
+
 // checkSchema uses the types that Grafana generates from its published schemas.
+// Their strict readers find unknown and missing fields, and Validate bad values.
 func checkSchema(text string) (*dashboard.Dashboard, error) {
+	var queries struct {
+		Panels []struct{ Targets []json.RawMessage }
+	}
+	err := errors.Join(json.Unmarshal([]byte(text), &queries), strictly(new(dashboard.Dashboard).UnmarshalJSONStrict([]byte(text))))
+	for _, panel := range queries.Panels {
+		for _, target := range panel.Targets {
+			err = errors.Join(err, strictly(new(prometheus.Dataquery).UnmarshalJSONStrict(target)))
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
 	var board dashboard.Dashboard
-	// Success is an empty list of errors, which is not nil.
-	if err := board.UnmarshalJSONStrict([]byte(text)); err != nil && err.Error() != "" {
+	if err := json.Unmarshal([]byte(text), &board); err != nil {
 		return nil, err
 	}
 	return &board, board.Validate()

@@ -246,7 +246,7 @@ func TestPageShowsAStragglerAndACutLinkOnAnyScreen(t *testing.T) {
 }
 
 func (b *tab) saveScreenshot(path string) {
-	b.do(chromedp.EmulateViewport(1400, 1210))
+	b.do(chromedp.EmulateViewport(1400, 1164))
 	picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
 	if err == nil {
 		err = os.WriteFile(path, picture, 0o666)
