@@ -27,14 +27,13 @@ type ActorEngine struct {
 	// senders has an entry for each player and exchange, also for other processes' players.
 	senders []mailbox.Sender
 	// deliver is the method value of post, kept so that sending does not allocate.
-	deliver func(reader int32, message *mailbox.Message)
+	deliver func(reader int32, message mailbox.Message)
 
 	conductor  conductor
 	dispatcher *dispatcher
 	cores      cores
 	tuner      tuner
-	// batchEnd is the step after the present batch, and unfinished counts the players still in it.
-	batchEnd   int64
+	// unfinished counts the players who still have orders in the present batch.
 	unfinished atomic.Int32
 	failure    atomic.Pointer[error]
 }
@@ -95,7 +94,7 @@ func (e *ActorEngine) spawn(hosted int) {
 		place := len(e.actors)
 		e.actors = e.actors[:place+1]
 		p = &e.actors[place]
-		p.engine, p.index, p.inbox.dispatcher, p.inbox.home = e, int32(i), e.dispatcher, e.dispatcher.home(place)
+		p.engine, p.index, p.inbox.dispatcher, p.inbox.home, p.inbox.resting = e, int32(i), e.dispatcher, e.dispatcher.home(place), true
 		if pid := system.Root.Spawn(props); e.share.System != nil {
 			e.pids = append(e.pids, pid)
 		}
@@ -115,7 +114,7 @@ func (e *ActorEngine) inboxOf(player int32) *inbox {
 	return &e.actors[player].inbox
 }
 
-func (e *ActorEngine) post(reader int32, message *mailbox.Message) {
+func (e *ActorEngine) post(reader int32, message mailbox.Message) {
 	e.inboxOf(reader).deliver(message)
 }
 
@@ -128,6 +127,9 @@ func (e *ActorEngine) Fail(err error) {
 
 // Advance implements Engine.
 func (e *ActorEngine) Advance(_ context.Context, steps int64) error {
+	if err := e.failure.Load(); err != nil {
+		return *err
+	}
 	for steps > 0 {
 		batch := min(steps, e.batchSize())
 		if err := e.runBatch(batch); err != nil {
@@ -159,7 +161,6 @@ func (e *ActorEngine) runBatch(steps int64) error {
 		e.conductor.orderPlan(&e.plan, &e.team.Wirings[0].Links, e.hosted)
 	}
 	start, busy, parallel := time.Now(), e.conductor.busy, e.tuner.next()
-	e.batchEnd = e.steps + steps
 	if e.hosted == nil {
 		// With other processes, messages arrive on other goroutines at any time.
 		e.dispatcher.exclusive = !parallel
@@ -169,10 +170,12 @@ func (e *ActorEngine) runBatch(steps int64) error {
 	}
 	e.unfinished.Store(int32(len(busy)))
 	e.dispatcher.finished.Store(false)
+	for _, player := range busy {
+		e.inboxOf(player).PostUserMessage(newBatch{})
+	}
+	// Only now is it true that the resting players take no step in this batch.
+	e.dispatcher.horizon.Store((e.steps + steps) * int64(len(e.networks)))
 	if e.failure.Load() == nil && len(busy) > 0 {
-		for _, player := range busy {
-			e.inboxOf(player).PostUserMessage(newBatch{})
-		}
 		e.cores.run(parallel)
 	}
 	if err := e.failure.Load(); err != nil {

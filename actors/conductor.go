@@ -11,20 +11,17 @@ import (
 // messages to wait for before each. Its work grows with the steps of a batch and
 // their links, and not with the number of players.
 type conductor struct {
-	// incoming counts each player's links in each exchange.
+	// Under a barrier, incoming counts each player's links in each exchange.
 	incoming [][]int32
 	// due counts the messages that have become readable since each player's last order.
 	due []int32
 	// busy lists the players that have orders in this batch.
 	busy []int32
 
-	// Without a barrier, orders has an entry for each step of the plan, and then
-	// some that only read. first and last index each busy player's orders; last
-	// is noOrder for the others.
+	// Without a barrier, orders has an entry for each step of the plan. first and
+	// last index each busy player's orders; last is noOrder for the others.
 	orders      []order
 	first, last []int32
-	// unchecked counts the messages since the last look for piles of them.
-	unchecked int
 }
 
 // order has a player wait for so many messages. next indexes its following order.
@@ -34,7 +31,7 @@ const noOrder = -1
 
 func newConductor(team *solvers.Team, hosted []bool) conductor {
 	n := len(team.Players)
-	c := conductor{incoming: incomingCounts(team), due: make([]int32, n)}
+	c := conductor{due: make([]int32, n)}
 	for _, wiring := range team.Wirings {
 		links := &wiring.Links
 		for writer := range n {
@@ -51,6 +48,7 @@ func newConductor(team *solvers.Team, hosted []bool) conductor {
 		c.first, c.last = make([]int32, n), slices.Repeat([]int32{noOrder}, n)
 		return c
 	}
+	c.incoming = incomingCounts(team)
 	for i := range int32(n) {
 		if hosted == nil || hosted[i] {
 			c.busy = append(c.busy, i)
@@ -85,11 +83,9 @@ func (c *conductor) orderPlan(plan *delays.Plan, links *delays.Links, hosted []b
 	c.orders, c.busy = c.orders[:0], c.busy[:0]
 	for k, step := range plan.Steps {
 		c.add(step.Player)
-		readers := links.Readers[links.Start[step.Player]:links.Start[step.Player+1]]
-		for _, reader := range readers {
+		for _, reader := range links.Readers[links.Start[step.Player]:links.Start[step.Player+1]] {
 			c.due[reader]++
 		}
-		c.unchecked += len(readers)
 		late, lost, released := plan.Links(k)
 		for _, link := range late {
 			c.due[links.Readers[link]]--
@@ -99,7 +95,6 @@ func (c *conductor) orderPlan(plan *delays.Plan, links *delays.Links, hosted []b
 		}
 		c.due[step.Player] += int32(len(released))
 	}
-	c.clearPiles()
 	c.finish(hosted)
 }
 
@@ -112,20 +107,6 @@ func (c *conductor) add(player int32) {
 		c.orders[last].next = index
 	}
 	c.last[player] = index
-}
-
-// clearPiles orders the players who seldom wake to read their messages, which
-// would otherwise pile up. It looks only when that costs less than the messages did.
-func (c *conductor) clearPiles() {
-	if c.unchecked < len(c.due) {
-		return
-	}
-	c.unchecked = 0
-	for player, due := range c.due {
-		if due > 16+4*c.incoming[0][player] {
-			c.add(int32(player))
-		}
-	}
 }
 
 // finish leaves the hosted players in busy. If they are many, they go in the

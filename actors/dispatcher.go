@@ -17,6 +17,8 @@ type dispatcher struct {
 	solo      ring
 	queues    []queue
 
+	// horizon numbers the first activation or exchange after the present batch.
+	horizon  atomic.Int64
 	finished atomic.Bool
 	sleepers atomic.Int32
 	wake     sync.Cond

@@ -1,6 +1,3 @@
-// Package actors holds the engines that drive a team of players: one
-// Proto.Actor actor per player, a plain loop, and free-running actors. The first
-// two follow a seeded schedule and give the same result bit for bit.
 package actors
 
 import (

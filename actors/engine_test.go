@@ -110,7 +110,7 @@ func TestMessagesDoNotPileUpAtASlowPlayer(t *testing.T) {
 	model := delayed
 	model.Activation = delays.Activation{Type: delays.Weighted, Weights: []float64{1e-5, 1, 1, 1}}
 	f := newFixture(t, "ad-geno", presetFor(t, "ad-geno", 4, false), topology.Spec{Type: "complete"}, model)
-	if depth := finish(t, NewActors(f.run(t)), 20_000).MailboxDepth; depth > 40 {
+	if depth := finish(t, NewActors(f.run(t)), 20_000).MailboxDepth; depth > model.Delay.Max {
 		t.Errorf("%d messages wait", depth)
 	}
 }

@@ -18,6 +18,8 @@ type inbox struct {
 	running bool
 	// batchDue and turnDue are the two messages that the actor can have waiting.
 	batchDue, turnDue bool
+	// resting tells that the actor has no order left in the present batch.
+	resting bool
 	// home is the core that runs it by preference.
 	home    int32
 	public  mailbox.Public
@@ -49,18 +51,21 @@ func (b *inbox) UserMessageCount() int {
 
 func (b *inbox) PostUserMessage(message any) {
 	switch message := message.(type) {
-	case *mailbox.Message:
+	case mailbox.Message:
 		b.deliver(message)
 	case newBatch:
 		b.lock()
-		b.batchDue = true
+		b.batchDue, b.resting = true, false
 		b.wake()
 	}
 }
 
-func (b *inbox) deliver(message *mailbox.Message) {
+func (b *inbox) deliver(message mailbox.Message) {
 	b.lock()
-	if b.public.Deliver(message) {
+	if b.resting {
+		b.public.Idle(b.dispatcher.horizon.Load())
+	}
+	if b.public.Deliver(&message) {
 		b.turnDue = true
 		b.wake()
 	} else {
@@ -91,10 +96,17 @@ func (b *inbox) unlock() {
 }
 
 // await asks for a turn when so many messages from before a step are in. The
-// actor calls it and release as the last things in Receive.
+// actor calls it, rest and release as the last things in Receive.
 func (b *inbox) await(step int64, due int32) {
 	b.lock()
 	b.turnDue = b.public.Await(step, int(due), nil, nil)
+	b.unlock()
+}
+
+func (b *inbox) rest() {
+	b.lock()
+	b.resting = true
+	b.public.Idle(b.dispatcher.horizon.Load())
 	b.unlock()
 }
 

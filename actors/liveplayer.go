@@ -142,15 +142,16 @@ func (p *asyncPlayer) read() {
 
 func (p *asyncPlayer) step(ctx actor.Context) {
 	e, k := p.engine, p.permit.step
-	entry := e.entry(k)
+	entry, post := e.entry(k), p.sender.Begin(k)
 	entry.lost, entry.withheld = p.permit.lost, append(entry.withheld[:0], e.step(p.index, k, p.permit.lost)...)
 	now := e.now()
 	entry.busy = now - p.since - entry.waited
 	for _, link := range p.permit.lost {
 		entry.event.Lost = append(entry.event.Lost, e.links.Readers[link])
 	}
-	p.sender.Send(p.sender.Write(k), nil, p.permit.lost, func(reader int32, message *mailbox.Message) {
-		timed := timedMessage{Message: *message, arrival: now + duration(e.timing.Latency(k, reader))}
+	p.sender.Complete(post)
+	p.sender.Send(post, nil, p.permit.lost, func(reader int32, message mailbox.Message) {
+		timed := timedMessage{Message: message, arrival: now + duration(e.timing.Latency(k, reader))}
 		// The reader releases each message itself.
 		timed.Late = true
 		ctx.Send(e.pids[reader], timed)

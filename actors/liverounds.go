@@ -159,12 +159,13 @@ func (p *roundPlayer) receive(ctx actor.Context) {
 }
 
 func (p *roundPlayer) step(ctx actor.Context, exchange int) {
-	e := p.engine
+	e, sender := p.engine, &p.senders[exchange]
 	p.withheld[exchange] = e.step(p.index, p.number, nil)
 	p.sent = e.now()
-	sender := &p.senders[exchange]
-	sender.Send(sender.Write(p.number), nil, nil, func(reader int32, message *mailbox.Message) {
+	post := sender.Begin(p.number)
+	sender.Complete(post)
+	sender.Send(post, nil, nil, func(reader int32, message mailbox.Message) {
 		arrival, _ := e.timing.Transit(p.number, p.index, reader, p.sent.Seconds())
-		ctx.Send(e.pids[reader], timedMessage{Message: *message, arrival: duration(arrival)})
+		ctx.Send(e.pids[reader], timedMessage{Message: message, arrival: duration(arrival)})
 	})
 }

@@ -43,22 +43,20 @@ func (p *playerActor) Receive(ctx actor.Context) {
 
 func (p *playerActor) awaitNext() {
 	switch e := p.engine; {
-	case e.barrier != nil && p.exchange < e.batchEnd*int64(len(e.networks)):
+	case e.barrier != nil && p.exchange < e.dispatcher.horizon.Load():
 		p.inbox.await(p.exchange, e.conductor.dueInExchange(p.index, p.exchange))
 	case e.barrier == nil && p.order != noOrder:
-		// An order that only reads comes after the batch's last step.
-		p.inbox.await(min(e.plan.First+int64(p.order), e.batchEnd), e.conductor.orders[p.order].due)
-	case !e.dispatcher.exclusive && e.unfinished.Add(-1) == 0:
-		e.dispatcher.finish()
+		p.inbox.await(e.plan.First+int64(p.order), e.conductor.orders[p.order].due)
+	default:
+		if p.inbox.rest(); !e.dispatcher.exclusive && e.unfinished.Add(-1) == 0 {
+			e.dispatcher.finish()
+		}
 	}
 }
 
 func (p *playerActor) activate() {
 	e, k := p.engine, int(p.order)
 	p.order = e.conductor.orders[k].next
-	if k >= len(e.plan.Steps) {
-		return
-	}
 	late, lost, released := e.plan.Links(k)
 	p.step(e.plan.First+int64(k), late, lost)
 	if len(released) > 0 {
@@ -72,13 +70,14 @@ func (p *playerActor) step(number int64, late, lost []int32) {
 	if len(e.networks) > 1 {
 		exchange = int(number % int64(len(e.networks)))
 	}
+	sender := e.sender(int(p.index), exchange)
+	post := sender.Begin(number)
 	if e.tracked {
 		e.trackedStep(p.index, number, lost)
 	} else {
 		e.team.Players[p.index].Step(exchange)
 	}
-	sender := e.sender(int(p.index), exchange)
-	post := sender.Write(number)
+	sender.Complete(post)
 	if e.share.Export != nil {
 		e.share.Export(Write{Exchange: exchange, Writer: int(p.index), Step: number, Data: post.Data, Late: late, Lost: lost})
 	}

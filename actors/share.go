@@ -39,8 +39,12 @@ const startStep = -1
 func (e *ActorEngine) ExportStart() {
 	for k := range e.actors {
 		writer := int(e.actors[k].index)
-		for exchange, network := range e.networks {
-			e.share.Export(Write{Exchange: exchange, Writer: writer, Step: startStep, Data: network.Start(writer)})
+		for exchange := range e.networks {
+			sender := e.sender(writer, exchange)
+			post := sender.Begin(startStep)
+			sender.Complete(post)
+			e.share.Export(Write{Exchange: exchange, Writer: writer, Step: startStep, Data: post.Data})
+			post.Discard()
 		}
 	}
 }
@@ -53,7 +57,7 @@ func (e *ActorEngine) Import(w Write) error {
 		return fmt.Errorf("no other process sends exchange %d of player %d", w.Exchange, w.Writer+1)
 	}
 	sender, start := e.sender(w.Writer, w.Exchange), e.team.Wirings[w.Exchange].Links.Start
-	post := sender.Empty(w.Step)
+	post := sender.Begin(w.Step)
 	foreign := func(link int32) bool { return e.barrier != nil || link < start[w.Writer] || link >= start[w.Writer+1] }
 	if len(w.Data) != len(post.Data) || slices.ContainsFunc(w.Late, foreign) || slices.ContainsFunc(w.Lost, foreign) {
 		return fmt.Errorf("a write of player %d does not fit its links", w.Writer+1)

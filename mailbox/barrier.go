@@ -26,6 +26,6 @@ func NewBarrierMemory(w *Wiring) *BarrierMemory {
 // No player may be taking a step.
 func (m *BarrierMemory) Publish(from, to int) {
 	for writer := from; writer < to; writer++ {
-		m.wiring.pack(writer, m.posts[writer])
+		m.wiring.packValues(writer, m.posts[writer])
 	}
 }

@@ -47,14 +47,14 @@ type output struct {
 	size  int
 	// labels rise; they are nil for a topic in one part.
 	labels []int
-	data   []float64
-	// views are the parts of an addition, as the writer adds to them.
+	// An addition has no data of its own: its views, which the writer adds to, are redirected by the engine.
+	data  []float64
 	views [][]float64
 	// copies is posted in place of an optional topic.
 	copies *copies
-	// offset is where data starts within a post.
-	offset int32
-	kind   kind
+	// offset is where the parts start within a post.
+	parts, offset int32
+	kind          kind
 }
 
 func (o *output) part(k int32) []float64 {
@@ -62,13 +62,7 @@ func (o *output) part(k int32) []float64 {
 	return o.data[from : from+o.size : from+o.size]
 }
 
-// length is that of data, which the output of another process does not have.
-func (o *output) length() int {
-	if o.labels == nil {
-		return o.size
-	}
-	return len(o.labels) * o.size
-}
+func (o *output) length() int { return int(o.parts) * o.size }
 
 // numbers returns what one part adds to the count of numbers sent.
 func (o *output) numbers() int32 {
@@ -104,7 +98,7 @@ func (b *Box) output(topic Topic, kind kind) *output {
 // It keeps its values between steps, so it can hold the player's state.
 func (b *Box) Publish(topic Topic, size int) []float64 {
 	data := make([]float64, size)
-	b.outputs = append(b.outputs, output{topic: topic, size: size, data: data})
+	b.outputs = declare(b.outputs, output{topic: topic, size: size, parts: 1, data: data})
 	return data
 }
 
@@ -112,7 +106,8 @@ func (b *Box) Publish(topic Topic, size int) []float64 {
 // as a variable per edge. The players must be in rising order.
 func (b *Box) PublishEach(topic Topic, players []int, size int) [][]float64 {
 	out := outputInParts(topic, players, size)
-	b.outputs = append(b.outputs, out)
+	out.data = make([]float64, out.length())
+	b.outputs = declare(b.outputs, out)
 	return split(out.data, len(players), size)
 }
 
@@ -122,8 +117,8 @@ func (b *Box) PublishEach(topic Topic, players []int, size int) [][]float64 {
 // may use it, and a dropped write loses its additions.
 func (b *Box) AddTo(topic Topic, readers []int, size int) [][]float64 {
 	out := outputInParts(topic, readers, size)
-	out.kind, out.views = additionKind, split(out.data, len(readers), size)
-	b.outputs = append(b.outputs, out)
+	out.kind, out.views = additionKind, scratchViews(len(readers), size)
+	b.outputs = declare(b.outputs, out)
 	return out.views
 }
 
@@ -137,7 +132,7 @@ func (b *Box) Subscribe(topic Topic, writers []int) [][]float64 {
 // SubscribeParts is Subscribe for the part that writers[k] publishes for players[k].
 func (b *Box) SubscribeParts(topic Topic, writers, players []int) [][]float64 {
 	views := make([][]float64, len(writers))
-	b.inputs = append(b.inputs, input{topic: topic, writers: writers, labels: players, views: views})
+	b.inputs = declare(b.inputs, input{topic: topic, writers: writers, labels: players, views: views})
 	return views
 }
 
@@ -150,7 +145,7 @@ func (b *Box) Accumulate(topic Topic, writers []int, size int) [][]float64 {
 	for k := range views {
 		views[k] = views[k][:size:size]
 	}
-	b.inputs = append(b.inputs, input{topic: topic, writers: writers, views: views, size: size, kind: additionKind})
+	b.inputs = declare(b.inputs, input{topic: topic, writers: writers, views: views, size: size, kind: additionKind})
 	return views
 }
 
@@ -169,7 +164,20 @@ func outputInParts(topic Topic, labels []int, size int) output {
 	if labels == nil {
 		labels = []int{}
 	}
-	return output{topic: topic, size: size, labels: labels, data: make([]float64, len(labels)*size)}
+	return output{topic: topic, size: size, labels: labels, parts: int32(len(labels))}
+}
+
+// declare appends a declaration. Starting with room for the usual few spares a large game much garbage.
+func declare[T output | input](list []T, declaration T) []T {
+	if list == nil {
+		list = make([]T, 0, 4)
+	}
+	return append(list, declaration)
+}
+
+// scratchViews stand in for the parts of an addition until an engine redirects them.
+func scratchViews(parts, size int) [][]float64 {
+	return slices.Repeat([][]float64{make([]float64, size)}, parts)
 }
 
 func split(data []float64, parts, size int) [][]float64 {

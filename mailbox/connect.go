@@ -32,7 +32,7 @@ func (c *connector) connect() ([]*Wiring, error) {
 	c.addStamps()
 	wirings := make([]*Wiring, max(c.exchanges, 1))
 	for exchange := range wirings {
-		w := &Wiring{synchronous: c.exchanges > 0, built: c.built}
+		w := &Wiring{built: c.built}
 		subscriptions, err := c.link(w, exchange)
 		if err != nil {
 			return nil, err
@@ -191,25 +191,49 @@ func subscribe(box *Box, reader int, in *input, k int) (subscription, error) {
 }
 
 func (c *connector) layOutPosts(w *Wiring, exchange int) {
-	w.firstSection, w.postSize = make([]int32, len(c.boxes)+1), make([]int32, len(c.boxes))
+	n := len(c.boxes)
+	w.firstValue, w.firstAddition, w.postSize = make([]int32, n+1), make([]int32, n+1), make([]int32, n)
 	for j := range c.boxes {
-		for k := range c.boxes[j].outputs {
-			out := &c.boxes[j].outputs[k]
-			if out.topic.Exchange != exchange {
-				continue
-			}
-			length := out.length()
-			if copies := out.copies; copies != nil {
-				if out, length = copies.posted, len(copies.routes)*out.size; c.isBuilt(j) {
-					copies.start()
-				}
-			}
+		w.firstValue[j+1], w.firstAddition[j+1] = w.firstValue[j], w.firstAddition[j]
+		for out := range c.boxes[j].posted(exchange) {
 			out.offset = w.postSize[j]
-			w.postSize[j] += int32(length)
-			if c.isBuilt(j) {
-				w.sections = append(w.sections, section{data: out.data, additive: out.kind == additionKind})
+			w.postSize[j] += int32(out.length())
+			if c.isBuilt(j) && out.kind == additionKind {
+				w.firstAddition[j+1]++
+			} else if c.isBuilt(j) {
+				w.firstValue[j+1]++
 			}
 		}
-		w.firstSection[j+1] = int32(len(w.sections))
+	}
+	w.values, w.additions = make([][]float64, 0, w.firstValue[n]), make([][][]float64, 0, w.firstAddition[n])
+	for j := range c.boxes {
+		if !c.isBuilt(j) {
+			continue
+		}
+		c.boxes[j].startCopies(exchange)
+		for out := range c.boxes[j].posted(exchange) {
+			if out.kind == additionKind {
+				w.additions = append(w.additions, out.views)
+			} else {
+				w.values = append(w.values, out.data)
+			}
+		}
+	}
+}
+
+// posted yields what a post of an exchange holds, in its order: values and stamps, then additions.
+func (b *Box) posted(exchange int) iter.Seq[*output] {
+	return func(yield func(*output) bool) {
+		for _, additions := range [2]bool{false, true} {
+			for k := range b.outputs {
+				out := &b.outputs[k]
+				if out.copies != nil {
+					out = out.copies.posted
+				}
+				if out.topic.Exchange == exchange && (out.kind == additionKind) == additions && !yield(out) {
+					return
+				}
+			}
+		}
 	}
 }

@@ -1,5 +1,7 @@
 package mailbox
 
+import "sync/atomic"
+
 // Board is the earlier name of DirectMemory.
 //
 // Deprecated: Use DirectMemory.
@@ -28,7 +30,14 @@ type Office = Network
 // NewOffice returns the network of all players.
 //
 // Deprecated: Use NewNetwork.
-func NewOffice(w *Wiring) *Office { return NewNetwork(w, nil) }
+func NewOffice(w *Wiring) *Office {
+	network := NewNetwork(w, nil)
+	for writer, size := range w.postSize {
+		// Pack takes the additions from here, as no Begin comes before the step.
+		w.directAdditions(writer, make([]float64, size))
+	}
+	return network
+}
 
 // Letter is the earlier name of Message.
 //
@@ -37,17 +46,26 @@ type Letter = Message
 
 // Pack returns a post with Letters, which holds what the writer has published.
 //
-// Deprecated: Use Write and Send.
-func (s *Sender) Pack() *Post { return s.withLetters(s.Write(0)) }
+// Deprecated: Use Begin, Complete and Send.
+func (s *Sender) Pack() *Post {
+	post, w := s.Blank(), s.pool.network.wiring
+	rest := w.packValues(int(s.writer), post.Data)
+	for _, views := range w.additionsOf(int(s.writer)) {
+		for _, view := range views {
+			rest = rest[copy(rest, view):]
+			clear(view)
+		}
+	}
+	return post
+}
 
 // Blank returns a post with Letters, whose Data the caller fills.
 //
-// Deprecated: Use Empty and Send.
-func (s *Sender) Blank() *Post { return s.withLetters(s.Empty(0)) }
-
-func (s *Sender) withLetters(post *Post) *Post {
-	start := s.network.wiring.Links.Start
-	for link := start[s.writer] + int32(len(post.Letters)); link < start[s.writer+1]; link++ {
+// Deprecated: Use Begin and Send.
+func (s *Sender) Blank() *Post {
+	post, start := s.pool.get(), s.pool.network.wiring.Links.Start
+	post.Letters = post.Letters[:0]
+	for link := start[s.writer]; link < start[s.writer+1]; link++ {
 		post.Letters = append(post.Letters, Message{post: post, Link: link})
 	}
 	return post
@@ -55,7 +73,7 @@ func (s *Sender) withLetters(post *Post) *Post {
 
 // Stamp numbers the post with a step, and flags its Letters on the given links as late or lost.
 //
-// Deprecated: Use Sender.Write and Sender.Send.
+// Deprecated: Use Sender.Begin and Sender.Send.
 func (p *Post) Stamp(step int64, late, lost []int32) {
 	p.step = step
 	for k := range p.Letters {
@@ -73,4 +91,4 @@ func (p *Post) Stamp(step int64, late, lost []int32) {
 // come before the first is sent.
 //
 // Deprecated: Use Sender.Send.
-func (p *Post) Seal(letters int) { p.addReaders(int32(letters)) }
+func (p *Post) Seal(letters int) { atomic.StoreInt32(&p.holders, int32(letters)) }

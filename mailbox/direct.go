@@ -42,9 +42,11 @@ func NewDirectMemory(w *Wiring) *DirectMemory {
 	for link := range int32(len(m.links)) {
 		first, width := len(bindings), 0
 		for _, s := range w.subscriptionsOf(link, link+1) {
-			bound := binding{view: s.view, home: s.source.part(s.part)}
+			var bound binding
 			if s.additive() {
 				bound = binding{view: &s.source.views[s.part], home: *s.view, additive: true}
+			} else {
+				bound = binding{view: s.view, home: s.source.part(s.part)}
 			}
 			*bound.view = bound.home
 			bindings, width = append(bindings, bound), width+s.source.size
@@ -52,6 +54,7 @@ func NewDirectMemory(w *Wiring) *DirectMemory {
 		m.links[link].bindings, m.widest = bindings[first:], max(m.widest, width)
 	}
 	w.forgetSubscriptions()
+	w.values, w.additions = nil, nil
 	return m
 }
 

@@ -71,10 +71,13 @@ func TestDirectMemoryShowsWritesInOrderAndAddsEachOnce(t *testing.T) {
 func TestPublicMemoryKeepsEarlyMessagesFromItsOwner(t *testing.T) {
 	s := newStar(t, 1, 1)
 	network := NewNetwork(s.wiring, nil)
-	sender, public := network.Sender(0), new(Public)
+	sender, public, made := network.Sender(0), new(Public), map[*Post]bool{}
 	send := func(step int64, v float64, late ...int32) (ready bool) {
+		post := sender.Begin(step)
 		s.write(v)
-		sender.Send(sender.Write(step), late, nil, func(_ int32, m *Message) { ready = public.Deliver(m) })
+		sender.Complete(post)
+		made[post] = true
+		sender.Send(post, late, nil, func(_ int32, m Message) { ready = public.Deliver(&m) })
 		return ready
 	}
 	if public.Await(3, 1, nil, nil) || !send(2, 1) {
@@ -98,9 +101,27 @@ func TestPublicMemoryKeepsEarlyMessagesFromItsOwner(t *testing.T) {
 		send(step, 0)
 		public.Collect()
 	}
-	if sender.added > 3 {
-		t.Errorf("%d posts were made; read ones must be used again", sender.added)
+	if len(made) > 4 {
+		t.Errorf("%d posts were made; read ones must be used again", len(made))
 	}
+}
+
+func TestTheReleasedWayOfSendingStillWorks(t *testing.T) {
+	s := newStar(t, 2, 1)
+	sender, publics := NewOffice(s.wiring).Sender(0), make([]Public, 2)
+	for step := range int64(3) {
+		s.write(float64(step + 1))
+		post := sender.Pack()
+		post.Stamp(step, nil, nil)
+		post.Seal(2)
+		for k := range publics {
+			publics[k].Await(step+1, 1, nil, nil)
+			publics[k].Deliver(&post.Letters[k])
+			publics[k].Collect()
+		}
+	}
+	s.expect(t, 0, 3, 6)
+	s.expect(t, 1, 3, 6)
 }
 
 func TestBarrierMemoryShowsNothingBeforeTheBarrier(t *testing.T) {
@@ -154,11 +175,13 @@ func BenchmarkWrite(b *testing.B) {
 			sender, publics := NewNetwork(s.wiring, nil).Sender(0), make([]Public, readers)
 			b.ReportAllocs()
 			for step := int64(0); b.Loop(); step++ {
+				post := sender.Begin(step)
 				s.write(1)
-				sender.Send(sender.Write(step), nil, nil, func(reader int32, m *Message) {
+				sender.Complete(post)
+				sender.Send(post, nil, nil, func(reader int32, m Message) {
 					public := &publics[reader-1]
 					public.Await(step+1, 1, nil, nil)
-					public.Deliver(m)
+					public.Deliver(&m)
 					public.Collect()
 				})
 			}

@@ -2,6 +2,8 @@ package mailbox
 
 import (
 	"math"
+	"runtime"
+	"sync"
 
 	"github.com/gnesim/gnesim/internal/vector"
 )
@@ -16,17 +18,24 @@ type Network struct {
 	Exclusive bool
 
 	wiring *Wiring
-	// endOf gives each link's index in ends and held, or -1 if another process hosts its reader.
+	// endOf gives each link's index in ends, or -1 if another process hosts its reader.
 	endOf []int32
 	// ends has one more entry, which closes the parts of the last.
 	ends  []linkEnd
 	parts []part
-	held  []heldPosts
-	// starts holds each writer's starting values, if this process has built it.
-	starts []*Post
+	// held lists the late posts at each end. It is made for the first of them.
+	held     []heldPosts
+	makeHeld sync.Once
+	pools    map[poolKey]*pool
+	cores    int
 	// backlog is how many readable messages may wait for a player before they are collected.
 	backlog int32
 }
+
+type poolKey struct{ core, size int32 }
+
+// manyLinks is the number of messages from which on it pays to fetch their memory together.
+const manyLinks = 16
 
 // linkEnd is the reader's end of a link. Its values are parts[values:additions],
 // and its additions run from there to the next end's values.
@@ -46,7 +55,7 @@ type part struct {
 // that are marked as hosted, or all if hosted is nil.
 func NewNetwork(w *Wiring, hosted []bool) *Network {
 	readers := w.Links.Readers
-	n := &Network{wiring: w, endOf: make([]int32, len(readers)), starts: make([]*Post, w.players())}
+	n := &Network{wiring: w, endOf: make([]int32, len(readers)), pools: map[poolKey]*pool{}, cores: runtime.GOMAXPROCS(0)}
 	nextEnd, nextPart := make([]int32, w.players()+1), make([]int32, w.players()+1)
 	for link, reader := range readers {
 		if hosted == nil || hosted[reader] {
@@ -59,11 +68,13 @@ func NewNetwork(w *Wiring, hosted []bool) *Network {
 		nextPart[reader+1] += nextPart[reader]
 	}
 	ends, parts := nextEnd[w.players()], nextPart[w.players()]
-	n.ends, n.parts, n.backlog = make([]linkEnd, ends+1), make([]part, parts), int32(16+2*len(readers)/w.players())
-	n.ends[ends].values = parts
-	if !w.synchronous {
-		n.held = make([]heldPosts, ends)
+	n.ends, n.parts = make([]linkEnd, ends+1), make([]part, parts)
+	// Taking each message at once frees its writer's last post. Only where players
+	// have many links is it faster to take them together.
+	if mean := len(readers) / w.players(); mean >= manyLinks {
+		n.backlog = int32(2 * mean)
 	}
+	n.ends[ends].values = parts
 	for link, reader := range readers {
 		if n.endOf[link] = -1; hosted == nil || hosted[reader] {
 			n.endOf[link] = nextEnd[reader]
@@ -71,12 +82,12 @@ func NewNetwork(w *Wiring, hosted []bool) *Network {
 			nextEnd[reader]++
 		}
 	}
+	w.forgetSubscriptions()
 	for writer := range w.players() {
 		if w.Built(writer) {
 			n.showStart(writer)
 		}
 	}
-	w.forgetSubscriptions()
 	return n
 }
 
@@ -98,26 +109,16 @@ func (n *Network) layOut(end *linkEnd, at int32, subscriptions []subscription) i
 }
 
 func (n *Network) showStart(writer int) {
-	post := n.newPost(writer)
-	post.next = post
-	for _, section := range n.wiring.sectionsOf(writer) {
-		// Only the additions of a step count.
-		if section.additive {
-			clear(section.data)
-		}
-	}
-	n.wiring.pack(writer, post.Data)
-	for _, end := range n.endsOf(writer) {
-		if end >= 0 {
-			n.show(end, post)
-			post.readers++
-		}
-	}
-	n.starts[writer] = post
+	sender := n.Sender(writer)
+	post := sender.Begin(0)
+	sender.Complete(post)
+	sender.Send(post, nil, nil, func(_ int32, m Message) { n.show(n.endOf[m.Link], post) })
 }
 
-// Start returns the starting values of a writer of this process, until its first write.
-func (n *Network) Start(writer int) []float64 { return n.starts[writer].Data }
+func (n *Network) heldAt(end int32) *heldPosts {
+	n.makeHeld.Do(func() { n.held = make([]heldPosts, len(n.ends)) })
+	return &n.held[end]
+}
 
 func (n *Network) endsOf(writer int) []int32 {
 	start := n.wiring.Links.Start
@@ -132,7 +133,7 @@ func (n *Network) endsOf(writer int) []int32 {
 func (n *Network) prefetch(arrivals []arrival) (sum uint64) {
 	first, last := arrivals[0].end, arrivals[0].end
 	for _, a := range arrivals {
-		if a.post.network != n {
+		if a.post.pool.network != n {
 			return 0
 		}
 		first, last = min(first, a.end), max(last, a.end)
@@ -169,9 +170,13 @@ func (n *Network) show(index int32, post *Post) (before *Post) {
 	return before
 }
 
-// Sender returns the sender of a writer. A writer must have only one.
+// Sender returns the sender of a writer. Only one goroutine may call it at a time.
 func (n *Network) Sender(writer int) Sender {
-	s := Sender{network: n, writer: int32(writer), latest: n.starts[writer]}
+	key := poolKey{core: int32(int64(writer) * int64(n.cores) / int64(n.wiring.players())), size: n.wiring.postSize[writer]}
+	if n.pools[key] == nil {
+		n.pools[key] = &pool{network: n, size: key.size}
+	}
+	s := Sender{pool: n.pools[key], writer: int32(writer)}
 	for _, end := range n.endsOf(writer) {
 		if end >= 0 {
 			s.readers++

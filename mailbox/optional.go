@@ -73,7 +73,7 @@ type Stamps struct{ views [][]float64 }
 // accumulates. They do not count among the numbers sent.
 func (b *Box) Stamps(topic Topic, writers []int) Stamps {
 	views := make([][]float64, len(writers))
-	b.inputs = append(b.inputs, input{topic: topic, kind: stampKind, writers: writers, views: views})
+	b.inputs = declare(b.inputs, input{topic: topic, kind: stampKind, writers: writers, views: views})
 	return Stamps{views}
 }
 
@@ -89,7 +89,7 @@ func (c *connector) addStamps() {
 		}
 		for _, j := range in.writers {
 			if writer := &c.boxes[j]; c.isKnown(j) && writer.output(in.topic, stampKind) == nil {
-				writer.outputs = append(writer.outputs, output{topic: in.topic, kind: stampKind, size: 1, data: []float64{-1}})
+				writer.outputs = append(writer.outputs, output{topic: in.topic, kind: stampKind, size: 1, parts: 1, data: []float64{-1}})
 				writer.StepNumber()
 			}
 		}
@@ -113,6 +113,7 @@ func (o *output) copyFor(outlet *Outlet, r route) (posted *output, part int32) {
 		o.copies = &copies{outlet: outlet, source: o, posted: &output{topic: o.topic, kind: o.kind, size: o.size}}
 	}
 	o.copies.routes = append(o.copies.routes, r)
+	o.copies.posted.parts++
 	return o.copies.posted, int32(len(o.copies.routes) - 1)
 }
 
@@ -170,15 +171,22 @@ func newTracker(box *Box, exchange int) *tracker {
 	return t
 }
 
-// start gives every reader's copy the writer's starting value.
-func (c *copies) start() {
-	c.posted.data = make([]float64, len(c.routes)*c.posted.size)
-	if c.posted.kind == additionKind {
-		c.posted.views = split(c.posted.data, len(c.routes), c.posted.size)
-		return
-	}
-	for k, route := range c.routes {
-		copy(c.posted.part(int32(k)), c.source.part(route.part))
+// startCopies gives every reader's copy of an optional topic the writer's starting value.
+func (b *Box) startCopies(exchange int) {
+	for k := range b.outputs {
+		c := b.outputs[k].copies
+		switch {
+		case c == nil || c.source.topic.Exchange != exchange:
+		case c.source.kind == additionKind:
+			// Withheld additions wait with the writer.
+			c.source.data, c.posted.views = make([]float64, c.source.length()), scratchViews(len(c.routes), c.posted.size)
+			copy(c.source.views, split(c.source.data, len(c.source.views), c.source.size))
+		default:
+			c.posted.data = make([]float64, c.posted.length())
+			for k, route := range c.routes {
+				copy(c.posted.part(int32(k)), c.source.part(route.part))
+			}
+		}
 	}
 }
 

@@ -2,20 +2,21 @@ package mailbox
 
 import (
 	"slices"
+	"sync"
 	"sync/atomic"
 )
 
-// Post is one write of one player. All its readers share it, and its Sender
-// uses it again once the last of them has moved on.
+// Post is one write of one player: its values, and then its additions. All its
+// readers share it, and it is used again once the last of them has moved on.
 type Post struct {
 	Data []float64
 
-	network *Network
-	step    int64
-	// next is the following post in the sender's ring.
+	pool *pool
+	step int64
+	// next is the following spare post in the pool.
 	next *Post
-	// readers counts the messages that are under way or being read.
-	readers int32
+	// holders counts the writer until it has sent the post, and the messages that are under way or being read.
+	holders int32
 
 	// Letters has one entry for each link of the writer, in a post from Pack or Blank.
 	//
@@ -23,18 +24,52 @@ type Post struct {
 	Letters []Message
 }
 
-func (n *Network) newPost(writer int) *Post {
-	return &Post{Data: make([]float64, n.wiring.postSize[writer]), network: n}
+// pool keeps the spare posts of one size, for the writers that one core prefers.
+type pool struct {
+	network *Network
+	size    int32
+	mutex   sync.Mutex
+	spare   *Post
+	// The padding keeps two pools off one cache line.
+	_ [96]byte
 }
 
-// addReaders counts messages that are sent, or that their readers are done with.
-func (p *Post) addReaders(count int32) {
-	if p.network.Exclusive {
-		p.readers += count
+func (p *pool) get() *Post {
+	if !p.network.Exclusive {
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+	}
+	post := p.spare
+	if post == nil {
+		return &Post{Data: make([]float64, p.size), pool: p, holders: 1}
+	}
+	p.spare, post.holders = post.next, 1
+	return post
+}
+
+func (p *pool) put(post *Post) {
+	if !p.network.Exclusive {
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+	}
+	post.next, p.spare = p.spare, post
+}
+
+// addHolders changes the count of a post's holders, and frees it when none is left.
+func (p *Post) addHolders(count int32) {
+	if p.pool.network.Exclusive {
+		p.holders += count
+		count = p.holders
 	} else {
-		atomic.AddInt32(&p.readers, count)
+		count = atomic.AddInt32(&p.holders, count)
+	}
+	if count == 0 {
+		p.pool.put(p)
 	}
 }
+
+// Discard frees a post that is not to be sent.
+func (p *Post) Discard() { p.addHolders(-1) }
 
 // Message carries a post over one link. It may be copied.
 type Message struct {
@@ -53,78 +88,49 @@ func (m *Message) Step() int64 { return m.post.step }
 
 // Sender makes the posts of one writer for one exchange. It serves one goroutine at a time.
 type Sender struct {
-	network *Network
-	// latest is the post written last, in a ring to which added more have been added.
-	latest *Post
-	added  int32
+	pool *pool
 	// readers counts the writer's readers in this process.
 	writer, readers int32
-	message         Message
 }
 
-// Write returns the post of a step, which holds what the writer has published.
-func (s *Sender) Write(step int64) *Post {
-	post := s.Empty(step)
-	s.network.wiring.pack(int(s.writer), post.Data)
+// Begin returns the post of a step that is about to be taken. The writer's
+// additions go straight into it, and Complete adds its values after the step.
+func (s *Sender) Begin(step int64) *Post {
+	post := s.pool.get()
+	post.step = step
+	s.pool.network.wiring.directAdditions(int(s.writer), post.Data)
 	return post
 }
 
-// Empty returns a post whose Data the caller fills, as for a writer in another process.
-func (s *Sender) Empty(step int64) *Post {
-	s.latest = s.unused()
-	s.latest.step = step
-	return s.latest
-}
+// Complete copies what the writer has published into the post of its step.
+func (s *Sender) Complete(post *Post) { s.pool.network.wiring.packValues(int(s.writer), post.Data) }
 
-// unused searches the ring from its oldest post, and grows it if all are in use.
-func (s *Sender) unused() *Post {
-	if s.latest == nil {
-		post := s.network.newPost(int(s.writer))
-		post.next = post
-		return post
-	}
-	for post := s.latest.next; ; post = post.next {
-		if atomic.LoadInt32(&post.readers) == 0 {
-			return post
-		}
-		if post == s.latest {
-			break
-		}
-	}
-	// Growing by a share keeps the searches that fail rare, also under long delays.
-	for range 1 + s.added/8 {
-		post := s.network.newPost(int(s.writer))
-		post.next, s.latest.next = s.latest.next, post
-		s.added++
-	}
-	return s.latest.next
-}
-
-// Send passes a post's messages to deliver, one for each reader in this process
-// whose link is not among the lost. It sorts late and lost. A message holds only
-// during the call of deliver, and must reach Public.Deliver once.
-func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32, message *Message)) {
+// Send gives up a post, and passes its messages to deliver: one for each reader
+// in this process whose link is not among the lost. Each must reach
+// Public.Deliver once. Send sorts late and lost.
+func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32, message Message)) {
 	slices.Sort(late)
 	slices.Sort(lost)
-	post.addReaders(s.readers)
-	links, message := &s.network.wiring.Links, &s.message
-	message.post = post
-	for k, end := range s.network.endsOf(int(s.writer)) {
-		link := links.Start[s.writer] + int32(k)
-		message.Link, message.Late = link, len(late) > 0 && late[0] == link
-		if message.Late {
+	post.addHolders(s.readers)
+	network, unsent := s.pool.network, int32(1)
+	links := &network.wiring.Links
+	first := links.Start[s.writer]
+	for k, end := range network.endsOf(int(s.writer)) {
+		link := first + int32(k)
+		held, dropped := len(late) > 0 && late[0] == link, len(lost) > 0 && lost[0] == link
+		if held {
 			late = late[1:]
 		}
-		dropped := len(lost) > 0 && lost[0] == link
 		if dropped {
 			lost = lost[1:]
 		}
 		switch {
 		case end < 0:
 		case dropped:
-			post.addReaders(-1)
+			unsent++
 		default:
-			deliver(links.Readers[link], message)
+			deliver(links.Readers[link], Message{post: post, Link: link, Late: held})
 		}
 	}
+	post.addHolders(-unsent)
 }

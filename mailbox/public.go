@@ -7,15 +7,18 @@ import "slices"
 // ones its next step reads, so what it sees does not depend on that order.
 // The caller provides the locking. The zero value is ready, and must not be copied once used.
 type Public struct {
-	// The awaited step reads arrivals[:admitted], and missing more. The other arrivals are early.
+	// The owner's next step reads arrivals[:admitted], and missing more. The
+	// other arrivals are early. Before it awaits that step, missing may be negative.
 	arrivals          []arrival
 	admitted, missing int32
-	step              int64
+	// While it is open, the private memory takes the messages written before step.
+	step          int64
+	open, awaited bool
 	// late counts the messages that wait on their links for a release.
-	late  int
+	late  int32
 	spare *heldPost
 	// room holds the first few arrivals, which saves a cache miss for each.
-	room [6]arrival
+	room [2]arrival
 }
 
 // arrival is a post, and the index of the link end at which it came.
@@ -42,19 +45,48 @@ type heldPost struct {
 // the owner must leave its private memory alone.
 func (p *Public) Await(step int64, due int, network *Network, released []int32) (ready bool) {
 	p.Release(network, released)
-	p.step, p.missing = step, int32(due)
-	for k := range p.arrivals {
+	p.missing += int32(due)
+	p.awaited = true
+	p.openUntil(step)
+	return p.closeIfReady()
+}
+
+// Idle says that the owner takes no step before the given one, and leaves its
+// private memory alone. Messages can then go there before it awaits that step.
+func (p *Public) Idle(until int64) {
+	if !p.open || p.step != until {
+		p.openUntil(until)
+		p.collectBacklog()
+	}
+}
+
+func (p *Public) openUntil(step int64) {
+	p.step, p.open = step, true
+	for k := int(p.admitted); k < len(p.arrivals); k++ {
 		p.admit(k)
 	}
-	return p.missing == 0
+}
+
+func (p *Public) closeIfReady() bool {
+	if !p.awaited || p.missing != 0 {
+		return false
+	}
+	p.open, p.awaited = false, false
+	return true
+}
+
+func (p *Public) collectBacklog() {
+	if p.admitted > 0 && p.admitted > p.arrivals[0].post.pool.network.backlog {
+		p.Collect()
+	}
 }
 
 // Release lets the oldest late message on a link through, once for each time
-// that the link is listed. The owner must not be awaiting a step.
+// that the link is listed. It comes after a step, before Await or Idle.
 func (p *Public) Release(network *Network, links []int32) {
 	for _, link := range links {
 		end := network.endOf[link]
-		held := &network.held[end]
+		held := network.heldAt(end)
 		oldest := held.oldest
 		if oldest == nil {
 			held.released++
@@ -72,24 +104,22 @@ func (p *Public) Release(network *Network, links []int32) {
 
 // Deliver takes a message, and reports whether it was the last that the owner waited for.
 func (p *Public) Deliver(message *Message) (ready bool) {
-	post := message.post
-	end := post.network.endOf[message.Link]
-	if message.Late && p.hold(&post.network.held[end], post) {
+	post, network := message.post, message.post.pool.network
+	end := network.endOf[message.Link]
+	if message.Late && p.hold(network.heldAt(end), post) {
 		return false
 	}
 	if p.arrivals == nil {
 		p.arrivals = p.room[:0]
 	}
 	p.arrivals = append(p.arrivals, arrival{post, end})
-	if p.missing == 0 {
+	if !p.open {
 		return false
 	}
-	p.admit(len(p.arrivals) - 1)
-	// A slow owner must not keep its writers' old posts from being used again.
-	if p.admitted >= post.network.backlog {
+	if p.admit(len(p.arrivals) - 1); p.admitted > network.backlog {
 		p.Collect()
 	}
-	return p.missing == 0
+	return p.closeIfReady()
 }
 
 // hold keeps a late post, unless its release has come already.
@@ -132,21 +162,20 @@ func (p *Public) moveBack(from, to int) {
 // Collect moves the messages that the awaited step reads into the private memory.
 func (p *Public) Collect() {
 	admitted := p.arrivals[:p.admitted]
-	const many = 16
-	if len(admitted) >= many {
-		admitted[0].post.network.prefetch(admitted)
+	if len(admitted) >= manyLinks {
+		admitted[0].post.pool.network.prefetch(admitted)
 	}
 	for k, a := range admitted {
-		admitted[k].post = a.post.network.show(a.end, a.post)
+		admitted[k].post = a.post.pool.network.show(a.end, a.post)
 	}
 	// Atomic operations have a loop of their own, as the processor fetches nothing ahead across them.
 	for _, a := range admitted {
 		if a.post != nil {
-			a.post.addReaders(-1)
+			a.post.addHolders(-1)
 		}
 	}
 	p.arrivals, p.admitted = p.arrivals[:copy(p.arrivals, p.arrivals[p.admitted:])], 0
 }
 
 // Depth returns how many messages wait unread.
-func (p *Public) Depth() int { return len(p.arrivals) + p.late }
+func (p *Public) Depth() int { return len(p.arrivals) + int(p.late) }

@@ -177,7 +177,10 @@ func (d *decoder) outputs(keep bool) (box Box) {
 		var out output
 		out.topic, out.kind, out.size = d.topic()
 		optional := d.int() != 0
-		if out.labels = d.list(nil); keep {
+		if out.labels, out.parts = d.list(nil), 1; out.labels != nil {
+			out.parts = int32(len(out.labels))
+		}
+		if keep {
 			box.outputs = append(box.outputs, out)
 		}
 		if keep && optional {

@@ -1,29 +1,28 @@
 package mailbox
 
-import "github.com/gnesim/gnesim/delays"
+import (
+	"slices"
+
+	"github.com/gnesim/gnesim/delays"
+)
 
 // Wiring joins the players' boxes for one exchange. There is a link wherever
 // one player subscribes to another, and all of a write crosses it together.
 type Wiring struct {
 	Links delays.Links
 
-	// Writer j's post is made of sections[firstSection[j]:firstSection[j+1]], and has postSize[j] numbers.
-	sections               []section
-	firstSection, postSize []int32
+	// Writer j's post has postSize[j] numbers: its values, which start at
+	// firstValue[j], and then the parts of its additions, from firstAddition[j] on.
+	values                              [][]float64
+	additions                           [][][]float64
+	firstValue, firstAddition, postSize []int32
 	// A link's subscriptions run from firstSubscription[link] up to that of the next link.
 	subscriptions     []subscription
 	firstSubscription []int32
 	// trackers is nil, or has an entry for each player.
 	trackers []*tracker
 	// built marks the players of this process, unless it has all.
-	built       []bool
-	synchronous bool
-}
-
-// section is the data of one topic in a post.
-type section struct {
-	data     []float64
-	additive bool
+	built []bool
 }
 
 // subscription is one entry of a private memory, and the part of a topic that feeds it.
@@ -58,16 +57,25 @@ func (w *Wiring) subscriptionsOf(from, to int32) []subscription {
 	return w.subscriptions[w.firstSubscription[from]:w.firstSubscription[to]]
 }
 
-func (w *Wiring) sectionsOf(writer int) []section {
-	return w.sections[w.firstSection[writer]:w.firstSection[writer+1]]
+func (w *Wiring) additionsOf(writer int) [][][]float64 {
+	return w.additions[w.firstAddition[writer]:w.firstAddition[writer+1]]
 }
 
-// pack copies what a writer publishes into a post, and takes its additions with it.
-func (w *Wiring) pack(writer int, post []float64) {
-	for _, section := range w.sectionsOf(writer) {
-		post = post[copy(post, section.data):]
-		if section.additive {
-			clear(section.data)
+// packValues copies what a writer publishes into a post, and returns the rest of the post.
+func (w *Wiring) packValues(writer int, post []float64) []float64 {
+	for _, value := range w.values[w.firstValue[writer]:w.firstValue[writer+1]] {
+		post = post[copy(post, value):]
+	}
+	return post
+}
+
+// directAdditions has a writer add to the end of a post, which it clears.
+func (w *Wiring) directAdditions(writer int, post []float64) {
+	for _, views := range slices.Backward(w.additionsOf(writer)) {
+		for k := len(views) - 1; k >= 0; k-- {
+			from := len(post) - len(views[k])
+			views[k], post = post[from:len(post):len(post)], post[:from]
+			clear(views[k])
 		}
 	}
 }

@@ -4,7 +4,13 @@
 // A coordinator dials each worker and tells it over a gRPC stream when to
 // advance and to report. Every worker plans the whole schedule for itself, and
 // sends its players' posts straight to the workers that host a reader, through
-// Proto.Actor remote on the same port.
+// Proto.Actor remote on the same port. A post leaves at once if its link is idle,
+// and otherwise shares a message of up to about 1 MB with those behind it.
+//
+// A split run starts in three stages. Each worker builds its own players and
+// sends what they publish and subscribe to, which the coordinator passes to the
+// others. From these declarations each numbers all links, and wires its own.
+// Then the workers dial each other, and send their players' starting values.
 package remote
 
 import (
