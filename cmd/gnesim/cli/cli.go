@@ -15,6 +15,7 @@ import (
 
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/games/reference"
+	"github.com/gnesim/gnesim/internal/heap"
 )
 
 // The exit statuses.
@@ -37,7 +38,7 @@ func Main() {
 	context.AfterFunc(ctx, stop)
 	// A reader that leaves must not kill a worker, or a run that has yet to store its result.
 	signal.Ignore(syscall.SIGPIPE)
-	limitGarbage()
+	heap.LimitGarbage()
 	os.Exit(execute(exitSoonAfter(ctx), os.Args[1:], os.Stdout, os.Stderr))
 }
 
