@@ -1,6 +1,7 @@
 package prox
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -249,14 +250,19 @@ func BenchmarkProx(b *testing.B) {
 		ramps.Rows = append(ramps.Rows, Row{c, -0.3, 0.3})
 	}
 	for k, set := range []Set{budget, ramps} {
-		b.Run([]string{"budget", "ramps"}[k], func(b *testing.B) {
-			m, random, v := New(set, Options{}), rand.New(rand.NewPCG(1, 1)), make([]float64, slots)
-			for b.Loop() {
-				for a := range v {
-					v[a] = 1.5*random.Float64() - 0.3
+		for _, cold := range []bool{true, false} {
+			b.Run(fmt.Sprintf("%s/cold=%t", []string{"budget", "ramps"}[k], cold), func(b *testing.B) {
+				m, random := New(set, Options{Cold: cold}), rand.New(rand.NewPCG(1, 1))
+				plan, v := make([]float64, slots), make([]float64, slots)
+				for b.Loop() {
+					// The point drifts, as in a run.
+					for a := range v {
+						plan[a] = 0.999*plan[a] + 0.05*(random.Float64()-0.5)
+						v[a] = 0.45 + plan[a]
+					}
+					m.Prox(v, 0)
 				}
-				m.Prox(v, 0)
-			}
-		})
+			})
+		}
 	}
 }
