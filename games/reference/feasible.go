@@ -22,14 +22,29 @@ var ErrInfeasible = errors.New("infeasible")
 // shared rows and own constraints. Otherwise it returns nil, or ctx's error. The
 // proof takes a nonlinear row to be convex if it is so at every point tried.
 func Feasible(ctx context.Context, game *games.Game) error {
+	if !game.HasOwnRows() && startIsFeasible(game) {
+		return ctx.Err()
+	}
 	if !game.HasNonlinearRows() && !game.HasOwnRows() {
-		return affineRowsFeasible(ctx, game, problem.Sets(ctx, game))
+		return affineRowsFeasible(ctx, game, problem.Compact(ctx, game))
 	}
 	p, units := measured(ctx, game)
 	if err := affineRowsFeasible(ctx, game, p); err != nil {
 		return err
 	}
 	return allRowsFeasible(ctx, game, p, units)
+}
+
+// startIsFeasible settles most large games without a copy of their rows.
+func startIsFeasible(game *games.Game) bool {
+	use := make([]float64, len(game.Rows))
+	game.Usage(use, game.Start())
+	for r, row := range game.Rows {
+		if !(use[r] == row.Bound || use[r] < row.Bound && !row.Equality) {
+			return false
+		}
+	}
+	return true
 }
 
 func affineRowsFeasible(ctx context.Context, game *games.Game, p *problem.Problem) error {

@@ -338,3 +338,17 @@ func TestPrefersTheEquilibriumNearTheStart(t *testing.T) {
 		}
 	}
 }
+
+func TestLargeMarketOfBoxesIsInfeasible(t *testing.T) {
+	spec := fleet(5000, 1, false)
+	for i := range spec.Players {
+		spec.Players[i].Budget, spec.Players[i].Lower = nil, numbers{0.2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+	}
+	game := build(t, spec)
+	_, err := reference.Solve(t.Context(), game)
+	for _, err := range []error{err, reference.Feasible(t.Context(), game)} {
+		if !errors.Is(err, reference.ErrInfeasible) || !strings.Contains(err.Error(), "row 1 is off by 687.5") {
+			t.Errorf("got %v", err)
+		}
+	}
+}

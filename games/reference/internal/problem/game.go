@@ -9,7 +9,7 @@ import (
 
 // FromGame flattens a game. The problem's first rows are the game's.
 func FromGame(ctx context.Context, game *games.Game) *Problem {
-	p := Sets(ctx, game)
+	p := sets(ctx, game)
 	switch {
 	case game.HasNonlinearRows() || game.HasOwnRows():
 		p.Field, p.Start = NewField(game, p), game.Start()
@@ -24,8 +24,8 @@ func FromGame(ctx context.Context, game *games.Game) *Problem {
 	return p
 }
 
-// Sets flattens a game's bounds and rows. It leaves F, and the entries of the rows that vary, to the caller.
-func Sets(ctx context.Context, game *games.Game) *Problem {
+// sets flattens a game's bounds and rows. It leaves F, and the entries of the rows that vary, to the caller.
+func sets(ctx context.Context, game *games.Game) *Problem {
 	n := game.Size()
 	p := &Problem{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n), Done: ctx.Done()}
 	p.addShared(game)
