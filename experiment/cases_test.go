@@ -16,6 +16,7 @@ import (
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/cases"
+	"github.com/gnesim/gnesim/solvers"
 )
 
 func TestTrajectoriesMatchOnBothEngines(t *testing.T) {
@@ -73,7 +74,7 @@ func TestPresetsAndExamplesConvergeAsTheyAre(t *testing.T) {
 }
 
 func TestAsynchronousSolversSurviveFaults(t *testing.T) {
-	for _, solver := range []string{"ad-geno", "ad-geed"} {
+	for _, solver := range solversFor(t, games.Preset{Name: "cournot-async"}, isAsynchronous) {
 		for _, faults := range []string{
 			"{loss: 0.3}",
 			"{partitions: [{players: [1, 2, 3], from: 100, until: 5000}]}",
@@ -119,11 +120,12 @@ func plantedGame(players int, seed uint64) (text string, x []float64) {
 }
 
 func TestRandomRunsEndAtTheEquilibrium(t *testing.T) {
+	exact := solversFor(t, games.Preset{Name: "cournot-async"}, func(m *solvers.Method) bool { return !m.Inexact() })
 	rapid.Check(t, func(t *rapid.T) {
 		text, want := plantedGame(rapid.IntRange(1, 7).Draw(t, "players"), rapid.Uint64().Draw(t, "game"))
 		pick := func(key string, values ...string) string { return key + "=" + rapid.SampledFrom(values).Draw(t, key) }
 		result := mustConverge(t, parse(t, text,
-			pick("solver.name", "ad-geno", "ad-geed", "sd-geno", "pfb", "pfb-network-node", "pfb-network-edge"),
+			pick("solver.name", exact...),
 			pick("graph.type", "competition", "ring", "path", "star", "grid", "random"),
 			pick("activation.type", "uniform", "cyclic"),
 			pick("delay", "{type: none}", "{type: uniform, max: 3}", "{type: constant, max: 12}", "{type: geometric, mean: 3, max: 20}"),

@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -26,19 +27,37 @@ type adAggregativePlayer struct {
 
 	tau, c, eta float64
 
-	xTilde  []float64
-	flusher flusher
+	workspace *workspace
+	flusher   flusher
 }
 
 func newADAggregative(s *Setup) Player {
-	p := &adAggregativePlayer{dual: newGENODual(s), average: s.shareAverage(0)}
-	size := s.Local.Size()
-	// One working vector serves s, the gradient and z in turn: fleets are large.
-	work := make([]float64, max(size, s.Local.Rows()))
-	p.s, p.z = newMailedSum(s, topicTracking, work[:size], trackingStep(s), s.restingDeficit(), 1), p.dual.newZ(work)
-	vectors(size, &p.x, &p.xTilde)
-	copy(p.x, s.Local.Start())
+	w := s.workspace()
+	p := &adAggregativePlayer{x: slices.Clone(s.Local.Start()), dual: newGENODual(s, w.lambdaTilde), average: s.shareAverage(0), workspace: w}
+	p.s, p.z = newMailedSum(s, topicTracking, w.work[:len(p.x)], trackingStep(s), s.restingDeficit(), 1), p.dual.newZ(w.work)
 	return p
+}
+
+// workspace is working memory that holds nothing from one step to the next. In a
+// large fleet, players with near numbers take turns at one.
+type workspace struct {
+	sync.Mutex
+	// work serves s, the gradient and z in turn.
+	xTilde, lambdaTilde, work []float64
+}
+
+func (s *Setup) workspace() *workspace {
+	// So many are enough that two cores seldom want the same.
+	const count = 1024
+	r, size := s.run, s.Local.Size()
+	if r.workspaces == nil {
+		r.workspaces = make([]*workspace, count)
+	}
+	w := &r.workspaces[s.Index/((s.Players+count-1)/count)]
+	if *w == nil {
+		*w = &workspace{xTilde: make([]float64, size), lambdaTilde: s.perRow(), work: make([]float64, max(size, s.Local.Rows()))}
+	}
+	return *w
 }
 
 // trackingStep is −ηγ. With that sign s_i moves as z_i does, and its μ is −m_i.
@@ -60,20 +79,22 @@ func (p *adAggregativePlayer) Adapt() {
 //	λ̃, z_i and μ as in ad-geno
 //	x_i += η (x̃ − x_i);   λ_i += η (λ̃ − λ_i);   the write carries the new x_i + s_i
 func (p *adAggregativePlayer) Step(int) {
-	setup, u, lambda := p.dual.setup, p.own[0], p.dual.lambda
+	p.workspace.Lock()
+	defer p.workspace.Unlock()
+	setup, u, lambda, xTilde := p.dual.setup, p.own[0], p.dual.lambda, p.workspace.xTilde
 	p.s.collect()
 	floats.AddTo(u, p.x, p.s.value)
-	lu := p.xTilde
+	lu := xTilde
 	p.s.laplacian(lu, u, p.uHat, setup.Weights, nil)
 	p.s.addOwnHalf()
 
 	gradient := p.s.work
 	setup.Local.Gradient(gradient, p.x, p.own[:])
-	floats.AddScaledTo(p.xTilde, p.x, -p.tau*p.c, lu)
-	setup.Local.Descend(p.xTilde, p.xTilde, gradient, lambda, p.tau)
-	p.dual.ascendWithZ(p.xTilde, p.x, &p.z)
+	floats.AddScaledTo(xTilde, p.x, -p.tau*p.c, lu)
+	setup.Local.Descend(xTilde, xTilde, gradient, lambda, p.tau)
+	p.dual.ascendWithZ(xTilde, p.x, &p.z)
 
-	relax(p.x, p.xTilde, p.eta)
+	relax(p.x, xTilde, p.eta)
 	relax(lambda, p.dual.lambdaTilde, p.eta)
 	if p.flusher.due() {
 		vector.Flush(p.x, p.s.value, lambda)

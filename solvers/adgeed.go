@@ -22,7 +22,7 @@ type adGEEDPlayer struct {
 }
 
 func newADGEED(s *Setup) Player {
-	p := &adGEEDPlayer{primal: newDecision(s, 0), dual: newGENODual(s), vtSigma: make([]float64, s.Local.Rows())}
+	p := &adGEEDPlayer{primal: newDecision(s, 0), dual: newGENODual(s, s.perRow()), vtSigma: s.perRow()}
 	p.owned, p.edges = newEdgeVariables(s, 0, 1/p.dual.rho), subscribeEdges(s, s.Index, 0)
 	return p
 }

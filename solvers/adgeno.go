@@ -17,8 +17,8 @@ type adGENOPlayer struct {
 }
 
 func newADGENO(s *Setup) Player {
-	p := &adGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s)}
-	p.z = p.dual.newZ(make([]float64, s.Local.Rows()))
+	p := &adGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s, s.perRow())}
+	p.z = p.dual.newZ(s.perRow())
 	return p
 }
 

@@ -31,8 +31,8 @@ type adNetworkPlayer struct {
 }
 
 func newADNetwork(s *Setup) Player {
-	p := &adNetworkPlayer{dual: newGENODual(s)}
-	p.z = p.dual.newZ(make([]float64, s.Local.Rows()))
+	p := &adNetworkPlayer{dual: newGENODual(s, s.perRow())}
+	p.z = p.dual.newZ(s.perRow())
 	p.y, p.yHat = s.shareEstimate(0)
 	vectors(s.Local.Size(), &p.xTilde, &p.gradient)
 	return p

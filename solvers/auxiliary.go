@@ -243,7 +243,7 @@ func newEdgeVariables(s *Setup, exchange int, factor float64) edgeVariables {
 	owned, topic := s.firstOwned(), mailbox.Topic{ID: topicAux, Exchange: exchange}
 	s.route(topic, toOtherEnd)
 	e := edgeVariables{sigma: s.Mailbox.PublishEach(topic, s.Neighbours[owned:], s.Local.Rows())}
-	e.steps, e.scratch = make([]float64, len(e.sigma)), make([]float64, s.Local.Rows())
+	e.steps, e.scratch = make([]float64, len(e.sigma)), s.perRow()
 	for k, sigma := range e.sigma {
 		s.restingExcess().addFlow(sigma, factor, s.Index, owned+k)
 	}

@@ -20,8 +20,9 @@ type genoDual struct {
 	lambdaTilde []float64
 }
 
-func newGENODual(s *Setup) genoDual {
-	d := genoDual{setup: s, rho: s.Step(stepsize.Rho), lambdaTilde: make([]float64, s.Local.Rows())}
+// newGENODual uses lambdaTilde only within a step.
+func newGENODual(s *Setup, lambdaTilde []float64) genoDual {
+	d := genoDual{setup: s, rho: s.Step(stepsize.Rho), lambdaTilde: lambdaTilde}
 	d.lambda, d.lambdaHat = s.shareMultiplier(0)
 	d.adapt()
 	return d

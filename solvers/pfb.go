@@ -87,7 +87,7 @@ type potential struct {
 }
 
 func newPotential(s *Setup) potential {
-	z := potential{value: make([]float64, s.Local.Rows()), weight: s.Step(stepsize.Weight)}
+	z := potential{value: s.perRow(), weight: s.Step(stepsize.Weight)}
 	z.reflected, z.reflectedHat = s.share(mailbox.Topic{ID: topicAux}, s.Local.Rows())
 	s.restingExcess().addPotential(z.value, 1/z.weight, s.Index)
 	return z

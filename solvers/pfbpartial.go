@@ -32,7 +32,7 @@ type partialPlayer struct {
 }
 
 func newPartialPlayer(s *Setup, primal primalHalf, exchange int) partialPlayer {
-	p := partialPlayer{setup: s, primal: primal, x: primal.state().X, xBefore: make([]float64, s.Local.Size()), coupling: make([]float64, s.Local.Rows())}
+	p := partialPlayer{setup: s, primal: primal, x: primal.state().X, xBefore: make([]float64, s.Local.Size()), coupling: s.perRow()}
 	p.lambda, p.lambdaHat = s.shareMultiplier(exchange)
 	return p
 }

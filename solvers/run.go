@@ -33,6 +33,7 @@ type run struct {
 
 	// rowScale is the first row_scale. rowGain is c² and rowWeight 1/c², or both are nil while c is 1.
 	rowScale, rowGain, rowWeight []float64
+	scalesRows                   bool
 	// share is b_i after rowScale. floor is 0 on inequality rows and −∞ on equality rows.
 	share, floor []float64
 	// metric is the square of variable_scale: for all of x, or for the largest player if it is even.
@@ -41,6 +42,8 @@ type run struct {
 	zeros []float64
 	// lastA is the last A_i that was scaled, and its result: many games give all players the same.
 	lastA [2][]games.Entry
+	// workspaces are those of ad-aggregative.
+	workspaces []*workspace
 	// rest is set while a team that starts from given multipliers is built.
 	rest *restingState
 }
@@ -69,6 +72,7 @@ func newRun(c Config) *run {
 	r.zeros, r.rowScale = make([]float64, longest), make([]float64, len(c.Game.Rows))
 	for row := range r.rowScale {
 		r.rowScale[row] = r.option(stepsize.RowScale, row, 1)
+		r.scalesRows = r.scalesRows || r.rowScale[row] != 1
 	}
 	r.readGame()
 	r.readSteps()
@@ -160,7 +164,7 @@ func (r *run) metricOf(p *games.Player) []float64 {
 
 // scaledRows returns A_i after rowScale.
 func (r *run) scaledRows(a []games.Entry) []games.Entry {
-	if !slices.ContainsFunc(a, func(e games.Entry) bool { return r.rowScale[e.Row] != 1 }) {
+	if !r.scalesRows {
 		return a
 	}
 	if !slices.Equal(a, r.lastA[0]) {

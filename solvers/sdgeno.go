@@ -20,7 +20,7 @@ type sdGENOPlayer struct {
 }
 
 func newSDGENO(s *Setup) Player {
-	p := &sdGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s), lLambda: make([]float64, s.Local.Rows())}
+	p := &sdGENOPlayer{primal: newDecision(s, 0), dual: newGENODual(s, s.perRow()), lLambda: s.perRow()}
 	p.z = newNodeSum(s, s.Local.Rows(), s.restingExcess(), 1/p.dual.rho)
 	return p
 }

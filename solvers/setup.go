@@ -101,6 +101,9 @@ func (s *Setup) shareMultiplier(exchange int) (lambda []float64, lambdaHat [][]f
 	return lambda, lambdaHat
 }
 
+// perRow returns a zero vector with an entry for each shared row.
+func (s *Setup) perRow() []float64 { return make([]float64, s.Local.Rows()) }
+
 // firstOwned returns the index in Neighbours from which the edges are this player's.
 func (s *Setup) firstOwned() int {
 	at, _ := slices.BinarySearch(s.Neighbours, s.Index)

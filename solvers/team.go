@@ -140,16 +140,18 @@ type Report struct {
 	Away bool
 }
 
-// Report describes player i, reusing the multiplier of an earlier report. Its
-// other slices are the player's own, and hold until its next step.
+// Report describes player i, and may reuse the memory of an earlier report by this
+// team. Its slices may be the player's own, and hold until the player's next step.
 func (t *Team) Report(i int, report *Report) {
 	multiplier, local := report.Multiplier[:0], t.setups[i].Local
 	report.State = t.Players[i].State()
-	for r, value := range report.Multiplier {
-		multiplier = append(multiplier, value*t.run.rowScale[r])
+	if t.run.scalesRows {
+		for r, value := range report.Multiplier {
+			multiplier = append(multiplier, value*t.run.rowScale[r])
+		}
+		report.Multiplier = multiplier
 	}
-	report.Multiplier, report.Samples = multiplier, local.samples
-	report.Own, report.Away = local.ownMultipliers(), t.run.isAway(i)
+	report.Samples, report.Own, report.Away = local.samples, local.ownMultipliers(), t.run.isAway(i)
 	if report.Away {
 		report.X = t.run.zeros[:len(report.X)]
 	}
