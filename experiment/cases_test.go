@@ -63,7 +63,8 @@ func TestPresetsAndExamplesConvergeAsTheyAre(t *testing.T) {
 		})
 	}
 	for _, example := range examples.List() {
-		if strings.HasPrefix(example.Name, "papers/") || strings.HasPrefix(example.Name, "studies/") {
+		// Algorithm 3 as printed is there to show that it does not converge.
+		if strings.HasPrefix(example.Name, "papers/") || strings.HasPrefix(example.Name, "studies/") || example.Name == "rules/algorithm-3" {
 			continue
 		}
 		t.Run(example.Name, func(t *testing.T) {

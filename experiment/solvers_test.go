@@ -66,8 +66,8 @@ func TestARingSurvivesADeadEdgeOrTheRunSaysWhyNot(t *testing.T) {
 		t.Errorf("actors: %s\ninline: %s", state(onActors), state(got))
 	}
 	result := mustRun(t, loadCase(t, "equilibria", "river-basin", append(dead, "stop={max_steps: 10}")...), inline)
-	if notices := strings.Join(result.Notices, "\n"); !strings.Contains(notices, "take ad-network") {
-		t.Errorf("the notices do not name a remedy: %s", notices)
+	if warnings := strings.Join(result.Warnings, "\n"); !strings.Contains(warnings, "take ad-network") {
+		t.Errorf("the warnings do not name a remedy: %s", warnings)
 	}
 }
 

@@ -6,6 +6,11 @@
 // one line in registry.go. A player's fields come in a fixed order: its state,
 // what it receives, its steps, which Adapt reads, and working memory. Names
 // follow docs/methods.md, so xTilde is x̃ and lambdaHat is λ̂.
+//
+// The rules are built from Local (a player's part of the game), Setup (its
+// neighbours and mailbox) and the auxiliary variables of auxiliary.go. Team
+// builds the players and changes their steps or game, and dynamic.go runs a
+// player whose edges change.
 package solvers
 
 import (
