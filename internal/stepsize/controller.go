@@ -43,9 +43,17 @@ type history struct {
 	adapts bool
 	// sizes holds the largest magnitude that each variable has had.
 	sizes []float64
-	// inForce holds the curvature that each variable's step assumes, and
-	// proposed those of the latest choice. They are nil before the first.
-	inForce, proposed []float64
+	// rounds counts those since the last change.
+	rounds float64
+	// inForce describes the steps in force, and proposed the latest choice.
+	inForce, proposed stepLengths
+}
+
+// stepLengths is what limits the growth of steps. Its lists are nil before the first choice.
+type stepLengths struct {
+	// curvatures holds the inverse of each variable's step, and rows is in
+	// proportion to the step of each multiplier.
+	curvatures, rows []float64
 }
 
 // NewController chooses the first steps of a run.
@@ -78,6 +86,7 @@ func (c *Controller) Next() int64 {
 // Observe measures the game where the players stand, and tells whether Steps has changed.
 func (c *Controller) Observe(step int64, at Point) bool {
 	c.next = step + max(step-c.changedAt, 1)
+	c.history.rounds = float64(step-c.changedAt) / c.round()
 	// Where the game cannot be measured, the players' own backtracking must do.
 	if !analysis.Defined(c.problem.Game, at.X) {
 		return false
@@ -94,7 +103,7 @@ func (c *Controller) Observe(step int64, at Point) bool {
 // Resize sizes the steps for a changed problem, and tells whether Steps has changed.
 func (c *Controller) Resize(step int64, p *Problem, at Point) (bool, error) {
 	c.problem, c.changes = *p, 0
-	c.problem.history, c.history.inForce = &c.history, nil
+	c.problem.history, c.history.inForce = &c.history, stepLengths{}
 	if !p.nonlinear() || analysis.Defined(p.Game, at.X) {
 		steps, err := c.chooseAt(at)
 		if err != nil {
@@ -119,12 +128,12 @@ func (c *Controller) chooseAt(at Point) (Steps, error) {
 
 func (c *Controller) adopt(step int64, steps Steps) {
 	wait := math.Ceil(math.Pow(waitGrowth, float64(max(c.changes-freeChanges, 0))))
-	if c.problem.Shares != nil {
-		wait *= float64(len(c.problem.Game.Players))
-	}
 	c.steps, c.history.inForce = steps, c.history.proposed
-	c.changedAt, c.next = step, step+int64(wait)
+	c.changedAt, c.next = step, step+int64(wait*c.round())
 }
+
+// round returns the steps in which each player acts once, on average.
+func (c *Controller) round() float64 { return float64(max(len(c.problem.Shares), 1)) }
 
 // differ tells whether some variable or multiplier gets a clearly different step.
 func differ(game *games.Game, before, after Steps) bool {

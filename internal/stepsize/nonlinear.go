@@ -61,12 +61,12 @@ func (t *tuner) limitByNonlinearity(knows information) {
 	limited, share := make([]bool, len(curvatures)), t.trustedShare(curvatures)
 	for a := range curvatures {
 		curvatures[a], limited[a] = curvatures[a]/share, share < 1
-		if t.history != nil && t.history.inForce != nil && curvatures[a] < t.history.inForce[a]/mostGrowth {
-			curvatures[a], limited[a] = t.history.inForce[a]/mostGrowth, true
+		if t.history != nil && t.history.inForce.curvatures != nil && curvatures[a] < t.history.inForce.curvatures[a]/mostGrowth {
+			curvatures[a], limited[a] = t.history.inForce.curvatures[a]/mostGrowth, true
 		}
 	}
 	if t.history != nil {
-		t.history.proposed = curvatures
+		t.history.proposed.curvatures = curvatures
 	}
 	if !slices.Contains(limited, true) {
 		return
@@ -88,6 +88,29 @@ func (t *tuner) limitByNonlinearity(knows information) {
 		}
 	})
 	t.floors = floors
+}
+
+// limitDualGrowth lowers row_scale so that a multiplier's step doubles no faster
+// than the players can agree on it. On a curved row a higher multiplier shortens the
+// primal steps and so lengthens its own, which would otherwise feed on itself.
+func (t *tuner) limitDualGrowth() {
+	if t.history == nil || !t.nonlinear() || t.oracle {
+		return
+	}
+	doubling := 2 * math.Sqrt(cmp.Or(t.graph.largest, 1)/cmp.Or(t.graph.second, 1)) / t.measureSchedule().relax()
+	growth, shared := min(math.Exp2(t.history.rounds/doubling), mostGrowth*mostGrowth), len(t.Game.Rows)
+	steps := make([]float64, len(t.rowScale))
+	for row, scale := range t.rowScale {
+		steps[row] = scale * scale / t.response
+		if before := t.history.inForce.rows; before != nil && steps[row] > growth*before[row] && (row >= shared || !t.rowScaleGiven()) {
+			steps[row] = growth * before[row]
+			t.rowScale[row] = math.Sqrt(steps[row] * t.response)
+		}
+	}
+	t.history.proposed.rows = steps
+	if !t.rowScaleGiven() {
+		t.steps[RowScale] = t.rowScale[:shared]
+	}
 }
 
 // eachFree visits the variables that their bounds do not fix, with their players.

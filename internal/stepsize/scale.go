@@ -185,12 +185,14 @@ func (t *tuner) borrowFromRows(curvatures []float64) {
 	})
 }
 
+func (t *tuner) rowScaleGiven() bool { return t.given(RowScale, Dual, Aux, Rho, Weight) }
+
 // scaleRows gives the shared rows equal norms, unless the user gave a step that
 // is in the multipliers' units. An own constraint gets a player's share of that norm.
 func (t *tuner) scaleRows() {
 	shared, squares := len(t.Game.Rows), make([]float64, len(t.tangent.Rows))
 	eachCoupling(t.tangent, func(row, a int, value float64) { squares[row] += value * t.scale[a] * value * t.scale[a] })
-	if shared > 0 && !t.given(RowScale, Dual, Aux, Rho, Weight) {
+	if shared > 0 && !t.rowScaleGiven() {
 		largest := slices.Max(squares[:shared])
 		t.setEach(RowScale, tabulate(shared, func(row int) float64 { return math.Sqrt(largest / squares[row]) }))
 	}

@@ -191,6 +191,7 @@ func (t *tuner) choosePrimalWithin(wanted, needed func(i int) float64) {
 	if t.response == 0 {
 		t.response = 1
 	}
+	t.limitDualGrowth()
 }
 
 // largestFactor returns the largest factor on a consensus load for which it fits
