@@ -4,11 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/gnesim/gnesim/games"
-	"github.com/gnesim/gnesim/internal/analysis"
 )
 
 const (
@@ -16,8 +11,6 @@ const (
 	mostGrowth = 4
 	// slopeTolerance is how many times steeper than measured F may get within a step.
 	slopeTolerance = 1.5
-	// lookAheadHalvings gives the shortest share of a step that is tried, 2⁻²⁰.
-	lookAheadHalvings = 20
 )
 
 // sizes returns the largest magnitude that each variable has had, or nil before a run.
@@ -123,42 +116,4 @@ func (t *tuner) eachFree(visit func(i, a int)) {
 			}
 		}
 	}
-}
-
-// trustedShare follows a gradient step of all players, from a tiny share of it to
-// the whole, and returns the last share up to which the gradient stays defined and
-// about as steep as assumed. Going outward, it cannot step over a pole.
-func (t *tuner) trustedShare(curvatures []float64) float64 {
-	if t.Game.Smoothed != nil {
-		// The gradient jumps at a kink, however short the step.
-		return 1
-	}
-	from, gradient := t.at.X, analysis.NewGradient(t.Game, t.at)
-	here, there, x := make([]float64, len(from)), make([]float64, len(from)), make([]float64, len(from))
-	gradient(here, from)
-	metric := tabulate(len(from), func(a int) float64 { return 1 / cmp.Or(curvatures[a], 1) })
-	projectors := make([]*games.Projector, t.players())
-	for i := range projectors {
-		player := &t.Game.Players[i]
-		projectors[i] = player.Set.NewProjectorWith(games.Projection{Metric: metric[player.Offset:][:player.Size()]})
-	}
-	for halvings := lookAheadHalvings; halvings >= 0; halvings-- {
-		share := math.Ldexp(1, -halvings)
-		floats.AddScaledTo(x, from, -share, floats.MulTo(x, metric, here))
-		for i, projector := range projectors {
-			projector.Prox(x[t.Game.Players[i].Offset:][:t.Game.Players[i].Size()], share)
-		}
-		gradient(there, x)
-		var change, move, size float64
-		t.eachFree(func(_, a int) {
-			change += (there[a] - here[a]) * (there[a] - here[a]) * metric[a]
-			move += (x[a] - from[a]) * (x[a] - from[a]) / metric[a]
-			size += here[a]*here[a]*metric[a] + from[a]*from[a]/metric[a]
-		})
-		const rounding = 1e-12
-		if !(math.Sqrt(change) <= t.slopeLimit()*math.Sqrt(move)+rounding*math.Sqrt(size)) {
-			return share / 2
-		}
-	}
-	return 1
 }

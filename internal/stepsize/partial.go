@@ -147,7 +147,10 @@ func AutoDouglasRachford(p *Problem) (Steps, error) {
 	gain := t.chooseGain(own / t.graph.meanBound())
 	// This τ₃ about damps the slowest disagreement of the estimates critically.
 	load := gain/2 + t.set(Estimate, gain/2*math.Sqrt(t.graph.second/t.graph.meanBound()))/4
-	floats.Scale(0.25, t.coupling)
+	if !t.Game.HasNonlinearRows() {
+		// A curved row is linearised once a round, and so counts in full.
+		floats.Scale(0.25, t.coupling)
+	}
 	needed := func(i int) float64 { return load * t.graph.bounds[i] }
 	t.choosePrimalWithin(func(i int) float64 { return own/3 + 1.1*needed(i) }, needed)
 	dualGain := min(2*t.edgeGain(), 2*t.largestFactor(t.graph.bounds))

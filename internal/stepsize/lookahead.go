@@ -1,0 +1,97 @@
+package stepsize
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/analysis"
+)
+
+// trustedShare follows a gradient step of all players, from a tiny share of it to
+// the whole, and returns the last share up to which the gradient stays defined and
+// about as steep as assumed. Going outward, it seldom steps over a pole.
+func (t *tuner) trustedShare(curvatures []float64) float64 {
+	if t.Game.Smoothed != nil {
+		// The gradient jumps at a kink, however short the step.
+		return 1
+	}
+	const leastShare = 1.0 / (1 << 20)
+	l := t.newLookAhead(curvatures)
+	for share, before := leastShare, t.at.X; share <= 1; share *= 2 {
+		x := l.step(share)
+		if !l.mildAt(x) || !l.mildAt(l.firstOnRow(before, x)) {
+			return share / 2
+		}
+		before = x
+	}
+	return 1
+}
+
+// lookAhead evaluates the game along the next step from the tuner's point.
+type lookAhead struct {
+	*tuner
+	gradient, usage func(dst, x []float64)
+	// metric holds each variable's step, and here is the gradient at the point.
+	metric, here []float64
+	projectors   []*games.Projector
+}
+
+func (t *tuner) newLookAhead(curvatures []float64) *lookAhead {
+	l := &lookAhead{tuner: t, gradient: analysis.NewGradient(t.Game, t.at), usage: t.Game.NewUsage(), here: make([]float64, len(curvatures))}
+	l.gradient(l.here, t.at.X)
+	l.metric = tabulate(len(curvatures), func(a int) float64 { return 1 / cmp.Or(curvatures[a], 1) })
+	for i := range t.Game.Players {
+		player := &t.Game.Players[i]
+		l.projectors = append(l.projectors, player.Set.NewProjectorWith(games.Projection{Metric: l.metric[player.Offset:][:player.Size()]}))
+	}
+	return l
+}
+
+func (l *lookAhead) step(share float64) []float64 {
+	x := floats.MulTo(make([]float64, len(l.here)), l.metric, l.here)
+	floats.AddScaledTo(x, l.at.X, -share, x)
+	for i, projector := range l.projectors {
+		player := &l.Game.Players[i]
+		projector.Prox(x[player.Offset:][:player.Size()], share)
+	}
+	return x
+}
+
+// firstOnRow returns where a segment first crosses a shared row, or nil. A pole
+// often lies just there, as at a link's capacity.
+func (l *lookAhead) firstOnRow(from, to []float64) []float64 {
+	before, after, first := make([]float64, len(l.Game.Rows)), make([]float64, len(l.Game.Rows)), 1.0
+	l.usage(before, from)
+	l.usage(after, to)
+	for r, row := range l.Game.Rows {
+		if before[r] < row.Bound && row.Bound < after[r] {
+			first = min(first, (row.Bound-before[r])/(after[r]-before[r]))
+		}
+	}
+	if first == 1 {
+		return nil
+	}
+	return floats.AddScaledTo(slices.Clone(from), from, first, floats.SubTo(make([]float64, len(to)), to, from))
+}
+
+// mildAt tells that the gradient is defined at x, and has changed no more than
+// the steps allow for. It holds for nil.
+func (l *lookAhead) mildAt(x []float64) bool {
+	if x == nil {
+		return true
+	}
+	from, there := l.at.X, make([]float64, len(x))
+	l.gradient(there, x)
+	var change, move, size float64
+	l.eachFree(func(_, a int) {
+		change += (there[a] - l.here[a]) * (there[a] - l.here[a]) * l.metric[a]
+		move += (x[a] - from[a]) * (x[a] - from[a]) / l.metric[a]
+		size += l.here[a]*l.here[a]*l.metric[a] + from[a]*from[a]/l.metric[a]
+	})
+	const rounding = 1e-12
+	return math.Sqrt(change) <= l.slopeLimit()*math.Sqrt(move)+rounding*math.Sqrt(size)
+}
