@@ -58,10 +58,11 @@ func (g *Aggregative) build(players int, agent func(i int) *Agent) (*Game, error
 		}
 	}
 	names, costs := namesOf(g.Slots, slots), make([]aggregativeCost, players)
-	var set Set
+	lists := newListCache(players)
 	for i := range players {
 		p := agent(i)
-		if set, err = p.addTo(model.game.Market, g.Slots, &set); err != nil {
+		set, err := p.addTo(model.game.Market, g.Slots, lists)
+		if err != nil {
 			return nil, input.Under(nth("players", i), err)
 		}
 		costs[i] = aggregativeCost{model: model, player: i}
@@ -73,7 +74,7 @@ func (g *Aggregative) build(players int, agent func(i int) *Agent) (*Game, error
 }
 
 // addTo appends the agent's variables to the field, and returns its set.
-func (p *Agent) addTo(field *MarketField, slots []Market, previous *Set) (Set, error) {
+func (p *Agent) addTo(field *MarketField, slots []Market, lists listCache) (Set, error) {
 	err := cmp.Or(checkList("quadratic", p.Quadratic, len(slots), "slot"), checkList("linear", p.Linear, len(slots), "slot"))
 	if err != nil {
 		return Set{}, err
@@ -83,7 +84,7 @@ func (p *Agent) addTo(field *MarketField, slots []Market, previous *Set) (Set, e
 			return Set{}, err
 		}
 	}
-	return p.setAfter(previous, len(slots), 0)
+	return p.setSharing(lists, len(slots), 0)
 }
 
 type aggregativeCost struct {

@@ -39,16 +39,31 @@ func spelledOut(list []float64, size int, fallback float64) []float64 {
 	return full
 }
 
-// spelledLike is spelledOut, but returns model itself if that has the same entries.
-func spelledLike(model, list []float64, size int, fallback float64) []float64 {
-	same := len(model) == size
+// listCache lets the players of a game share equal lists. It remembers the latest list for each hash.
+type listCache [][]float64
+
+func newListCache(players int) listCache { return make(listCache, min(players, 1<<16)) }
+
+// spelledOut is the function of that name, but may return an equal list from earlier. A nil cache never does.
+func (c listCache) spelledOut(list []float64, size int, fallback float64) []float64 {
+	if c == nil {
+		return spelledOut(list, size, fallback)
+	}
+	bits := func(a int) uint64 { return math.Float64bits(entryOf(list, a, fallback)) }
+	var hash uint64
+	for a := range size {
+		hash = (hash ^ bits(a)) * 0x9e3779b97f4a7c15
+		hash ^= hash >> 32
+	}
+	slot := &c[(hash>>32)%uint64(len(c))]
+	same := len(*slot) == size
 	for a := 0; same && a < size; a++ {
-		same = math.Float64bits(model[a]) == math.Float64bits(entryOf(list, a, fallback))
+		same = math.Float64bits((*slot)[a]) == bits(a)
 	}
-	if same {
-		return model
+	if !same {
+		*slot = spelledOut(list, size, fallback)
 	}
-	return spelledOut(list, size, fallback)
+	return *slot
 }
 
 func checkNumber(key string, value float64) error {

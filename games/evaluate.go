@@ -30,12 +30,22 @@ func (g *Game) blocks(dst [][]float64, players []int, x []float64) [][]float64 {
 	return dst
 }
 
+// project moves v to the nearest point of a set. It allocates nothing for a box, as there may be a million.
+func project(set *Set, v []float64) {
+	if len(set.Constraints) > 0 {
+		set.NewProjector().Prox(v, 0)
+		return
+	}
+	box := Projector{lower: set.Lower, upper: set.Upper, l1: set.L1}
+	box.Prox(v, 0)
+}
+
 // Start returns the stacked decision in which each player is at the point of its set nearest 0.
 func (g *Game) Start() []float64 {
 	x := make([]float64, g.Size())
 	for i := range g.Players {
 		player := &g.Players[i]
-		player.Set.NewProjector().Prox(player.block(x), 0)
+		project(&player.Set, player.block(x))
 	}
 	return x
 }
@@ -57,7 +67,7 @@ func (g *Game) RandomStart(random *rand.Rand) []float64 {
 			share := random.Float64()
 			block[a] = float64((1-share)*lower) + float64(share*upper)
 		}
-		set.NewProjector().Prox(block, 0)
+		project(set, block)
 	}
 	return x
 }

@@ -39,11 +39,11 @@ type LocalRows struct {
 // set checks the keys and returns the set of a player with size variables.
 // Error keys are relative to the player.
 func (l *Local) set(size int, defaultLower float64) (Set, error) {
-	return l.setAfter(&Set{}, size, defaultLower)
+	return l.setSharing(nil, size, defaultLower)
 }
 
-// setAfter is set, but shares each list of bounds that equals the previous player's.
-func (l *Local) setAfter(previous *Set, size int, defaultLower float64) (Set, error) {
+// setSharing is set, but may share the lists of bounds with other players.
+func (l *Local) setSharing(lists listCache, size int, defaultLower float64) (Set, error) {
 	err := cmp.Or(
 		checkLength("lower", l.Lower, size, "variable"),
 		checkLength("upper", l.Upper, size, "variable"),
@@ -52,7 +52,7 @@ func (l *Local) setAfter(previous *Set, size int, defaultLower float64) (Set, er
 	if err != nil {
 		return Set{}, err
 	}
-	set := Set{Lower: spelledLike(previous.Lower, l.Lower, size, defaultLower), Upper: spelledLike(previous.Upper, l.Upper, size, math.Inf(1))}
+	set := Set{Lower: lists.spelledOut(l.Lower, size, defaultLower), Upper: lists.spelledOut(l.Upper, size, math.Inf(1))}
 	if err := l.checkBounds(&set); err != nil {
 		return Set{}, err
 	}
