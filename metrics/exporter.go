@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/series"
 )
@@ -33,6 +34,9 @@ func (e *Exporter) Start(info RunInfo) { e.run.Start(measure.Run(info)) }
 
 // Observe implements [Observer].
 func (e *Exporter) Observe(frame *Frame) { e.run.Observe(frame.borrow()) }
+
+// ObserveLinks implements [LinkObserver].
+func (e *Exporter) ObserveLinks(links []delays.LinkTally) { e.run.ObserveLinks(links) }
 
 // End implements [Observer].
 func (e *Exporter) End(status Status) { e.run.End(string(status)) }

@@ -155,8 +155,8 @@ func TestManualListsEverySeries(t *testing.T) {
 	server := listen(t)
 	info, frame := madeUpStart(t, 4)
 	frame.Own = &metrics.OwnMeasures{Names: []string{"sent"}, Values: []float64{3}}
-	frame.Links = []delays.LinkTally{{From: 0, To: 1, Messages: 4, Drops: 1, MeanStaleness: 2}}
 	server.Start(info)
+	server.ObserveLinks([]delays.LinkTally{{From: 0, To: 1, Messages: 4, Drops: 1, MeanStaleness: 2}})
 	server.Observe(frame)
 	server.Sweep().Plan("delays", 3)
 	families, err := server.Registry().Gather()

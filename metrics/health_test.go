@@ -13,9 +13,9 @@ import (
 	"github.com/gnesim/gnesim/metrics"
 )
 
-// troubledRun has, at 2 s, a straggler (the last player), a paused player (2), a
+// showTrouble shows a run that has, at 2 s, a straggler (the last player), a paused player (2), a
 // cut link (3 to 4), a lossy link (5 to 6) and a link between rivals (1 to 3).
-func troubledRun(t *testing.T, players int) (metrics.RunInfo, *metrics.Frame) {
+func showTrouble(t *testing.T, observer metrics.LinkObserver, players int) {
 	info, frame := madeUpStart(t, players)
 	info.Schedule = &delays.Model{Clock: &delays.Clock{}, Faults: delays.Faults{
 		Links:  []delays.LinkOutage{{Between: [2]int{3, 2}, Interval: delays.Interval{From: 1, Until: math.Inf(1)}}},
@@ -27,18 +27,17 @@ func troubledRun(t *testing.T, players int) (metrics.RunInfo, *metrics.Frame) {
 		frame.Players = append(frame.Players, delays.PlayerTally{BusySeconds: 1, WaitSeconds: 1})
 	}
 	frame.Players[players-1] = delays.PlayerTally{BusySeconds: 8}
-	frame.Links = []delays.LinkTally{
+	observer.Start(info)
+	observer.ObserveLinks([]delays.LinkTally{
 		{From: 0, To: 1, Messages: 100, MeanStaleness: 3}, {From: 0, To: 2, Messages: 100, MeanStaleness: 1},
 		{From: 2, To: 3, Messages: 100, Drops: 50, FaultAge: 400}, {From: 4, To: 5, Messages: 100, Drops: 10},
-	}
-	return info, frame
+	})
+	observer.Observe(frame)
 }
 
 func TestSeriesFindTroubleAmongAnyNumberOfPlayers(t *testing.T) {
 	exporter, registry := newExporter(t)
-	info, frame := troubledRun(t, 400)
-	exporter.Start(info)
-	exporter.Observe(frame)
+	showTrouble(t, exporter, 400)
 	expect(t, registry, map[string]float64{
 		"slowest_player_slowdown_ratio firm 400 400": 8, "slowest_player_slowdown_ratio firm 2 2": 1,
 		"stalest_link_lag_steps 3 4": 400, "stalest_link_lag_steps 1 2": 3, "lossiest_link_loss_ratio 5 6": 0.1,
@@ -72,9 +71,7 @@ func TestPageNamesWhatIsInTrouble(t *testing.T) {
 		400: {"speeds": {"The 400 players range from 0.01 to 0.08"}, "slowest-players": {"firm 400", "straggler"}, "stalest-links": {"3 → 4", "cut"}},
 	} {
 		server := listen(t)
-		info, frame := troubledRun(t, players)
-		server.Start(info)
-		server.Observe(frame)
+		showTrouble(t, server, players)
 		v := closeWatched(t, server)
 		want := fmt.Sprintf("[Cut: the link 3–4. Paused: player 2. Straggling: player %d, up to 8 times as slow as the median player. Dropped: 30%% of all messages.]", players)
 		if got := fmt.Sprint(v.Alerts); got != want {

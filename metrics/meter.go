@@ -105,7 +105,7 @@ func (m *Meter) count(snapshot *actors.Snapshot) {
 		f.Activations += count
 		f.Samples += min(snapshot.Players[i].Samples, math.MaxInt64-f.Samples)
 	}
-	f.Players, f.Links = append(f.Players[:0], tally.Players...), append(f.Links[:0], tally.Links...)
+	f.Players = append(f.Players[:0], tally.Players...)
 	f.StaleLinks = append(f.StaleLinks[:0], tally.StaleLinks...)
 }
 

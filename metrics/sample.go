@@ -29,9 +29,6 @@ type Frame struct {
 	PlayerActivations []int64
 	// Players has each player's messages, and its waiting and computing time.
 	Players []delays.PlayerTally
-	// Links describes each link or, in a game too large to draw, the worst. It is
-	// empty unless the run has observers.
-	Links []delays.LinkTally
 	// Staleness[s] counts the reads of a link that were s steps stale.
 	Staleness []int64
 	// StaleLinks are the links that were stale at their latest read. It is
@@ -47,7 +44,7 @@ type Frame struct {
 func (f *Frame) borrow() measure.Frame {
 	return measure.Frame{
 		Sample: (*measure.Sample)(&f.Sample), X: f.X, Multipliers: f.Multipliers,
-		PlayerActivations: f.PlayerActivations, Players: f.Players, Links: f.Links, Changes: f.Changes,
+		PlayerActivations: f.PlayerActivations, Players: f.Players, Changes: f.Changes,
 		StaleLinks: f.StaleLinks, Staleness: f.Staleness, MailboxDepth: f.MailboxDepth,
 	}
 }
@@ -80,4 +77,13 @@ type Observer interface {
 	Observe(*Frame)
 	// End follows the last frame.
 	End(Status)
+}
+
+// LinkObserver is an Observer that also wants the counts of each link. Those cost
+// a pass over all links, so they come a few times a second, and after the last frame.
+type LinkObserver interface {
+	Observer
+	// ObserveLinks gets every link or, in a game too large to draw, the worst. The
+	// slice is valid only during the call.
+	ObserveLinks([]delays.LinkTally)
 }

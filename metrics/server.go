@@ -12,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/figure"
 	"github.com/gnesim/gnesim/metrics/internal/live"
@@ -88,6 +89,12 @@ func (s *Server) Start(info RunInfo) {
 func (s *Server) Observe(frame *Frame) {
 	s.run.Observe(frame.borrow())
 	s.board.Observe(frame.borrow())
+}
+
+// ObserveLinks implements [LinkObserver].
+func (s *Server) ObserveLinks(links []delays.LinkTally) {
+	s.run.ObserveLinks(links)
+	s.board.ObserveLinks(links)
 }
 
 // End implements [Observer].

@@ -66,7 +66,6 @@ type Frame struct {
 	Multipliers       [][]float64
 	PlayerActivations []int64
 	Players           []delays.PlayerTally
-	Links             []delays.LinkTally
 	StaleLinks        []delays.StaleLink
 	Changes           []int64
 	Staleness         []int64

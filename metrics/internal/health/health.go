@@ -12,29 +12,37 @@ import (
 	"github.com/gnesim/gnesim/internal/thin"
 )
 
-// Counts is a copy of what a frame counts for each player and link.
+// Counts is a copy of what a run counts for each player and link.
 type Counts struct {
 	Activations []int64
 	Players     []delays.PlayerTally
 	Links       []delays.LinkTally
+	// linksGiven tells that SetLinks has been called.
+	linksGiven bool
 }
 
-// Set copies a frame's counts into the memory that c already has. Where the frame
-// has no counts by link, the latest stale reads stand in for them.
+// Set copies a frame's counts into the memory that c already has. Until SetLinks
+// is called, the frame's stale reads stand in for the counts of the links.
 func (c *Counts) Set(frame measure.Frame) {
 	c.Activations = append(c.Activations[:0], frame.PlayerActivations...)
 	c.Players = append(c.Players[:0], frame.Players...)
-	c.Links = append(c.Links[:0], frame.Links...)
-	if len(frame.Links) == 0 {
-		for _, link := range frame.StaleLinks {
-			c.Links = append(c.Links, delays.LinkTally{From: link.From, To: link.To, Staleness: link.Age, MeanStaleness: float64(link.Age)})
-		}
+	if c.linksGiven {
+		return
 	}
+	c.Links = c.Links[:0]
+	for _, link := range frame.StaleLinks {
+		c.Links = append(c.Links, delays.LinkTally{From: link.From, To: link.To, Staleness: link.Age, MeanStaleness: float64(link.Age)})
+	}
+}
+
+// SetLinks copies the counts of the links.
+func (c *Counts) SetLinks(links []delays.LinkTally) {
+	c.Links, c.linksGiven = append(c.Links[:0], links...), true
 }
 
 // Clone returns a copy that shares no memory with c.
 func (c *Counts) Clone() Counts {
-	return Counts{slices.Clone(c.Activations), slices.Clone(c.Players), slices.Clone(c.Links)}
+	return Counts{slices.Clone(c.Activations), slices.Clone(c.Players), slices.Clone(c.Links), c.linksGiven}
 }
 
 // Fault tells whether a pause or an outage is in force, or has been.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/internal/thin"
 	"github.com/gnesim/gnesim/metrics/internal/chart"
@@ -80,6 +81,14 @@ func (b *Board) Observe(frame measure.Frame) {
 	s.staleness = append(s.staleness[:0], frame.Staleness...)
 	s.changeSteps = append(s.changeSteps[:0], frame.Changes...)
 	s.counts.Set(frame)
+}
+
+// ObserveLinks copies the counts of the links.
+func (b *Board) ObserveLinks(links []delays.LinkTally) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.state.updates++
+	b.state.counts.SetLinks(links)
 }
 
 // End ends the run, which stays on the page until the next starts.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/internal/measure"
 	"github.com/gnesim/gnesim/metrics/internal/health"
 )
@@ -55,7 +56,7 @@ func (r *Run) Start(info measure.Run) {
 	s.info, s.status, s.excerpt = info, measure.Running, excerpt
 	s.sample, s.staleness, s.mailboxDepth = measure.Unmeasured(), histogram{}, 0
 	s.values = s.values[:0]
-	s.counts.Set(measure.Frame{})
+	s.counts = health.Counts{}
 }
 
 // Observe copies the counts of the frame, and a few of its decisions and multipliers.
@@ -68,6 +69,13 @@ func (r *Run) Observe(frame measure.Frame) {
 	s.staleness.set(frame.Staleness)
 	s.values = s.excerpt.Values(s.values, frame)
 	s.counts.Set(frame)
+}
+
+// ObserveLinks copies the counts of the links.
+func (r *Run) ObserveLinks(links []delays.LinkTally) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.state.counts.SetLinks(links)
 }
 
 // End ends the run, whose last values stay until the next starts.
