@@ -253,7 +253,7 @@ func TestARunSurvivesTheLossOfAnEdge(t *testing.T) {
 	})
 }
 
-func TestFaultWarnings(t *testing.T) {
+func TestOutageWarnings(t *testing.T) {
 	forEver := math.Inf(1)
 	fleet, ring := built(fleetSpec(&adGENO)), graphOf(topology.Spec{Type: "ring"}, fleetSize)
 	for _, c := range []struct {
@@ -270,9 +270,15 @@ func TestFaultWarnings(t *testing.T) {
 		{&adNetwork, delays.Faults{Links: []delays.LinkOutage{outage(0, 1, 0, forEver), outage(2, 3, 9, forEver)}}, true, "cut player 2 off"},
 		{&adNetwork, delays.Faults{Partitions: []delays.Partition{{Players: []int{2}, Interval: delays.Interval{Until: forEver}}}}, true, "never heals"},
 	} {
-		got := strings.Join(c.method.FaultWarnings(fleet, ring, &delays.Model{Faults: c.faults}, c.leaveOut), "\n")
+		got := strings.Join(c.method.OutageWarnings(Change{Game: fleet, Graph: ring}, &c.faults, c.leaveOut), "\n")
 		if !strings.Contains(got, c.want) || c.want == "" && got != "" {
 			t.Errorf("%s with %+v: got %q, want %q", c.method.Name, c.faults, got, c.want)
+		}
+	}
+	cut := delays.Faults{Links: []delays.LinkOutage{outage(0, 1, 0, forEver)}}
+	for absent, warns := range map[int]bool{0: false, 3: true} {
+		if got := adNetwork.OutageWarnings(Change{Game: fleet, Graph: ring, Away: away(absent)}, &cut, true); (got != nil) != warns {
+			t.Errorf("with player %d away: %q", absent+1, got)
 		}
 	}
 }
