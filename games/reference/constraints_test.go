@@ -126,6 +126,12 @@ func written(local games.Local, shared string, players ...string) games.Formula 
 
 func TestSolvesKnownGamesWithConstraints(t *testing.T) {
 	free, positive, root := games.Local{}, between(0, inf), math.Sqrt(0.5)
+	// No cost has this gradient.
+	turning := func(constraint string) builder {
+		return games.Formula{Players: []games.FormulaPlayer{
+			{Variables: []string{"x", "y"}, Gradient: []string{"x+y-2", "y-x-1"}, OwnConstraints: []string{constraint}},
+		}}
+	}
 	for _, c := range []struct {
 		name string
 		spec builder
@@ -148,6 +154,8 @@ func TestSolvesKnownGamesWithConstraints(t *testing.T) {
 		{"outside a disc", written(free, "", "x y: (x-0.3)^2+(y-0.4)^2; x^2+y^2>=1"), numbers{0.6, 0.8}, reference.LocalEquilibrium},
 		{"two pieces", written(between(-3, 3), "", "x: (x+0.1)^2; x^2>=1"), numbers{-1}, reference.LocalEquilibrium},
 		{"hyperbola", written(positive, "x*y==4", "x: x^2", "y: y^2"), numbers{2, 2}, reference.Equilibrium},
+		{"gradient on a disc", turning("x^2+y^2<=1"), numbers{0.6, 0.8}, reference.Equilibrium},
+		{"gradient on a circle", turning("x^2+y^2==1"), numbers{0.6, 0.8}, reference.LocalEquilibrium},
 		{"kinked cost", written(free, "x^2+y^2<=2", "x: 9*abs(x-1)", "y: (y-5)^2"), numbers{1, 1}, reference.Equilibrium},
 	} {
 		t.Run(c.name, func(t *testing.T) {

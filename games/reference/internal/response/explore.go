@@ -24,8 +24,7 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 		return
 	}
 	samples := o.samples()
-	mayBeConvex := o.p.Field != nil && model.Concavity(weight) <= 1e-6 &&
-		!slices.ContainsFunc(samples, func(z []float64) bool { return !o.p.RowsConvexBetween(o.at, z, o.own.Span) })
+	mayBeConvex := o.p.Field != nil && model.Concavity(weight) <= 1e-6 && o.rowsConvex(samples)
 	// Projections are dear, and a cost that is convex on the whole box needs none.
 	if mayBeConvex && o.convexAt(samples, best.X, weight) {
 		return
@@ -120,6 +119,10 @@ func (o *player) projectAll(samples [][]float64) (points [][]float64) {
 		}
 	}
 	return points
+}
+
+func (o *player) rowsConvex(samples [][]float64) bool {
+	return !slices.ContainsFunc(samples, func(z []float64) bool { return !o.p.RowsConvexBetween(o.at, z, o.own.Span) })
 }
 
 func (o *player) convexAt(samples [][]float64, best, weight []float64) bool {

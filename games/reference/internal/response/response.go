@@ -69,6 +69,8 @@ func (s *Players) Escape(i int) Response {
 	best := o.stay()
 	if model := o.model(); o.hasCost(model) {
 		o.explore(&best, model)
+	} else if len(o.varying) > 0 {
+		best.Nonconvex = !o.rowsConvex(o.samples())
 	}
 	return best
 }
