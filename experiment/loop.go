@@ -27,6 +27,7 @@ type loop struct {
 	*trial
 	engine    actors.Adjustable
 	observers []metrics.Observer
+	links     linkWatch
 	// trajectory is nil if the run is not stored.
 	trajectory *trajectoryStore
 	// pace is the most steps per second, or 0.
@@ -57,7 +58,6 @@ type loop struct {
 func (l *loop) run(ctx context.Context) ending {
 	l.phase, l.meter = &l.phases[0], metrics.NewMeter(l.Game, l.Solver.Method, l.assessment.x())
 	l.bounds, l.chunk = newBounds(l.Start, l.assessment), l.goal.round
-	l.snapshot.WithLinks = len(l.observers) > 0
 	l.engine.HoldAt(l.control.next())
 	l.began = time.Now()
 	if l.goal.MaxTime > 0 {
@@ -214,7 +214,7 @@ func (l *loop) keepPace(ctx context.Context, step int64) error {
 
 func (l *loop) measure(recorded bool) error {
 	start := time.Now()
-	if err := l.engine.Snapshot(&l.snapshot); err != nil {
+	if err := l.links.snapshot(l.engine, &l.snapshot, l.observers); err != nil {
 		return err
 	}
 	l.frame = l.meter.Measure(&l.snapshot, recorded)

@@ -149,7 +149,11 @@ func (l *loop) runAndClose(ctx context.Context, info metrics.RunInfo) ending {
 	for _, observer := range l.observers {
 		observer.Start(info)
 	}
-	return l.run(ctx)
+	end := l.run(ctx)
+	if end.err == nil && !l.halt.Load() {
+		l.links.finish(l.engine, &l.snapshot, l.observers)
+	}
+	return end
 }
 
 func logRemarks(log io.Writer, warnings, notices []string) {

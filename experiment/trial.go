@@ -90,7 +90,7 @@ func prepareSplit(ctx context.Context, s *scenario.Scenario, assess assessor, pr
 	t.batch, batchNotices = method.ChooseBatch(s.Game, s.Solver.Batch)
 	last := &t.phases[len(t.phases)-1]
 	t.goal, goalNotices = newGoal(s, last.assessment, problem.Shares)
-	t.faultWarnings = method.FaultWarnings(last.assessment.game, last.graph, &s.Schedule, !s.Solver.KeepSilentLinks)
+	t.faultWarnings = method.OutageWarnings(solvers.Change{Game: last.game, Graph: last.graph, Away: last.away}, &s.Schedule.Faults, !s.Solver.KeepSilentLinks)
 	t.notices = slices.Concat(t.notices, changeNotices, stepNotices, batchNotices, goalNotices)
 	return t, nil
 }
