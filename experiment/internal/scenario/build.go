@@ -3,7 +3,6 @@ package scenario
 import (
 	"cmp"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/gnesim/gnesim/experiment/internal/tree"
@@ -56,7 +55,7 @@ func (d *Document) build(s *Scenario) (*Scenario, error) {
 	s.Name = cmp.Or(s.Name, cleanLabel(strings.TrimSuffix(base, filepath.Ext(base))))
 	// Concurrent users of the scenario must find the roster ready.
 	s.players.named("")
-	s.Notices, s.Warnings = slices.Concat(top.warnings, top.notices), top.warnings
+	s.Notices, s.Warnings = top.notices, top.warnings
 	return s, nil
 }
 

@@ -162,7 +162,7 @@ func (s *Scenario) applySettings(c changeEntry, document *Document) {
 	if c.settings.err != nil {
 		return
 	}
-	c.Name = cmp.Or(c.Name, summarise(names, "keys")+map[bool]string{true: " change"}[len(names) > 2])
+	c.Name = cmp.Or(c.Name, summarise(names, "new values"))
 	top := document.top()
 	top.players = s.players
 	s.rebuild(c, top)

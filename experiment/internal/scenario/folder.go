@@ -73,7 +73,7 @@ func (f field) path() string {
 		return filepath.Join(f.document.folder.path, name)
 	}
 	paths := []string{inFolder(name), inFolder(strings.ReplaceAll(name, `\`, "/"))}
-	if *f.node.File == setFlag {
+	if wasSet(f.node) {
 		paths = append(paths, filepath.Clean(name))
 	}
 	for _, path := range paths {

@@ -63,6 +63,11 @@ func (d *Document) set(key string, value tree.Node) error {
 // replacedSolverKeys are what setting a key removes, so that a sweep can mix rule files and solvers.
 var replacedSolverKeys = map[string][]string{"solver.name": {"file", "text"}, "solver.file": {"name", "text"}, "solver.text": {"name"}}
 
+// wasSet tells that a value, or a part of it, came from Set.
+func wasSet(n *tree.Node) bool {
+	return *n.File == setFlag || slices.ContainsFunc(n.Items(), func(item tree.Node) bool { return wasSet(&item) })
+}
+
 func foldPath(path tree.Path) string { return input.Fold(strings.Join(path, ".")) }
 
 // joinWholeKeys puts together the keys that hold dots or brackets themselves:
@@ -103,7 +108,8 @@ func (d *Document) holdsUsersNames(path tree.Path) bool {
 func (d *Document) expand(path, rest tree.Path, n tree.Node) (tree.Node, error) {
 	place := d.top()
 	place.node = &n
-	if _, isOption := input.Match(rest[0], fileOptions); len(path) > 1 && foldPath(path[:1]) == "game" && place.namesFile() && !isOption {
+	_, isOption := input.Match(rest[0], fileOptions)
+	if len(path) > 1 && foldPath(path[:1]) == "game" && place.namesFile() && !isOption && !d.holdsUsersNames(path) {
 		return d.expandFile(path, rest, place)
 	}
 	if short := scenarioForm.schema.find(path, func(s *schema) bool { return s.keyOf != nil }); short != nil && n.Kind == tree.Scalar {

@@ -47,3 +47,12 @@ func TestBadRulesAreNamed(t *testing.T) {
 		refuses(t, err, want)
 	}
 }
+
+func TestSettingStepsOverStoredChangesGetsANotice(t *testing.T) {
+	s, err := openAndBuild(folderWith(t, "s.yaml", trio+"solver: {steps: {primal: 1}, step_changes: [{at: 8, steps: {primal: 2}}]}"), "solver.steps.primal", "3")
+	if err != nil {
+		t.Fatal(err)
+	}
+	equal(t, "later steps", s.Solver.Later, []StepChange{{At: 8, Steps: solvers.Steps{"primal": {2}}}})
+	equal(t, "notices", len(s.Notices), 1)
+}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -53,6 +54,9 @@ func (s *Solver) stepKeys(k keys) {
 		bind(k, "steps", &change.Steps, value(stepsSchema, s.readSteps, writeSteps).required(), "All step sizes from then on.")
 	})
 	bind(k, "step_changes", &s.Later, lines(later).optional(), "Later step sizes, as a stored run lists those that auto chose.")
+	if steps := k.get("steps"); len(s.Later) > 0 && steps.given() && wasSet(steps.node) {
+		steps.notice(fmt.Sprintf("the steps that were set hold only until solver.step_changes replaces them at step %d; to keep them, set that key to null", s.Later[0].At))
+	}
 	for i := 1; i < len(s.Later) && k.reading(); i++ {
 		if s.Later[i].At < s.Later[i-1].At {
 			k.get("step_changes").fail("must be in the order of time, and entry %d is earlier than entry %d", i+1, i)
