@@ -55,7 +55,7 @@ func (c listCache) spelledOut(list []float64, size int, fallback float64) []floa
 		hash = (hash ^ bits(a)) * 0x9e3779b97f4a7c15
 		hash ^= hash >> 32
 	}
-	slot := &c[(hash>>32)%uint64(len(c))]
+	slot := &c[(hash>>48)%uint64(len(c))]
 	same := len(*slot) == size
 	for a := 0; same && a < size; a++ {
 		same = math.Float64bits((*slot)[a]) == bits(a)
