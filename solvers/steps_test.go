@@ -163,6 +163,21 @@ func TestAMethodWithoutAutoNeedsEveryKey(t *testing.T) {
 	}
 }
 
+func TestAUsersOwnKeysTakeAnyFiniteNumber(t *testing.T) {
+	m := &Method{Name: "mine", Exchanges: 1, Keys: []Key{{Name: "Momentum 2"}, {Name: "bias", PerPlayer: true}, {Name: "weight"}}}
+	p := stepProblem(t, m, anyMethodGame(), topology.Spec{Type: "path"})
+	given := Steps{"Momentum 2": {0}, "bias": {-1, 0, 1}, "weight": {1}}
+	if steps, _ := mustChoose(t, m, p, "auto", given); !reflect.DeepEqual(steps, given) {
+		t.Errorf("%v became %v", given, steps)
+	}
+	for key, value := range map[string]float64{"bias": math.NaN(), "row_scale": 0} {
+		p.Given = Steps{key: {value}}
+		if _, _, err := m.Choose(p, "auto"); !input.Is(err) || !strings.Contains(err.Error(), "finite, not") {
+			t.Errorf("%s = %v gives %v", key, value, err)
+		}
+	}
+}
+
 func TestAutoIsFiniteOnDegenerateGames(t *testing.T) {
 	pair, fixed := make([]games.Block, 2), games.Block{Local: games.Local{Lower: []float64{1}, Upper: []float64{1}}}
 	zeroRow := games.Shared{Aeq: games.Dense([]float64{0, 0}), Beq: []float64{0}}
