@@ -106,9 +106,11 @@ func (t *trial) try(method *solvers.Method, measurements *stepsize.Measurements)
 	finding := SolverFinding{Name: method.Name}
 	err := admit(t.Scenario, method)
 	if err == nil {
-		problem := problemOf(t.Scenario, method, t.assessment)
+		var steps stepsize.Steps
+		solver, problem := method.Sizing(problemOf(t.Scenario, method, t.assessment))
 		measurements.Share(problem)
-		finding.Steps, _, err = method.Choose(problem, scenario.Auto)
+		steps, _, err = solver.Choose(problem, scenario.Auto)
+		finding.Steps = solvers.Steps(steps)
 	}
 	if bad := (*input.Error)(nil); errors.As(err, &bad) {
 		err = bad.Cause

@@ -22,6 +22,7 @@ type StepChange struct {
 // stepControl decides the step sizes of a run: by its rule, from the points
 // that the players reach, or from the list in solver.step_changes.
 type stepControl struct {
+	method *solvers.Method
 	// rule is nil if the changes are listed.
 	rule    *stepsize.Controller
 	listed  []StepChange
@@ -30,11 +31,12 @@ type stepControl struct {
 }
 
 func newStepControl(s *scenario.Scenario, problem *solvers.Problem) (*stepControl, []string, error) {
-	rule, err := stepsize.NewController(s.Solver.Method.Choose, problem, s.Solver.Rule)
+	solver, sizing := s.Solver.Method.Sizing(problem)
+	rule, err := stepsize.NewController(solver, sizing, s.Solver.Rule)
 	if err != nil {
 		return nil, nil, err
 	}
-	c := &stepControl{rule: rule, current: rule.Steps()}
+	c := &stepControl{method: s.Solver.Method, rule: rule, current: solvers.Steps(rule.Steps())}
 	steps := c.current
 	for k, later := range s.Solver.Later {
 		given := *problem
@@ -69,7 +71,7 @@ func (c *stepControl) revise(step int64, at stepsize.Point) bool {
 	}
 	changed := c.rule.Observe(step, at)
 	if changed {
-		c.adopt(step, c.rule.Steps())
+		c.adopt(step, solvers.Steps(c.rule.Steps()))
 	}
 	return changed
 }
@@ -79,9 +81,10 @@ func (c *stepControl) resize(step int64, problem *solvers.Problem, at stepsize.P
 	if c.rule == nil {
 		return false, nil
 	}
-	changed, err := c.rule.Resize(step, problem, at)
+	_, sizing := c.method.Sizing(problem)
+	changed, err := c.rule.Resize(step, sizing, at)
 	if changed {
-		c.adopt(step, c.rule.Steps())
+		c.adopt(step, solvers.Steps(c.rule.Steps()))
 	}
 	return changed, err
 }

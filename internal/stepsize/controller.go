@@ -17,13 +17,10 @@ const (
 	freeChanges, waitGrowth = 40, 1.1
 )
 
-// Chooser is a solver's Choose.
-type Chooser func(p *Problem, rule string) (Steps, []string, error)
-
 // Controller sizes the steps of a nonlinear game again as the players move. It
 // measures 1, 2, 4, … rounds after the last change, at the point they have reached.
 type Controller struct {
-	choose  Chooser
+	solver  *Solver
 	rule    string
 	problem Problem
 	history history
@@ -57,10 +54,10 @@ type stepLengths struct {
 }
 
 // NewController chooses the first steps of a run.
-func NewController(choose Chooser, p *Problem, rule string) (*Controller, error) {
-	c := &Controller{choose: choose, rule: rule, problem: *p}
+func NewController(solver *Solver, p *Problem, rule string) (*Controller, error) {
+	c := &Controller{solver: solver, rule: rule, problem: *p}
 	c.problem.history = &c.history
-	steps, notices, err := choose(&c.problem, rule)
+	steps, notices, err := solver.Choose(&c.problem, rule)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +119,7 @@ func (c *Controller) chooseAt(at Point) (Steps, error) {
 	if c.rule != Oracle {
 		p.Start, p.Multipliers, p.OwnMultipliers = at.X, at.Multipliers, at.Own
 	}
-	steps, _, err := c.choose(&p, c.rule)
+	steps, _, err := c.solver.Choose(&p, c.rule)
 	return steps, err
 }
 

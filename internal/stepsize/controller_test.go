@@ -20,7 +20,7 @@ func control(t *testing.T, cost string, start float64) *Controller {
 		t.Fatal(err)
 	}
 	solver := Solver{Name: "sd-geno", Keys: []string{Primal, Dual, Aux, Rho, Relax}, Auto: AutoGENO, Proof: Proof{Conditions: GENOConditions}}
-	c, err := NewController(solver.Choose, &Problem{Game: game, Graph: graph, Start: []float64{start}}, Auto)
+	c, err := NewController(&solver, &Problem{Game: game, Graph: graph, Start: []float64{start}}, Auto)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -37,7 +37,7 @@ type Problem struct {
 	// Away marks the players who have left the run. It is nil if none has.
 	Away []bool
 	// Given holds the steps that the user fixed.
-	Given Steps
+	Given map[string][]float64
 
 	// oracle selects the constant steps that are sized with Probes.
 	oracle bool
