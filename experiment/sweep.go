@@ -133,7 +133,11 @@ func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (report *metr
 	if err := w.store.WriteTables(); err != nil {
 		return nil, errors.Join(runErr, err)
 	}
-	report, notices := w.store.Report(loadTrace, sweep.DrawnTraces)
+	traces := sweep.DrawnTraces
+	if ctx.Err() != nil {
+		traces = sweep.QuickTraces
+	}
+	report, notices := w.store.Report(loadTrace, traces)
 	options.log(append(w.store.LateRemarks(), notices...))
 	warnings, err := report.WriteWith(options.Out, metrics.ReportOptions{Formats: options.Formats})
 	options.log(labelled(warnings, nil))

@@ -42,7 +42,7 @@ func (t *trial) openTrajectory(dir string) (*trajectoryStore, error) {
 		}
 	}
 	var err error
-	if s.rows, err = trajectory.Create(dir, t.Game, players, t.Schedule.Clock != nil); err != nil {
+	if s.rows, err = trajectory.Create(dir, t.Game, players); err != nil {
 		return nil, err
 	}
 	s.rows.Equilibrium(0, t.assessment.solution)

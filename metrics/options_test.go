@@ -155,3 +155,12 @@ func TestAGivenFontSuppliesMissingCharacters(t *testing.T) {
 		}
 	}
 }
+
+func TestADecisionInLargeUnitsIsNotTakenForARunaway(t *testing.T) {
+	report := trackedRun("Mill")
+	report.Trajectory.GameSteps = nil
+	report.Trajectory.Decisions = []metrics.Path{{Column: "x_1", Values: []float64{1, 1e5, 4e9}}, {Column: "x_2", Player: 1, Values: []float64{0, 1, 2}}}
+	report.Trajectory.Multipliers = nil
+	charts, _ := writeWith(t, report, metrics.ReportOptions{})
+	mustSay(t, svgText(t, read(t, charts, "decisions.svg")), []string{"4×10"}, nil)
+}

@@ -17,7 +17,9 @@ import (
 
 // These bound the memory and time of a report, however large the sweep.
 const (
-	DrawnTraces  = 4000
+	DrawnTraces = 4000
+	// QuickTraces is for a sweep that has been told to stop.
+	QuickTraces  = 400
 	drawnSamples = 1_000_000
 )
 

@@ -38,7 +38,8 @@ type Writer struct {
 	dir     string
 	game    *games.Game
 	players []int
-	timed   bool
+	// begun tells that the header is written, and timed that it has the simulated time.
+	begun, timed bool
 
 	file *os.File
 	out  *bufio.Writer
@@ -47,27 +48,29 @@ type Writer struct {
 	solved     bool
 }
 
-// Create begins the file in a folder. If timed, its last column is the simulated time.
-func Create(dir string, game *games.Game, players []int, timed bool) (*Writer, error) {
+// Create begins the file in a folder.
+func Create(dir string, game *games.Game, players []int) (*Writer, error) {
 	file, err := folder.Create(filepath.Join(dir, File))
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{dir: dir, game: game, players: players, timed: timed, file: file, out: bufio.NewWriterSize(file, 64<<10)}
+	return &Writer{dir: dir, game: game, players: players, file: file, out: bufio.NewWriterSize(file, 64<<10)}, nil
+}
+
+func (w *Writer) writeHeader() {
 	fmt.Fprint(w.out, stepColumn)
 	for k := range w.decisions {
 		fmt.Fprint(w.out, ",", measure.DecisionColumn(k))
 	}
-	for _, i := range players {
-		for r := range game.Rows {
+	for _, i := range w.players {
+		for r := range w.game.Rows {
 			fmt.Fprint(w.out, ",", measure.MultiplierColumn(i, r))
 		}
 	}
-	if timed {
+	if w.timed {
 		fmt.Fprint(w.out, ",", secondsColumn)
 	}
-	fmt.Fprintln(w.out) // A failure shows in the next row.
-	return w, nil
+	fmt.Fprintln(w.out)
 }
 
 // decisions yields the place in x of each recorded variable.
@@ -83,7 +86,12 @@ func (w *Writer) decisions(yield func(int) bool) {
 }
 
 // Add writes the row of a step, given each player's decision and multiplier.
+// seconds is NaN in a run without simulated time.
 func (w *Writer) Add(step int64, seconds float64, decision, multiplier func(player int) []float64) error {
+	if !w.begun {
+		w.begun, w.timed = true, !math.IsNaN(seconds)
+		w.writeHeader()
+	}
 	// The buffer keeps its first error, and returns it from the last write.
 	put := func(value float64) {
 		_, _ = w.out.Write(cell.AppendNumber(append(w.out.AvailableBuffer(), ','), value))

@@ -29,6 +29,8 @@ type Lines struct {
 	Points bool
 	// Bare leaves the markers off curves, which are too many for them.
 	Bare bool
+	// Whole shows every value, however far a series grows beyond the others.
+	Whole bool
 	// Guides are dotted lines behind the series, such as a target. Only their Name,
 	// X and Y count, and GuideLabel stands for all of them in the legend.
 	Guides     []Series

@@ -36,7 +36,7 @@ func (l *Lines) ceiling() float64 {
 			}
 		}
 	}
-	if settled == 0 || runaway == 0 {
+	if l.Whole || settled == 0 || runaway == 0 {
 		return math.Inf(1)
 	}
 	return min(max(settled, runaway), hugest)

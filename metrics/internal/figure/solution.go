@@ -63,7 +63,7 @@ func (s *Sweep) solutionAgainst(x *factor, g group, kind string, of func(*Outcom
 		names = names[:limit]
 	}
 	axis, places := x.axis()
-	plot := &chart.Lines{X: axis, Y: chart.Axis{Label: kind}, Points: true}
+	plot := &chart.Lines{X: axis, Y: chart.Axis{Label: kind}, Points: true, Whole: true}
 	for k, name := range names {
 		series := chart.Series{Label: name, Style: chart.Style{Hue: k, Dash: k / chart.Hues}}
 		for level, place := range places {

@@ -102,7 +102,7 @@ func (r *Run) drawPaths(x quantity, label string, paths []measure.Path) *chart.L
 		xs = t.Seconds
 	}
 	lines := &chart.Lines{
-		X: x.axis(), Y: chart.Axis{Label: label}, Bare: len(paths) > chart.Hues,
+		X: x.axis(), Y: chart.Axis{Label: label}, Bare: len(paths) > chart.Hues, Whole: !r.Diverged,
 		GuideLabel: "equilibrium", Marks: marks(r.Events, r.Trace, x),
 	}
 	// All players' multipliers for a row have one equilibrium.
@@ -180,29 +180,36 @@ func styleDecisions(lines *chart.Lines, paths []measure.Path) (caption string) {
 	return "The variables of " + playerLabel(&paths[0]) + "."
 }
 
+// styleMultipliers tells the rows apart by dash or, where the players are too many to have a colour each, by colour.
 func styleMultipliers(lines *chart.Lines, paths []measure.Path) (caption string) {
 	players, caption := colourByPlayer(lines, paths)
 	rank := ranks(paths, func(p *measure.Path) int { return p.Index })
+	styles, styleOf := chart.Dashes, func(row int) chart.Style { return chart.Style{Hue: black, Dash: row} }
+	if players > chart.Hues {
+		styles, styleOf = chart.Hues, func(row int) chart.Style { return chart.Style{Hue: row} }
+		caption = "One colour for each shared row, and one line for each player."
+	}
 	for k, p := range paths {
-		series := &lines.Series[k]
-		if players == 1 {
-			series.Style.Hue, series.Label = black, ""
+		series, style := &lines.Series[k], styleOf(rank[p.Index])
+		if players == 1 || players > chart.Hues {
+			series.Style, series.Label, lines.Bare = style, "", true
+		} else if len(rank) <= styles {
+			// The legend has a player's colour from its first, solid line.
+			series.Style.Dash = style.Dash
 		}
-		if len(rank) == 1 || len(rank) > chart.Dashes {
-			continue
-		}
-		// The legend has a player's colour from its first, solid line.
-		if series.Style.Dash = rank[p.Index]; series.Style.Dash == len(lines.Keys) {
-			label := p.Name
-			if label == "" || len(label) > maxRowName {
-				label = fmt.Sprint("row ", p.Index+1)
-			}
-			lines.Keys = append(lines.Keys, chart.Key{Label: label, Style: chart.Style{Hue: black, Dash: series.Style.Dash}})
+		if len(rank) > 1 && len(rank) <= styles && rank[p.Index] == len(lines.Keys) {
+			lines.Keys = append(lines.Keys, chart.Key{Label: rowLabel(&p), Style: style})
 		}
 	}
 	if players == 1 {
-		lines.Bare = true
 		return "The multipliers of " + playerLabel(&paths[0]) + "."
 	}
 	return caption + " The lines of a shared row merge as the players agree on its price."
+}
+
+func rowLabel(p *measure.Path) string {
+	if p.Name == "" || len(p.Name) > maxRowName {
+		return fmt.Sprint("row ", p.Index+1)
+	}
+	return p.Name
 }
