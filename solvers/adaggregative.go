@@ -14,7 +14,7 @@ import (
 // multipliers of ad-geno. Nothing that a player keeps or sends grows with N.
 var adAggregative = Method{
 	Name: "ad-aggregative", Keys: slices.Concat(genoKeys, []Key{{stepsize.Gain, false}, {stepsize.Tracking, false}}), New: newADAggregative,
-	Auto: stepsize.AutoADAggregative, proof: unproven,
+	Auto: stepRule(stepsize.AutoADAggregative), proof: unproven,
 	Estimates: AverageEstimate, Constraints: SeparableRows, Switching: true, Changes: true,
 }
 

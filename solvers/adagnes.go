@@ -9,7 +9,7 @@ import (
 // dual-first splitting with edge variables.
 var adagnes = Method{
 	Name: "adagnes", Keys: dualFirstKeys, New: newADAGNES, Fits: onlyEqualities,
-	Auto: stepsize.AutoADAGNES, proof: dualFirstProof,
+	Auto: stepRule(stepsize.AutoADAGNES), proof: dualFirstProof,
 	Constraints: AllConstraints, Switching: true, Changes: true, twoHops: true,
 }
 
@@ -66,7 +66,7 @@ func (p *adagnesPlayer) Adapt() {
 	p.owned.adapt(s, s.Step(stepsize.Relax)*s.Step(stepsize.Aux))
 	for k := range p.edges {
 		p.edges[k].adapt(s)
-		p.epsilon[k] = s.run.Steps.At(stepsize.Dual, p.edges[k].j)
+		p.epsilon[k] = s.run.Steps.at(stepsize.Dual, p.edges[k].j)
 	}
 }
 

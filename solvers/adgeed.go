@@ -6,7 +6,7 @@ import "github.com/gnesim/gnesim/internal/stepsize"
 // asynchronous, with one auxiliary variable per edge.
 var adGEED = Method{
 	Name: "ad-geed", Keys: genoKeys, New: newADGEED,
-	Auto: stepsize.AutoGENO, Theory: stepsize.TheoryGENO, proof: stepsize.Proof{Conditions: stepsize.GENOConditions},
+	Auto: stepRule(stepsize.AutoGENO), Theory: stepRule(stepsize.TheoryGENO), proof: stepsize.Proof{Conditions: stepsize.GENOConditions},
 	Constraints: AllConstraints, Switching: true, Changes: true,
 }
 

@@ -6,7 +6,7 @@ import "github.com/gnesim/gnesim/internal/stepsize"
 // asynchronous, with one auxiliary variable per player.
 var adGENO = Method{
 	Name: "ad-geno", Keys: genoKeys, New: newADGENO,
-	Auto: stepsize.AutoGENO, Theory: stepsize.TheoryGENO, proof: stepsize.Proof{Conditions: stepsize.GENOConditions},
+	Auto: stepRule(stepsize.AutoGENO), Theory: stepRule(stepsize.TheoryGENO), proof: stepsize.Proof{Conditions: stepsize.GENOConditions},
 	Constraints: AllConstraints, Switching: true, Changes: true,
 }
 

@@ -11,7 +11,7 @@ import (
 // ad-geno, so that an asynchronous player hears only its neighbours.
 var adNetwork = Method{
 	Name: "ad-network", Keys: slices.Concat(genoKeys, []Key{{stepsize.Gain, false}}), New: newADNetwork,
-	Auto: stepsize.AutoADNetwork, proof: unproven,
+	Auto: stepRule(stepsize.AutoADNetwork), proof: unproven,
 	Estimates: WholeEstimate, Constraints: AllConstraints, Switching: true, Changes: true,
 }
 

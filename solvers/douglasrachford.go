@@ -19,7 +19,7 @@ var douglasRachford = Method{
 		{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Estimate, false}, {stepsize.Aux, false},
 		{stepsize.Gain, false}, {stepsize.Rho, false}, {stepsize.Relax, false},
 	},
-	Auto: stepsize.AutoDouglasRachford,
+	Auto: stepRule(stepsize.AutoDouglasRachford),
 	proof: stepsize.Proof{
 		Conditions: stepsize.DouglasRachfordConditions, CoversNoise: true,
 		NoTheory: "its paper asks for a positive definite preconditioner, and gives no steps",

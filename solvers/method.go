@@ -96,7 +96,13 @@ type Key struct {
 
 // Steps holds the step sizes by key: one number, or one per player. The key
 // row_scale has one per shared row, and variable_scale one per variable.
-type Steps = stepsize.Steps
+type Steps map[string][]float64
+
+// at returns entry i of a key, its only entry, or 1 if the key is absent.
+func (s Steps) at(key string, i int) float64 { return stepsize.Steps(s).At(key, i) }
+
+// String gives each step size, or its range where it differs by player.
+func (s Steps) String() string { return stepsize.Steps(s).String() }
 
 // Player is one player's state machine.
 type Player interface {

@@ -69,11 +69,11 @@ func newNonlinearRows(l *Local) *nonlinearRows {
 func (n *nonlinearRows) readSteps() {
 	r, i := n.local.run, n.local.index
 	for k := range n.nuSteps {
-		n.nuSteps[k] = r.option(stepsize.ConstraintDual, r.ownOffsets[i]+k, r.Steps.At(stepsize.Dual, i))
+		n.nuSteps[k] = r.option(stepsize.ConstraintDual, r.ownOffsets[i]+k, r.Steps.at(stepsize.Dual, i))
 	}
 	n.eta = 1
 	if r.Method.BuiltIn() {
-		n.eta = r.Steps.At(stepsize.Relax, i)
+		n.eta = r.Steps.at(stepsize.Relax, i)
 	}
 }
 

@@ -10,11 +10,6 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
-// FaultWarnings is OutageWarnings with everybody present.
-func (m *Method) FaultWarnings(game *games.Game, graph *topology.Graph, model *delays.Model, leaveOut bool) []string {
-	return m.OutageWarnings(Change{Game: game, Graph: graph}, &model.Faults, leaveOut)
-}
-
 // OutageWarnings says, before a run, which outages that never end will keep an
 // asynchronous solver from the equilibrium, and what would help. last has the game,
 // graph and presence at the run's end. leaveOut tells that the players may leave out silent links.

@@ -12,7 +12,7 @@ import (
 var pfb = Method{
 	Name: "pfb", Exchanges: 2, New: newPFB,
 	Keys: []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, true}, {stepsize.Relax, false}},
-	Auto: stepsize.AutoPFB, Theory: stepsize.TheoryPFB,
+	Auto: stepRule(stepsize.AutoPFB), Theory: stepRule(stepsize.TheoryPFB),
 	proof:       stepsize.Proof{Conditions: stepsize.PFBConditions, CoversAuto: true, CoversNoise: true},
 	Constraints: AllConstraints, Changes: true,
 }

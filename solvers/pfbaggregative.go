@@ -14,7 +14,7 @@ var (
 		Name: "pfb-aggregative-node", Exchanges: 2,
 		Keys: []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, true}, {stepsize.Gain, false}, {stepsize.Tracking, false}},
 		New:  func(s *Setup) Player { return newNodePlayer(s, newAggregativeHalf(s, 1)) },
-		Auto: stepsize.AutoAggregativeNode, Theory: stepsize.TheoryAggregativeNode,
+		Auto: stepRule(stepsize.AutoAggregativeNode), Theory: stepRule(stepsize.TheoryAggregativeNode),
 		proof:     stepsize.Proof{Conditions: stepsize.AggregativeNodeConditions, CoversNoise: true},
 		Estimates: AverageEstimate, Constraints: SeparableRows, Changes: true,
 	}
@@ -22,7 +22,7 @@ var (
 		Name: "pfb-aggregative-edge", Exchanges: 1,
 		Keys: []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, false}, {stepsize.Gain, false}, {stepsize.Tracking, false}},
 		New:  func(s *Setup) Player { return newEdgePlayer(s, newAggregativeHalf(s, 0)) },
-		Auto: stepsize.AutoAggregativeEdge, Theory: stepsize.TheoryAggregativeEdge,
+		Auto: stepRule(stepsize.AutoAggregativeEdge), Theory: stepRule(stepsize.TheoryAggregativeEdge),
 		proof:     stepsize.Proof{Conditions: stepsize.AggregativeEdgeConditions, CoversNoise: true},
 		Estimates: AverageEstimate, Constraints: SeparableRows, Switching: true, Changes: true,
 	}

@@ -12,7 +12,7 @@ var (
 		Name: "pfb-network-node", Exchanges: 2,
 		Keys: []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, true}, {stepsize.Gain, false}},
 		New:  func(s *Setup) Player { return newNodePlayer(s, newNetworkHalf(s, 1)) },
-		Auto: stepsize.AutoNetworkNode, Theory: stepsize.TheoryNetworkNode,
+		Auto: stepRule(stepsize.AutoNetworkNode), Theory: stepRule(stepsize.TheoryNetworkNode),
 		proof:     stepsize.Proof{Conditions: stepsize.NetworkNodeConditions, CoversNoise: true},
 		Estimates: WholeEstimate, Constraints: AllConstraints, Changes: true,
 	}
@@ -20,7 +20,7 @@ var (
 		Name: "pfb-network-edge", Exchanges: 1,
 		Keys: []Key{{stepsize.Primal, true}, {stepsize.Dual, true}, {stepsize.Aux, false}, {stepsize.Gain, false}},
 		New:  func(s *Setup) Player { return newEdgePlayer(s, newNetworkHalf(s, 0)) },
-		Auto: stepsize.AutoNetworkEdge, Theory: stepsize.TheoryNetworkEdge,
+		Auto: stepRule(stepsize.AutoNetworkEdge), Theory: stepRule(stepsize.TheoryNetworkEdge),
 		proof:     stepsize.Proof{Conditions: stepsize.NetworkEdgeConditions, CoversNoise: true},
 		Estimates: WholeEstimate, Constraints: AllConstraints, Switching: true, Changes: true,
 	}

@@ -88,7 +88,7 @@ func (r *run) option(key string, k int, absent float64) float64 {
 	if len(r.Steps[key]) == 0 || r.Method.hasKey(key) {
 		return absent
 	}
-	return r.Steps.At(key, k)
+	return r.Steps.at(key, k)
 }
 
 func (r *run) isAway(i int) bool { return r.Away != nil && r.Away[i] }

@@ -6,7 +6,7 @@ import "github.com/gnesim/gnesim/internal/stepsize"
 // synchronous, with one auxiliary variable per player.
 var sdGENO = Method{
 	Name: "sd-geno", Exchanges: 1, Keys: genoKeys, New: newSDGENO,
-	Auto: stepsize.AutoGENO, Theory: stepsize.TheoryGENO, proof: stepsize.Proof{Conditions: stepsize.GENOConditions, CoversAuto: true},
+	Auto: stepRule(stepsize.AutoGENO), Theory: stepRule(stepsize.TheoryGENO), proof: stepsize.Proof{Conditions: stepsize.GENOConditions, CoversAuto: true},
 	Constraints: AllConstraints, Switching: true, Changes: true,
 }
 

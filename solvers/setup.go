@@ -54,7 +54,7 @@ func (s *Setup) readWeights() {
 }
 
 // Step returns this player's value of a step key.
-func (s *Setup) Step(key string) float64 { return s.run.Steps.At(key, s.Index) }
+func (s *Setup) Step(key string) float64 { return s.run.Steps.at(key, s.Index) }
 
 // TotalSize returns the length of x.
 func (s *Setup) TotalSize() int { return s.run.Game.Size() }

@@ -10,7 +10,7 @@ import (
 // sydney is the synchronous form of adagnes, and like it a reconstruction.
 var sydney = Method{
 	Name: "sydney", Exchanges: 2, Keys: dualFirstKeys, New: newSYDNEY, Fits: onlyEqualities,
-	Auto: stepsize.AutoSYDNEY, proof: dualFirstProof,
+	Auto: stepRule(stepsize.AutoSYDNEY), proof: dualFirstProof,
 	Constraints: AllConstraints, Switching: true, Changes: true,
 }
 
