@@ -21,7 +21,7 @@ func writeSettings(w *writer, c *changeEntry) {
 			}
 		}
 		if c.setsGraph {
-			graphBlock.write(w.key("graph"), &c.after.graph)
+			w.key("graph").object(func() { c.after.graph.keys(keys{out: w}) })
 		}
 	})
 }

@@ -22,8 +22,10 @@ type layout struct {
 	// labels maps each heading of a text column to its key.
 	labels [][2]string
 	// slots, if set, allows columns such as upper_3 for one slot.
-	slots    *roster
-	mostRows int
+	slots *roster
+	// mostRows and groupedBy are those of table.Schema.
+	mostRows  int
+	groupedBy string
 }
 
 var (
@@ -124,7 +126,7 @@ func (f field) fromTable(l layout, convert func([]tableRow) []tree.Node) field {
 		return f
 	}
 	source := f.dataFile(tableFile)
-	schema := table.Schema{Lookup: l.lookup, Ignore: source.ignore, MostRows: l.mostRows}
+	schema := table.Schema{Lookup: l.lookup, Ignore: source.ignore, MostRows: l.mostRows, GroupedBy: l.groupedBy}
 	for _, label := range l.labels {
 		schema.Headings = append(schema.Headings, label[0])
 	}

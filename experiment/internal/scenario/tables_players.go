@@ -16,9 +16,10 @@ import (
 func (f field) firmTable() field {
 	markets := f.markets
 	l := layout{
-		numbers:  slices.Concat(variableColumns, budgetColumns),
-		labels:   append(namedBy("firm", "player", "id"), [2]string{"market", "markets"}, [2]string{"markets", "markets"}),
-		mostRows: limits.Variables,
+		numbers:   slices.Concat(variableColumns, budgetColumns),
+		labels:    append(namedBy("firm", "player", "id"), [2]string{"market", "markets"}, [2]string{"markets", "markets"}),
+		mostRows:  limits.Players,
+		groupedBy: "name",
 	}
 	return f.fromTable(l, func(rows []tableRow) []tree.Node {
 		failed := func([]tableRow) bool { return f.err != nil }
@@ -44,10 +45,7 @@ func groupByName(rows []tableRow) [][]tableRow {
 		} else if first := groups[i][0]; cleanLabel(first.cell("name")) != name {
 			r.place().fail("this row's name differs only in letter case from that on line %d; spell them alike if they are one firm", first.Line)
 		}
-		if groups[i] = append(groups[i], r); len(groups) > limits.Players {
-			r.key.fail("has more than %d firms, which is the limit", limits.Players)
-			return nil
-		}
+		groups[i] = append(groups[i], r)
 	}
 	return groups
 }

@@ -30,8 +30,10 @@ type Schema struct {
 	// Headings are suggested for a misspelt one.
 	Headings []string
 	// Ignore lists further headings to pass over.
-	Ignore   []string
-	MostRows int
+	Ignore []string
+	// MostRows is the limit on rows. Those with equal cells under the key GroupedBy count as one.
+	MostRows  int
+	GroupedBy string
 }
 
 // Records is a table with a header.
@@ -72,17 +74,31 @@ func ReadRecords(file File, options Options, schema Schema) (Records, error) {
 	if len(s.rows) == 0 {
 		return Records{}, s.errorf(header.line, "has no rows below its header")
 	}
-	if len(s.rows) > schema.MostRows {
-		return Records{}, s.errorf(0, "has %d rows, and the limit is %d", len(s.rows), schema.MostRows)
-	}
 	columns, err := s.columns(header, schema)
 	if err != nil {
 		return Records{}, err
 	}
-	if err := cmp.Or(s.checkWidths(header, s.rows), s.checkTotals()); err != nil {
+	if err := cmp.Or(s.checkLength(columns, schema), s.checkWidths(header, s.rows), s.checkTotals()); err != nil {
 		return Records{}, err
 	}
 	return s.records(header, columns)
+}
+
+func (s *sheet) checkLength(columns []Column, schema Schema) error {
+	if len(s.rows) <= schema.MostRows {
+		return nil
+	}
+	column := slices.Index(columns, Column{Key: schema.GroupedBy})
+	if schema.GroupedBy == "" || column < 0 || s.rows[0].cell(column) == "" {
+		return s.errorf(0, "has %d rows, and the limit is %d", len(s.rows), schema.MostRows)
+	}
+	groups := make(map[string]bool)
+	for _, r := range s.rows {
+		if groups[r.cell(column)] = true; len(groups) > schema.MostRows {
+			return s.errorf(r.line, "has more than %d names, which is the limit", schema.MostRows)
+		}
+	}
+	return nil
 }
 
 // findHeader returns the row near the top with the most known headings.

@@ -202,3 +202,17 @@ func FuzzReaders(f *testing.F) {
 		}
 	})
 }
+
+func TestRowsOfOneGroupCountOnce(t *testing.T) {
+	read := func(file File, options Options) (int, error) {
+		records, err := ReadRecords(file, options, Schema{MostRows: 2, GroupedBy: "name", Lookup: func(heading string) (Column, bool) {
+			return Column{Key: heading}, len(heading) > 1
+		}})
+		return len(records.Rows), err
+	}
+	checkExamples(t, []example{
+		{source: "name,upper\nA,1\nB,1\nA,2", want: "3"},
+		{source: "name,upper\nA,1\nB,1\nC,2", want: "f:4: has more than 2 names"},
+		{source: "lower,upper\n0,1\n0,1\n0,2", want: "f: has 3 rows, and the limit is 2"},
+	}, read)
+}
