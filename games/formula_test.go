@@ -18,12 +18,13 @@ import (
 	"github.com/gnesim/gnesim/internal/input"
 )
 
-// formulaOf gives the costs to players who own x, y and z, and names three random variables of mean 2.
+// formulaOf gives the costs to players who own x, y and z, and names three random variables of mean 2, and standard normal ones v[k].
 func formulaOf(costs ...string) Formula {
 	f := Formula{Random: map[string]RandomVariable{
-		"n": {Noise{Type: "normal", Std: 3}, 2},
-		"u": {Noise{Type: "uniform", HalfWidth: 1}, 2},
-		"s": {Noise: Noise{Type: "empirical", Samples: []float64{0, 1, 5}}},
+		"n":    {Noise{Type: "normal", Std: 3}, 2},
+		"u":    {Noise{Type: "uniform", HalfWidth: 1}, 2},
+		"v[k]": {Noise: Noise{Type: "normal", Std: 1}},
+		"s":    {Noise: Noise{Type: "empirical", Samples: []float64{0, 1, 5}}},
 	}}
 	for i, cost := range costs {
 		f.Players = append(f.Players, FormulaPlayer{Variables: []string{"xyz"[i : i+1]}, Cost: cost})
@@ -169,6 +170,7 @@ func TestFormulaBatchesHaveTheRightMeanAndVariance(t *testing.T) {
 		{"n*x^2", false, true, 4, 36},
 		{"n*x^2", true, false, 4, 36},
 		{"n^2*x", false, false, 13, 306},
+		{"x*sum(v[k]*v[1] for k in 1..3)", false, false, 1, 4},
 		{"u*x", false, false, 2, 1.0 / 3},
 		{"(s + n)*x", false, false, 4, 9 + 14.0/3},
 	} {

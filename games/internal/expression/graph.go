@@ -22,7 +22,7 @@ type op uint8
 const (
 	opConstant op = iota // value
 	opVariable           // decision variable number a
-	opRandom             // random variable number a
+	opRandom             // random variable b, of distribution number a
 	opShared             // shared sum number a
 	opSum                // value + Σ terms
 

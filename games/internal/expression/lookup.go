@@ -148,7 +148,7 @@ func (g *Graph) resolve(s Scope, d *definition, at instance) (Node, error) {
 func (g *Graph) readDefinition(s Scope, d *definition, at instance) (Node, error) {
 	switch d.kind {
 	case randomName:
-		return g.intern(node{identity: identity{op: opRandom, a: Node(d.random)}, traits: hasRandom}), nil
+		return g.intern(node{identity: identity{op: opRandom, a: Node(d.random), b: Node(g.newID())}, traits: hasRandom}), nil
 	case arrayName:
 		key := d.key
 		for _, index := range at.indices[:d.indices] {

@@ -136,33 +136,47 @@ func (g *Graph) DeclareVariable(s Scope, text *syntax.Text, item *syntax.Node, p
 // Owners returns the player of each variable.
 func (g *Graph) Owners() []int32 { return g.owners }
 
-// DeclareRandom names the next random variable. They count from 0.
-func (g *Graph) DeclareRandom(key, name string, d Distribution) error {
-	g.distributions = append(g.distributions, newDistribution(name, d))
-	return g.declare(&definition{name: name, key: key, kind: randomName, random: len(g.distributions) - 1})
+// DeclareRandom names the next random variable. They count from 0. With indices in
+// its head, it stands for independent variables of one distribution.
+func (g *Graph) DeclareRandom(key, head string, spread Distribution) error {
+	d := &definition{key: key, kind: randomName, random: len(g.distributions)}
+	if err := d.readHead(head); err != nil {
+		return err
+	}
+	g.distributions = append(g.distributions, newDistribution(d.name, spread))
+	return g.declare(d)
 }
 
-// DeclareFormula names a formula. The head is a name, or one with indices such as "level[i, t]".
+// DeclareFormula names a formula.
 func (g *Graph) DeclareFormula(key, head, source string) error {
-	d := &definition{name: head, key: key, kind: formulaName, source: source}
-	if strings.Contains(head, "[") {
-		text, err := syntax.Formula(key, head)
-		if err != nil {
-			return err
-		}
-		root := text.Items[0]
-		if root.Kind != syntax.Name {
-			return NotAName(key, head)
-		}
-		for _, index := range root.Args {
-			if !index.IsPlainName() || slices.Contains(d.parameters, index.Text) {
-				return text.Errorf(index.Token, "each index of a definition must be a name of its own; write A if t > 0 else B for a special case")
-			}
-			d.parameters = append(d.parameters, index.Text)
-		}
-		d.name, d.indices = root.Text, len(root.Args)
+	d := &definition{key: key, kind: formulaName, source: source}
+	if err := d.readHead(head); err != nil {
+		return err
 	}
 	return g.declare(d)
+}
+
+// readHead reads a name, or one with indices such as "level[i, t]".
+func (d *definition) readHead(head string) error {
+	if d.name = head; !strings.Contains(head, "[") {
+		return nil
+	}
+	text, err := syntax.Formula(d.key, head)
+	if err != nil {
+		return err
+	}
+	root := text.Items[0]
+	if root.Kind != syntax.Name {
+		return NotAName(d.key, head)
+	}
+	for _, index := range root.Args {
+		if !index.IsPlainName() || slices.Contains(d.parameters, index.Text) {
+			return text.Errorf(index.Token, "each index of a definition must be a name of its own; write A if t > 0 else B for a special case")
+		}
+		d.parameters = append(d.parameters, index.Text)
+	}
+	d.name, d.indices = root.Text, len(root.Args)
+	return nil
 }
 
 // DeclareArray names a list or a matrix.

@@ -5,6 +5,7 @@ import "slices"
 // Tape is a list of expressions, compiled to straight-line code. It never changes.
 type Tape struct {
 	// Variables and Randoms list the inputs, by the numbers that they were declared with.
+	// A random variable with indices comes once for each of their values.
 	Variables, Randoms []int32
 	// Sums lists the shared sums among the inputs.
 	Sums []*Sum
