@@ -1,6 +1,7 @@
 // Package heap keeps a large run's memory near what it needs. By default Go lets
 // garbage grow as large as the live heap, which doubles the peak of a game that
-// takes gigabytes. Steps allocate nothing, so collecting sooner costs only set-up time.
+// takes gigabytes. Steps within one process allocate nothing, so collecting sooner
+// costs time only in the set-up, and where posts pass between workers.
 package heap
 
 import (

@@ -29,7 +29,9 @@ type Link struct {
 	mutex sync.Mutex
 	// filling is the last bundle sent, while it still waits in Proto.Actor's queue.
 	filling *bundle
-	broken  bool
+	// writing is the bundle that Proto.Actor took last, and spare the one before, whose memory is free again.
+	writing, spare *bundle
+	broken         bool
 }
 
 // Dial opens a link to a peer's gate. It lasts until this gate closes.
@@ -79,6 +81,10 @@ func (l *Link) Send(write actors.Write) {
 	}
 	if l.filling == nil || l.filling.Full() {
 		l.filling = &bundle{link: l}
+		if l.spare != nil {
+			l.filling.Reuse(&l.spare.Bundle)
+			l.spare = nil
+		}
 		defer l.from.node.system.Root.Send(l.to, l.filling)
 	}
 	l.filling.Add(write)
@@ -97,6 +103,8 @@ func (b *bundle) Serialize() (remote.RootSerialized, error) {
 	if b.link.filling == b {
 		b.link.filling = nil
 	}
+	// One goroutine writes a link's bundles, and it has encoded the last before it asks for this one.
+	b.link.writing, b.link.spare = b, b.link.writing
 	return b, nil
 }
 

@@ -18,6 +18,12 @@ func (b *Bundle) Add(p actors.Write) {
 	b.Links = append(append(b.Links, p.Late...), p.Lost...)
 }
 
+// Reuse takes over the memory of a bundle that is no longer needed.
+func (b *Bundle) Reuse(old *Bundle) {
+	b.Exchanges, b.Writers, b.Steps, b.Sizes = old.Exchanges[:0], old.Writers[:0], old.Steps[:0], old.Sizes[:0]
+	b.LateCounts, b.LostCounts, b.Numbers, b.Links = old.LateCounts[:0], old.LostCounts[:0], old.Numbers[:0], old.Links[:0]
+}
+
 // Full tells that the next write should start another bundle.
 func (b *Bundle) Full() bool {
 	return 8*len(b.Numbers)+4*len(b.Links)+16*len(b.Writers) >= fullBytes
