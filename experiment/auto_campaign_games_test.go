@@ -22,9 +22,11 @@ var campaignFamilies = []struct {
 	{"logarithms", true, (*draft).logarithms},
 	{"queue", true, (*draft).queue},
 	{"channels", true, (*draft).channels},
+	{"routing", true, (*draft).routing},
 	{"logit", true, (*draft).logit},
 	{"team", true, (*draft).team},
 	{"polymatrix", false, (*draft).polymatrix},
+	{"entropy", false, (*draft).entropy},
 	{"skew", false, (*draft).skew},
 	{"local-rows", true, (*draft).localRows},
 	{"linear-rows", false, (*draft).linearRows},
@@ -157,6 +159,23 @@ func (g *draft) queue() {
 	g.share("total", capacity)
 }
 
+// routing splits each player's flow over queues, of which an even split may overload some.
+func (g *draft) routing() {
+	flows, capacities := make([][]string, 2+g.IntN(3)), g.list(2+g.IntN(3), 1, 10)
+	load := g.between(0.3, 0.8) * floats.Sum(capacities) / float64(len(flows))
+	for i := range flows {
+		flows[i] = g.addPlayer(len(capacities), 0, math.Inf(1))
+		g.fixSum(load * g.between(0.8, 1.1))
+	}
+	for l, capacity := range capacities {
+		g.Let[fmt.Sprint("load", l)] = sumOf(make([]string, len(flows)), func(i int, _ string) string { return flows[i][l] })
+		g.share(fmt.Sprint("load", l), capacity)
+	}
+	for i, own := range flows {
+		g.setCost(i, "%s", sumOf(own, func(l int, x string) string { return fmt.Sprintf("%s/(%g - load%d)", x, capacities[l], l) }))
+	}
+}
+
 // channels is water-filling under weak interference.
 func (g *draft) channels() {
 	powers, size := make([][]string, 2+g.IntN(4)), 2+g.IntN(4)
@@ -203,7 +222,12 @@ func (g *draft) team() {
 }
 
 // polymatrix has a game of constant sum between each two players.
-func (g *draft) polymatrix() {
+func (g *draft) polymatrix() { g.mixedStrategies(0) }
+
+// entropy is polymatrix with quantal responses.
+func (g *draft) entropy() { g.mixedStrategies(g.between(0.05, 1)) }
+
+func (g *draft) mixedStrategies(temperature float64) {
 	mixes, constant := make([][]string, 2+g.IntN(3)), []float64{0, 10}[g.IntN(2)]
 	for i := range mixes {
 		mixes[i] = g.addPlayer(2+g.IntN(4), 0, math.Inf(1))
@@ -217,6 +241,9 @@ func (g *draft) polymatrix() {
 		}
 	}
 	for i, cost := range costs {
+		if temperature > 0 {
+			cost += " + " + sumOf(mixes[i], func(_ int, x string) string { return fmt.Sprintf("%g*%s*log(%[2]s)", temperature, x) })
+		}
 		g.setCost(i, "0%s", cost)
 	}
 }

@@ -41,9 +41,9 @@ func newBacktracker(l *Local, limit float64) *backtracker {
 	return b
 }
 
-// shorten moves xTilde back toward x until the gradient there is defined, and
-// differs from that at x by at most limit/step times the whole move, in the
-// metric of variable_scale.
+// shorten moves xTilde back toward x until the gradient there is defined, and the
+// cost's slope along the whole move has changed by at most limit/step times the
+// move's squared length, in the metric of variable_scale.
 func (b *backtracker) shorten(xTilde, x []float64, rivals [][]float64, multiplier []float64, step float64) {
 	l := b.local
 	l.lagrangianGradient(b.here, x, rivals, multiplier)
@@ -57,9 +57,9 @@ func (b *backtracker) shorten(xTilde, x []float64, rivals [][]float64, multiplie
 	for a, metric := range l.metric {
 		b.move[a] = xTilde[a] - x[a]
 		length += b.move[a] * b.move[a] / metric
-		size += b.here[a] * b.here[a] * metric
+		size += math.Abs(b.here[a] * b.move[a])
 	}
-	allowed := b.limit/step*math.Sqrt(length) + roundingChange*math.Sqrt(size)
+	allowed := b.limit/step*length + roundingChange*size
 	share := b.shareWithinBounds(x)
 	for range mostHalvings {
 		if share < 1 {
@@ -69,10 +69,10 @@ func (b *backtracker) shorten(xTilde, x []float64, rivals [][]float64, multiplie
 		}
 		l.lagrangianGradient(b.there, xTilde, rivals, multiplier)
 		change := 0.0
-		for a, metric := range l.metric {
-			change += (b.there[a] - b.here[a]) * (b.there[a] - b.here[a]) * metric
+		for a, move := range b.move {
+			change += (b.there[a] - b.here[a]) * move
 		}
-		if math.Sqrt(change) <= allowed {
+		if math.Abs(change) <= allowed {
 			return
 		}
 		share /= 2

@@ -21,13 +21,17 @@ const (
 )
 
 // Start returns the default start, and a notice if that is not the point nearest
-// 0. It moves inside where a gradient is undefined at that point or has a pole beside it.
+// 0. It moves inside where a gradient is undefined at that point or has a pole beside
+// it, or where the point lies beyond a pole on a shared row.
 func Start(game *games.Game) (x []float64, notice string) {
 	nearest := game.Start()
 	if Affine(game) || game.Smoothed != nil && Defined(game, nearest) {
 		return nearest, ""
 	}
 	r := newRay(game, nearest)
+	if within := r.withinRows(); within != nil && r.poleOnRow(within) {
+		return within, startNotice("has a pole on a shared row that is broken at", within)
+	}
 	if r.defined(nearest) {
 		r.aim(0)
 		if inside := r.at(r.inward()); r.defined(inside) && r.poleBetween(nearest, inside) {
@@ -96,11 +100,14 @@ func (r *ray) aim(free float64) {
 func (r *ray) at(shares []float64) []float64 {
 	x := floats.MulTo(make([]float64, len(shares)), shares, r.direction)
 	floats.Add(x, r.from)
-	for i, projector := range r.projectors {
-		player := &r.game.Players[i]
-		projector.Prox(x[player.Offset:][:player.Size()], 0)
-	}
+	r.project(x)
 	return x
+}
+
+func (r *ray) project(x []float64) {
+	for i, projector := range r.projectors {
+		projector.Prox(block(r.game, i, x), 0)
+	}
 }
 
 func (r *ray) force(x []float64) []float64 {

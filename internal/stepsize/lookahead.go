@@ -9,6 +9,7 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/analysis"
+	"github.com/gnesim/gnesim/internal/finite"
 )
 
 // trustedShare follows a gradient step of all players, from a tiny share of it to
@@ -21,9 +22,11 @@ func (t *tuner) trustedShare(curvatures []float64) float64 {
 	}
 	const leastShare = 1.0 / (1 << 20)
 	l := t.newLookAhead(curvatures)
+	// The steps may rest on a reweighted Jacobian, so the slope at the point itself always passes.
+	limit := max(t.slopeLimit(), slopeTolerance*l.slopeTo(l.step(leastShare)))
 	for share, before := leastShare, t.at.X; share <= 1; share *= 2 {
 		x := l.step(share)
-		if !l.mildAt(x) || !l.mildAt(l.firstOnRow(before, x)) {
+		if !(l.slopeTo(x) <= limit && l.slopeTo(l.firstOnRow(before, x)) <= limit) {
 			return share / 2
 		}
 		before = x
@@ -78,20 +81,26 @@ func (l *lookAhead) firstOnRow(from, to []float64) []float64 {
 	return floats.AddScaledTo(slices.Clone(from), from, first, floats.SubTo(make([]float64, len(to)), to, from))
 }
 
-// mildAt tells that the gradient is defined at x, and has changed no more than
-// the steps allow for. It holds for nil.
-func (l *lookAhead) mildAt(x []float64) bool {
+// slopeTo returns the gradient's mean slope along the move to x, as a multiple of
+// the inverse step. It is NaN where the gradient is undefined, and 0 for nil.
+func (l *lookAhead) slopeTo(x []float64) float64 {
 	if x == nil {
-		return true
+		return 0
 	}
-	from, there := l.at.X, make([]float64, len(x))
-	l.gradient(there, x)
-	var change, move, size float64
+	there := make([]float64, len(x))
+	if l.gradient(there, x); !finite.All(there) {
+		return math.NaN()
+	}
+	var change, length, size float64
 	l.eachFree(func(_, a int) {
-		change += (there[a] - l.here[a]) * (there[a] - l.here[a]) * l.metric[a]
-		move += (x[a] - from[a]) * (x[a] - from[a]) / l.metric[a]
-		size += l.here[a]*l.here[a]*l.metric[a] + from[a]*from[a]/l.metric[a]
+		move := x[a] - l.at.X[a]
+		change += (there[a] - l.here[a]) * move
+		length += move * move / l.metric[a]
+		size += math.Abs(move) * (math.Abs(l.here[a]) + math.Abs(x[a])/l.metric[a])
 	})
 	const rounding = 1e-12
-	return math.Sqrt(change) <= l.slopeLimit()*math.Sqrt(move)+rounding*math.Sqrt(size)
+	if math.Abs(change) <= rounding*size {
+		return 0
+	}
+	return math.Abs(change) / length
 }
