@@ -11,7 +11,6 @@ import (
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
-	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -264,7 +263,7 @@ func TestRelaxFollowsTheSchedule(t *testing.T) {
 	} {
 		p := stepProblem(t, &adGENO, anyMethodGame(), topology.Spec{Type: "path"})
 		c.schedule(p)
-		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(stepsize.Steps(steps).At("relax", 0)-c.want) > 1e-12 {
+		if steps, _ := mustChoose(t, &adGENO, p, "auto", nil); math.Abs(steps.at("relax", 0)-c.want) > 1e-12 {
 			t.Errorf("with %s relax is %v, want %v", name, steps["relax"], c.want)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/input"
-	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/topology"
 )
 
@@ -30,7 +29,7 @@ func TestTheoryStepsByHand(t *testing.T) {
 		got, _ := mustChoose(t, m, p, "theory", nil)
 		for key := range want {
 			for i := range 2 {
-				if math.Abs(stepsize.Steps(got).At(key, i)/stepsize.Steps(want).At(key, i)-1) > 1e-12 {
+				if math.Abs(got.at(key, i)/want.at(key, i)-1) > 1e-12 {
 					t.Errorf("%s takes %s %v, want %v", m.Name, key, got[key], want[key])
 				}
 			}

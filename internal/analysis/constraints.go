@@ -116,3 +116,21 @@ func newDomain(game *games.Game) func(x []float64) bool {
 		return finite.All(values)
 	}
 }
+
+// NewProx returns the players' proximal maps on the stacked decision, for a step t.
+// The metric has the squared scale of each variable, or is nil.
+func NewProx(game *games.Game, metric []float64) func(x []float64, t float64) {
+	projectors := make([]*games.Projector, len(game.Players))
+	for i := range projectors {
+		var projection games.Projection
+		if metric != nil {
+			projection.Metric = block(game, i, metric)
+		}
+		projectors[i] = game.Players[i].Set.NewProjectorWith(projection)
+	}
+	return func(x []float64, t float64) {
+		for i, projector := range projectors {
+			projector.Prox(block(game, i, x), t)
+		}
+	}
+}

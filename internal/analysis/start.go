@@ -64,15 +64,15 @@ type ray struct {
 	from, direction []float64
 	field, usage    func(dst, x []float64)
 	defined         func(x []float64) bool
-	projectors      []*games.Projector
+	project         func(x []float64)
 }
 
 func newRay(game *games.Game, from []float64) *ray {
-	r := &ray{game: game, from: from, direction: make([]float64, len(from)), field: game.NewField(), usage: game.NewUsage(), defined: newDomain(game)}
-	for i := range game.Players {
-		r.projectors = append(r.projectors, game.Players[i].Set.NewProjectorWith(games.Projection{}))
+	project := NewProx(game, nil)
+	return &ray{
+		game: game, from: from, direction: make([]float64, len(from)), field: game.NewField(), usage: game.NewUsage(),
+		defined: newDomain(game), project: func(x []float64) { project(x, 0) },
 	}
-	return r
 }
 
 // aim points the ray away from the bounds, by at most half of each range. The
@@ -102,12 +102,6 @@ func (r *ray) at(shares []float64) []float64 {
 	floats.Add(x, r.from)
 	r.project(x)
 	return x
-}
-
-func (r *ray) project(x []float64) {
-	for i, projector := range r.projectors {
-		projector.Prox(block(r.game, i, x), 0)
-	}
 }
 
 func (r *ray) force(x []float64) []float64 {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,7 +18,8 @@ func (r *ray) withinRows() []float64 {
 	const sweeps = 100
 	rows := r.game.Rows[:r.game.Inequalities()]
 	usage, squares := make([]float64, len(r.game.Rows)), make([]float64, len(r.game.Rows))
-	r.eachSlope(func(row, _ int, slope float64) { squares[row] += slope * slope })
+	metric := r.rowMetric()
+	r.eachSlope(func(row, a int, slope float64) { squares[row] += slope * slope * metric[a] })
 	// excess sets usage to how far each affine row is beyond its bound less a margin.
 	excess := func(x []float64, margin float64) bool {
 		r.usage(usage, x)
@@ -31,6 +33,7 @@ func (r *ray) withinRows() []float64 {
 	if !excess(r.from, 0) {
 		return nil
 	}
+	prox := NewProx(r.game, metric)
 	for _, margin := range []float64{0.2, 0.02, 0.002} {
 		x := slices.Clone(r.from)
 		for range sweeps {
@@ -40,13 +43,27 @@ func (r *ray) withinRows() []float64 {
 			excess(x, margin)
 			r.eachSlope(func(row, a int, slope float64) {
 				if row < len(rows) && usage[row] > 0 {
-					x[a] -= slope * usage[row] / squares[row]
+					x[a] -= metric[a] * slope * usage[row] / squares[row]
 				}
 			})
-			r.project(x)
+			prox(x, 0)
 		}
 	}
 	return nil
+}
+
+// rowMetric returns the square of about the value at which each variable would fill a row alone.
+func (r *ray) rowMetric() []float64 {
+	metric := make([]float64, len(r.from))
+	r.eachSlope(func(row, a int, slope float64) {
+		if bound := r.game.Rows[row].Bound; bound != 0 {
+			metric[a] += (slope / bound) * (slope / bound)
+		}
+	})
+	for a, sum := range metric {
+		metric[a] = 1 / cmp.Or(sum, 1)
+	}
+	return metric
 }
 
 func (r *ray) eachSlope(visit func(row, a int, slope float64)) {

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/internal/analysis"
 	"github.com/gnesim/gnesim/internal/finite"
 )
@@ -40,27 +39,21 @@ type lookAhead struct {
 	gradient, usage func(dst, x []float64)
 	// metric holds each variable's step, and here is the gradient at the point.
 	metric, here []float64
-	projectors   []*games.Projector
+	prox         func(x []float64, t float64)
 }
 
 func (t *tuner) newLookAhead(curvatures []float64) *lookAhead {
 	l := &lookAhead{tuner: t, gradient: analysis.NewGradient(t.Game, t.at), usage: t.Game.NewUsage(), here: make([]float64, len(curvatures))}
 	l.gradient(l.here, t.at.X)
 	l.metric = tabulate(len(curvatures), func(a int) float64 { return 1 / cmp.Or(curvatures[a], 1) })
-	for i := range t.Game.Players {
-		player := &t.Game.Players[i]
-		l.projectors = append(l.projectors, player.Set.NewProjectorWith(games.Projection{Metric: l.metric[player.Offset:][:player.Size()]}))
-	}
+	l.prox = analysis.NewProx(t.Game, l.metric)
 	return l
 }
 
 func (l *lookAhead) step(share float64) []float64 {
 	x := floats.MulTo(make([]float64, len(l.here)), l.metric, l.here)
 	floats.AddScaledTo(x, l.at.X, -share, x)
-	for i, projector := range l.projectors {
-		player := &l.Game.Players[i]
-		projector.Prox(x[player.Offset:][:player.Size()], share)
-	}
+	l.prox(x, share)
 	return x
 }
 

@@ -9,36 +9,28 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
-// Problem is what a step-size rule may know. Players never see it.
+// Problem is what a step-size rule may know. It mirrors solvers.Problem, which
+// describes the fields, since that package imports this one.
 type Problem struct {
-	Game  *games.Game
-	Graph *topology.Graph
-	// Shares is each player's long-run share of the activations; nil under a barrier.
-	Shares []float64
-	// Independent tells that activations are independent random draws, as the
-	// asynchronous theorems assume.
+	Game        *games.Game
+	Graph       *topology.Graph
+	Shares      []float64
 	Independent bool
-	// Sequence is the repeating order of a trace activation, or nil.
-	Sequence []int
-	// Clock is the simulated time of an asynchronous run, or nil.
-	Clock *delays.Clock
-	// MaxDelay bounds the staleness of a read, in steps.
-	MaxDelay int
-	// Loss is the probability that an asynchronous write is dropped.
-	Loss float64
-	// Probes lead from the start to the equilibrium of a nonlinear game. Only the
-	// rule "oracle" gets them.
-	Probes [][]float64
-	// Start is the run's first x, or nil for the game's own start.
-	Start []float64
-	// Multipliers are those of the shared rows, and OwnMultipliers those of the
-	// players' own constraints, at Start or, for "oracle", at the last probe. Nil stands for 0.
-	Multipliers, OwnMultipliers []float64
-	// Away marks the players who have left the run. It is nil if none has.
-	Away []bool
-	// Given holds the steps that the user fixed.
-	Given map[string][]float64
+	Sequence    []int
+	Clock       *delays.Clock
+	MaxDelay    int
+	Loss        float64
+	Probes      [][]float64
 
+	Start, Multipliers, OwnMultipliers []float64
+
+	Away  []bool
+	Given Steps
+	Private
+}
+
+// Private is what this package passes to its own rules.
+type Private struct {
 	// oracle selects the constant steps that are sized with Probes.
 	oracle bool
 	// history is what a Controller keeps of the run, or nil.
