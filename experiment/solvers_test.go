@@ -121,3 +121,15 @@ func TestEverySolverThatFitsTakesNonlinearConstraints(t *testing.T) {
 		}
 	}
 }
+
+func TestDouglasRachfordTakesAKinkedRow(t *testing.T) {
+	// Eleven absolute values are too many to be written out as affine rows.
+	mustConverge(t, parse(t, `
+game:
+  type: formula
+  players: [{for: i in 1..11, variables: "x[i]", cost: "(x[i] - i/3 + 2)^2"}]
+  constraints: ["sum(abs(x[i]) for i in 1..11) <= 5"]
+solver: {name: douglas-rachford}
+stop: {distance: 0.01, max_steps: 1000}
+`), inline)
+}

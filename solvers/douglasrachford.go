@@ -111,12 +111,14 @@ type douglasRachfordPlayer struct {
 	view                     estimate
 	ownTilde, ownHat, ownBar []float64
 
-	rows linearisedRows
+	// a is A_i and share is b_i, both times gain, which is run.rowGain or ones.
+	a           []games.Entry
+	share, gain []float64
 	// box is the bounding box of the local set.
 	box localSet
 
-	before, centre, gradient, price []float64
-	flusher                         flusher
+	before, centre, gradient, price, use []float64
+	flusher                                     flusher
 }
 
 func newDouglasRachford(s *Setup) Player {
@@ -132,6 +134,7 @@ func newDouglasRachford(s *Setup) Player {
 		copy(v.tilde, v.plain)
 		copy(v.bar, v.plain)
 	}
+	p.gain, p.use = ones(s.Local.Rows()), s.perRow()
 	vectors(s.Local.Size(), &p.before, &p.centre, &p.gradient, &p.price)
 	return p
 }
@@ -139,13 +142,25 @@ func newDouglasRachford(s *Setup) Player {
 func (p *douglasRachfordPlayer) Adapt() {
 	p.y.adapt(stepsize.Primal, stepsize.Estimate, stepsize.Gain)
 	p.lambda.adapt(stepsize.Dual, stepsize.Aux, stepsize.Rho)
-	// Vᵀz̃ is kept times the rows' gain, like the use that it is set against.
-	if growth := p.rows.adapt(p.local); growth != nil {
-		p.lambda.vtMu.multiply(growth)
-	}
+	p.adaptRows()
 	set := &p.local.player.Set
 	lower, upper := set.NewProjectorWith(games.Projection{Cold: p.local.run.ColdProjection}).BoundingBox()
 	p.box = newLocalSet(&games.Set{Lower: lower, Upper: upper, L1: set.L1}, p.local.projection())
+}
+
+// adaptRows applies the rows' gain to their use, and to Vᵀz̃, which is set against it.
+func (p *douglasRachfordPlayer) adaptRows() {
+	r := p.local.run
+	gain := r.rowGain
+	if gain == nil {
+		gain = ones(len(p.gain))
+	}
+	p.lambda.vtMu.multiply(floats.DivTo(p.use, gain, p.gain))
+	p.a, p.share, p.gain = slices.Clone(p.local.a), slices.Clone(r.share), gain
+	for k, e := range p.a {
+		p.a[k].Value *= gain[e.Row]
+	}
+	floats.Mul(p.share, gain)
 }
 
 // Step is the two splittings with their local terms:
@@ -158,17 +173,14 @@ func (p *douglasRachfordPlayer) Step(exchange int) {
 	y, lambda, local := &p.y, &p.lambda, p.local
 	if exchange == 0 {
 		copy(p.before, p.view.own)
-		if local.nonlinear != nil {
-			p.rows.linearise(local, p.before, p.view.rivals)
-		}
 		y.forward()
 		lambda.forward()
 		p.solveInner()
 		if local.nonlinear != nil {
-			local.nonlinear.ascendOwn(p.view.own, p.before, p.view.rivals)
+			p.ascendNonlinear()
 		}
-		addUse(lambda.plain, p.rows.use, lambda.tau, p.view.own, -lambda.tau/2, p.ownTilde)
-		floats.AddScaled(lambda.plain, -lambda.tau, p.rows.share)
+		addUse(lambda.plain, p.a, lambda.tau, p.view.own, -lambda.tau/2, p.ownTilde)
+		floats.AddScaled(lambda.plain, -lambda.tau, p.share)
 		y.reflect()
 		lambda.reflect()
 		return
@@ -177,7 +189,7 @@ func (p *douglasRachfordPlayer) Step(exchange int) {
 	lambda.backward()
 	p.subtractPrice(p.ownBar, lambda.hat)
 	local.Prox(p.ownBar, 0)
-	addUse(lambda.bar, p.rows.use, lambda.tau, p.ownBar, -lambda.tau/2, p.ownHat)
+	addUse(lambda.bar, p.a, lambda.tau, p.ownBar, -lambda.tau/2, p.ownHat)
 	local.Clip(lambda.bar)
 	y.average()
 	lambda.average()
@@ -187,10 +199,23 @@ func (p *douglasRachfordPlayer) Step(exchange int) {
 	}
 }
 
+// ascendNonlinear moves the multipliers by the nonlinear terms. The splitting holds
+// only for affine rows, so these enter by their prices in the inner problem, and
+// here by λ_i += τ₂ h_i(y_own).
+func (p *douglasRachfordPlayer) ascendNonlinear() {
+	rows := p.local.nonlinear
+	rows.ascendOwn(p.view.own, p.before, p.view.rivals)
+	clear(p.use)
+	rows.addValues(p.use, p.view.own, p.view.rivals)
+	for r, use := range p.use {
+		p.lambda.plain[r] += p.lambda.tau * p.gain[r] * use
+	}
+}
+
 // subtractPrice moves v by −τ₁/2 · A_iᵀ multiplier.
 func (p *douglasRachfordPlayer) subtractPrice(v, multiplier []float64) {
 	clear(p.price)
-	addPrice(p.price, p.rows.price, p.y.tau/2, multiplier)
+	addPrice(p.price, p.local.a, p.y.tau/2, multiplier)
 	for a, price := range p.price {
 		v[a] -= p.local.metric[a] * price
 	}
@@ -219,7 +244,7 @@ func (p *douglasRachfordPlayer) solveInner() {
 		kappa := pull * p.y.tau
 		local.mean(p.gradient, v, p.view.rivals, samples)
 		if local.nonlinear != nil {
-			local.nonlinear.addOwnPrice(p.gradient, v, p.view.rivals)
+			local.nonlinear.addPrices(p.gradient, p.lambda.bar, v, p.view.rivals)
 		}
 		for a, g := range p.gradient {
 			v[a] -= kappa*local.metric[a]*g + pull*(v[a]-p.centre[a])
@@ -239,44 +264,4 @@ func (p *douglasRachfordPlayer) enterDomain() {
 
 func (p *douglasRachfordPlayer) State() State {
 	return State{X: p.view.own, Multiplier: p.lambda.plain, Estimate: p.y.plain, Stored: p.y.stored() + p.lambda.stored()}
-}
-
-// linearisedRows is A_i and b_i as the splitting needs them. Its resolvents hold
-// only for affine rows, so a nonlinear one is replaced by its tangent in each round.
-type linearisedRows struct {
-	// price is A_i. use is A_i and share is b_i, both times each row's gain.
-	price, use  []games.Entry
-	share, gain []float64
-}
-
-// adapt returns the factor by which each row's gain has grown, or nil if none has.
-func (rows *linearisedRows) adapt(l *Local) (growth []float64) {
-	gain := l.run.rowGain
-	if gain == nil {
-		gain = ones(l.Rows())
-	}
-	if rows.gain != nil && !slices.Equal(gain, rows.gain) {
-		growth = floats.DivTo(make([]float64, len(gain)), gain, rows.gain)
-	}
-	rows.price, rows.share, rows.gain = slices.Clone(l.a), slices.Clone(l.run.share), gain
-	rows.applyGain()
-	return growth
-}
-
-func (rows *linearisedRows) linearise(l *Local, x []float64, rivals [][]float64) {
-	jacobian := l.nonlinear.jacobian(x, rivals)
-	rows.price = append(rows.price[:len(l.a)], jacobian...)
-	clear(rows.share)
-	l.nonlinear.addValues(rows.share, x, rivals)
-	addUse(rows.share, jacobian, -1, x, 0, x)
-	floats.SubTo(rows.share, l.run.share, rows.share)
-	rows.applyGain()
-}
-
-func (rows *linearisedRows) applyGain() {
-	rows.use = append(rows.use[:0], rows.price...)
-	for k, e := range rows.use {
-		rows.use[k].Value *= rows.gain[e.Row]
-	}
-	floats.Mul(rows.share, rows.gain)
 }

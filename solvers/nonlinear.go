@@ -119,11 +119,6 @@ func (n *nonlinearRows) jacobian(own []float64, rivals [][]float64) []games.Entr
 // addPrices adds to dst the prices of the nonlinear shared terms and of the own constraints.
 func (n *nonlinearRows) addPrices(dst, multiplier, own []float64, rivals [][]float64) {
 	addPrice(dst, n.jacobian(own, rivals), 1, multiplier)
-	n.addOwnPrice(dst, own, rivals)
-}
-
-// addOwnPrice adds ∇c ν to dst.
-func (n *nonlinearRows) addOwnPrice(dst, own []float64, rivals [][]float64) {
 	if n.own != nil {
 		addPrice(dst, n.own.Jacobian(own, n.local.view.of(own, rivals)), 1, n.nu)
 	}
