@@ -118,7 +118,7 @@ type douglasRachfordPlayer struct {
 	box localSet
 
 	before, centre, gradient, price, use []float64
-	flusher                                     flusher
+	flusher                              flusher
 }
 
 func newDouglasRachford(s *Setup) Player {

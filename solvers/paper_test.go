@@ -165,7 +165,8 @@ func TestFranci2022Remark3TheErrorFallsWithTheBatch(t *testing.T) {
 		square := 0.0
 		for range draws {
 			local.Gradient(sampled, x, [][]float64{x})
-			square += math.Pow(sampled[0]-exact[0], 2) / draws
+			off := sampled[0] - exact[0]
+			square += off * off / draws
 		}
 		if want := 0.5 * 0.5 / size; math.Abs(square/want-1) > 0.15 {
 			t.Errorf("a batch of %g has a mean square error of %g, want %g", size, square, want)

@@ -64,11 +64,11 @@ type simulation struct {
 	config Config
 	model  delays.Model
 
-	team      *Team
-	planner   *delays.Planner
-	board     *mailbox.Board
-	bulletins []*mailbox.Bulletin
-	round     int64
+	team     *Team
+	planner  *delays.Planner
+	direct   *mailbox.DirectMemory
+	barriers []*mailbox.BarrierMemory
+	round    int64
 }
 
 // newSimulation poses the fleet on a ring, with delays if the solver has no barrier. Nothing is built until start.
@@ -110,11 +110,11 @@ func (s *simulation) start() *simulation {
 		s.t.Fatal(err)
 	}
 	if isAsynchronous(c.Method) {
-		s.planner, s.board = delays.NewPlanner(&s.model, &s.team.Wirings[0].Links, c.Seed), mailbox.NewBoard(s.team.Wirings[0])
+		s.planner, s.direct = delays.NewPlanner(&s.model, &s.team.Wirings[0].Links, c.Seed), mailbox.NewDirectMemory(s.team.Wirings[0])
 		return s
 	}
 	for _, wiring := range s.team.Wirings {
-		s.bulletins = append(s.bulletins, mailbox.NewBulletin(wiring))
+		s.barriers = append(s.barriers, mailbox.NewBarrierMemory(wiring))
 	}
 	return s
 }
@@ -124,11 +124,11 @@ func (s *simulation) run(rounds int) *simulation {
 	n := len(s.team.Players)
 	var plan delays.Plan
 	for range rounds {
-		for exchange, bulletin := range s.bulletins {
+		for exchange, barrier := range s.barriers {
 			for i := range n {
 				s.step(int32(i), exchange, s.round, nil)
 			}
-			bulletin.Publish(0, n)
+			barrier.Publish(0, n)
 		}
 		s.round++
 		if s.planner == nil {
@@ -138,14 +138,14 @@ func (s *simulation) run(rounds int) *simulation {
 		for k, step := range plan.Steps {
 			late, lost, released := plan.Links(k)
 			for _, link := range late {
-				s.board.Hold(link, false)
+				s.direct.Hold(link, false)
 			}
 			for _, link := range lost {
-				s.board.Hold(link, true)
+				s.direct.Hold(link, true)
 			}
 			s.step(step.Player, 0, plan.First+int64(k), lost)
 			for _, link := range released {
-				s.board.Release(link)
+				s.direct.Release(link)
 			}
 		}
 	}
