@@ -81,7 +81,7 @@ func TestSolveReachesEveryGameCase(t *testing.T) {
 func TestSolveListsEquilibria(t *testing.T) {
 	want := cases.Expect(t, "games/language", "three-player-mixed")
 	// The case lists all but the second completely mixed one.
-	known := append(want.Others, want.X, []float64{0.5, 0.4, 0.25})
+	known := slices.Concat(want.Others, [][]float64{want.X, {0.5, 0.4, 0.25}})
 	got := solveCase(t, "games/language", "three-player-mixed", experiment.SolveOptions{Starts: 200})
 	for _, e := range got.Equilibria {
 		k := slices.IndexFunc(known, func(x []float64) bool { return closeTo(e.X, x, 1e-8) })

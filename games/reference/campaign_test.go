@@ -54,7 +54,7 @@ func (g *planted) formula(r *rand.Rand, u units) games.Formula {
 		}
 		player.Cost = fmt.Sprintf("%v*(%s)", u.cost, strings.Join(terms, "+"))
 		for k, row := range g.rows {
-			c, line := &player.Local.Constraints, part(scaled(u.row[k], over(row.a, u.x)))
+			c, line := &player.Constraints, part(scaled(u.row[k], over(row.a, u.x)))
 			if row.owner == i && row.equality {
 				c.Aeq, c.Beq = append(c.Aeq, line), append(c.Beq, u.row[k]*row.bound)
 			} else if row.owner == i {

@@ -79,12 +79,12 @@ func Classify(ctx context.Context, game *games.Game, x []float64) (Kind, error) 
 	}
 	kind := Equilibrium
 	for i := range game.Players {
-		unrest := players.Unrest(i)
-		if !(unrest <= nearness) {
+		stationarity := players.Stationarity(i)
+		if !(stationarity <= nearness) {
 			return NotEquilibrium, ctx.Err()
 		}
 		escape := players.Escape(i)
-		if escape.Gain > (negligible+10*unrest)*escape.Scale || ctx.Err() != nil {
+		if escape.Gain > (negligible+10*stationarity)*escape.Scale || ctx.Err() != nil {
 			return NotEquilibrium, ctx.Err()
 		}
 		if escape.Nonconvex {

@@ -16,14 +16,14 @@ type Gauge struct {
 	p     *problem.Problem
 	inner *gauge.Gauge
 	game  *games.Game
-	// x is the decision in the problem's order.
-	x []float64
+	// ordered holds the decision in the problem's order.
+	ordered *problem.Point
 }
 
 // NewGauge returns a gauge for the game, or for its expected game if it is noisy.
 func NewGauge(game *games.Game) *Gauge {
 	p, units := measured(context.Background(), game)
-	return &Gauge{p: p, inner: gauge.New(p, units), game: game}
+	return &Gauge{p: p, inner: gauge.New(p, units), game: game, ordered: &problem.Point{}}
 }
 
 // Residual returns the KKT residual at x with one multiplier per shared row.
@@ -38,11 +38,11 @@ func NewGauge(game *games.Game) *Gauge {
 func (g *Gauge) Residual(x, multiplier []float64) float64 {
 	stray := g.gather(x)
 	// A variable that is fixed at 0 has no scale, so any other value is an error of 1.
-	return max(g.inner.Residual(g.x, multiplier[:len(g.game.Rows)]), min(stray*math.MaxFloat64, 1))
+	return max(g.inner.Residual(g.ordered.X, multiplier[:len(g.game.Rows)]), min(stray*math.MaxFloat64, 1))
 }
 
 func (g *Gauge) gather(x []float64) (stray float64) {
-	g.x, stray = g.p.Gather(g.x, x)
+	g.ordered.X, stray = g.p.Gather(g.ordered.X, x)
 	return stray
 }
 
@@ -57,7 +57,7 @@ func (g *Gauge) Violation(x []float64) (norm float64) {
 	}
 	for r, row := range g.game.Rows {
 		if !row.Nonlinear {
-			use, _ := g.p.Rows.Dot(r, g.x)
+			use, _ := g.p.Rows.Dot(r, g.ordered.X)
 			add(r, use, row.Bound)
 		}
 	}

@@ -53,7 +53,7 @@ func (s *search) run() error {
 		return nil
 	}
 	if p.Field != nil {
-		if s.accept(s.runFrom(p.Origin(), newton.Bold)) {
+		if s.accept(s.runFrom(p.Origin(), newton.LineSearch)) {
 			return nil
 		}
 		if err := allRowsFeasible(s.ctx, s.game, p, s.units); err != nil && !s.best.Solved() {
@@ -84,8 +84,8 @@ func (s *search) runGiven() bool {
 			}
 		}
 	}
-	first := s.runFrom(from, newton.Bold)
-	// In a large monotone game, the interior-point method is far quicker than a careful run.
+	first := s.runFrom(from, newton.LineSearch)
+	// In a large monotone game, the interior-point method is far quicker than a proximal run.
 	if s.p.Field == nil && s.size() > affordable/10 && s.monotone() {
 		return s.accept(first)
 	}
@@ -157,7 +157,7 @@ func (s *search) size() int { return s.p.Size() + s.p.Rows.Nonzeros() + s.p.Coup
 // runFrom runs a local method.
 func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 	switch {
-	case s.p.Field == nil && mode == newton.Bold:
+	case s.p.Field == nil && mode == newton.LineSearch:
 		solver := affine.New(s.ctx, s.p, s.units, s.gauge.Residual)
 		solver.Polish(from)
 		return newton.Result{Result: solver.Best}
@@ -171,8 +171,8 @@ func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 		method.Rounds = max(method.Rounds, min(s.p.Size(), 2e7/s.size()))
 	}
 	result := method.Run(from, mode)
-	if mode == newton.Careful && !result.Solved() {
-		if end := s.runFrom(result.Point, newton.Bold); end.Residual < result.Residual {
+	if mode == newton.Proximal && !result.Solved() {
+		if end := s.runFrom(result.Point, newton.LineSearch); end.Residual < result.Residual {
 			end.Path = append(result.Path, end.Path...)
 			return end
 		}
@@ -182,16 +182,16 @@ func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 
 // restart runs the local methods from seeded random points, fewer for a larger game.
 func (s *search) restart() {
-	starts, careful := min(200, affordable/s.size()), 40
+	starts, proximalEvery := min(200, affordable/s.size()), 40
 	if s.p.Field != nil {
-		starts, careful = min(12, affordable/s.size()), 3
+		starts, proximalEvery = min(12, affordable/s.size()), 3
 	}
 	random := stream.New(0, stream.Probe, 0)
 	for k := 0; k < starts && s.ctx.Err() == nil; k++ {
 		from, ok := s.drawStart(k, random)
-		mode := newton.Bold
-		if k%careful == careful-1 {
-			mode = newton.Careful
+		mode := newton.LineSearch
+		if k%proximalEvery == proximalEvery-1 {
+			mode = newton.Proximal
 		}
 		if ok && s.accept(s.runFrom(from, mode)) {
 			return
@@ -199,12 +199,12 @@ func (s *search) restart() {
 	}
 }
 
-// faded reports whether x lies so far out that a nonlinear force has underflowed, and would pass for 0.
-func (s *search) faded(x []float64) bool {
+// underflows reports whether x lies so far out that a nonlinear force has underflowed, and would pass for 0.
+func (s *search) underflows(x []float64) bool {
 	force := make([]float64, len(x))
 	s.p.Evaluate(force, nil, x)
 	for j, f := range force {
-		if s.p.Field != nil && s.units.Fading(j, x[j], f) && x[j] != s.p.Lower[j] && x[j] != s.p.Upper[j] {
+		if s.p.Field != nil && s.units.Underflows(j, x[j], f) && x[j] != s.p.Lower[j] && x[j] != s.p.Upper[j] {
 			return true
 		}
 	}
@@ -255,13 +255,13 @@ func (s *search) distance(other, x []float64) (largest float64) {
 // settle seeks a stable KKT point. The sizes measured at the start may be far off
 // where it ends, as when the start is all but stationary, so it then measures them again.
 func (s *search) settle(from problem.Point) newton.Result {
-	result := s.runFrom(from, newton.Careful)
+	result := s.runFrom(from, newton.Proximal)
 	if result.Solved() || s.p.Field == nil || slices.Equal(from.X, s.p.Start) {
 		return result
 	}
 	moved := *s.p
 	moved.Start = from.X
-	if again := newSearch(s.ctx, s.game, &moved).runFrom(from, newton.Careful); again.Solved() {
+	if again := newSearch(s.ctx, s.game, &moved).runFrom(from, newton.Proximal); again.Solved() {
 		return again
 	}
 	return result

@@ -41,7 +41,7 @@ func Search(ctx context.Context, game *games.Game, first Start, starts int, seed
 		}
 		s.best, s.escapes = newton.Result{}, 1
 		s.best.Residual = math.Inf(1)
-		modes := []newton.Mode{newton.Plain, newton.Bold, newton.Careful}
+		modes := []newton.Mode{newton.FullStep, newton.LineSearch, newton.Proximal}
 		if s.p.Field == nil {
 			modes = modes[1:]
 		}
@@ -93,5 +93,5 @@ func (s *search) drawStart(k int, random *rand.Rand) (problem.Point, bool) {
 			from.Y[r] = binding
 		}
 	}
-	return from, undefined(p, from.X) < 0 && !s.faded(from.X)
+	return from, undefined(p, from.X) < 0 && !s.underflows(from.X)
 }

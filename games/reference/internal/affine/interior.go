@@ -62,12 +62,12 @@ func (s *Solver) Run(tactic Tactic) bool {
 			break
 		}
 		if max(progress, m.infeasibility) < next {
-			if next = max(progress, m.infeasibility) / 50; s.polish(m.believe(g)) {
+			if next = max(progress, m.infeasibility) / 50; s.polish(m.guessActiveSet(g)) {
 				return true
 			}
 		}
 	}
-	if !s.polish(m.believe(g)) {
+	if !s.polish(m.guessActiveSet(g)) {
 		s.Offer(m.Point)
 	}
 	return s.Best.Solved()
@@ -150,8 +150,8 @@ func (m *interior) barrier(length float64) (sum float64) {
 	return sum / m.weights
 }
 
-// believe fills g with the iterate and with the constraints that seem to bind.
-func (m *interior) believe(g *guess) *guess {
+// guessActiveSet fills g with the iterate and with the constraints that seem to bind.
+func (m *interior) guessActiveSet(g *guess) *guess {
 	copy(g.X, m.X)
 	copy(g.Y, m.Y)
 	for j, x := range m.X {

@@ -68,7 +68,7 @@ func (s *Solver) polish(g *guess) bool {
 	const rounds = 12
 	fewest, patience := math.MaxInt, 2
 	for range rounds {
-		if s.ctx.Err() != nil || !s.land(g) {
+		if s.ctx.Err() != nil || !s.solveGuess(g) {
 			break
 		}
 		changes := s.revise(g)
@@ -84,10 +84,10 @@ func (s *Solver) polish(g *guess) bool {
 	return s.Best.Solved()
 }
 
-// land solves the guess's equations by iterative refinement, and reports whether the result is finite.
-func (s *Solver) land(g *guess) bool {
+// solveGuess solves the guess's equations by iterative refinement, and reports whether the result is finite.
+func (s *Solver) solveGuess(g *guess) bool {
 	const rounds = 12
-	s.pin(g)
+	s.fixAtBounds(g)
 	s.factor()
 	last := math.Inf(1)
 	for round := range rounds {
@@ -115,8 +115,8 @@ func (s *Solver) land(g *guess) bool {
 	return true
 }
 
-// pin puts the variables that are not free on their bounds, and sets the diagonals.
-func (s *Solver) pin(g *guess) {
+// fixAtBounds puts the variables that are not free on their bounds, and sets the diagonals.
+func (s *Solver) fixAtBounds(g *guess) {
 	for j, at := range g.places {
 		s.theta[j] = math.Inf(1)
 		switch at {

@@ -7,8 +7,8 @@ import (
 	"github.com/gnesim/gnesim/internal/finite"
 )
 
-// lead is how far the infeasibility may run ahead of the barrier parameter.
-const lead = 0.1
+// infeasibilityLead is how far the infeasibility may run ahead of the barrier parameter.
+const infeasibilityLead = 0.1
 
 // advance takes one predictor-corrector step, and returns its length or NaN.
 func (m *interior) advance() float64 {
@@ -28,7 +28,7 @@ func (m *interior) advance() float64 {
 		centring = max(centring, 0.2)
 	} else if !m.Eager && m.infeasibility > 0 {
 		// Without an interior, the multipliers grow as the barrier over the infeasibility: keep the two in step.
-		m.mend = 1 - min(1, lead*centring*barrier/m.first/m.infeasibility)
+		m.mend = 1 - min(1, infeasibilityLead*centring*barrier/m.first/m.infeasibility)
 	}
 	// The second-order term of a predictor that got nowhere would only mislead.
 	m.aim(centring*barrier, min(1, 4*predicted))
@@ -100,8 +100,8 @@ func (m *interior) eachSide(visit func(pairs []pair, bounds []float64, sign floa
 	visit(m.upper, m.p.Upper, -1)
 }
 
-// drift returns how far a bound's slack has strayed from x, beyond rounding.
-func (m *interior) drift(c *pair, bound, sign float64) float64 {
+// slackError returns how far a bound's slack has strayed from x, beyond rounding.
+func (m *interior) slackError(c *pair, bound, sign float64) float64 {
 	return problem.Shrink(sign*(m.X[c.owner]-bound)-c.slack, problem.Rounding*(math.Abs(bound)+c.slack))
 }
 
@@ -119,7 +119,7 @@ func (m *interior) direction() float64 {
 	m.eachSide(func(pairs []pair, bounds []float64, sign float64) {
 		for k := range pairs {
 			c := &pairs[k]
-			c.dSlack = sign*m.dx[c.owner] + m.drift(c, bounds[c.owner], sign)
+			c.dSlack = sign*m.dx[c.owner] + m.slackError(c, bounds[c.owner], sign)
 			c.dDual = (c.aim - c.dual*c.dSlack) / c.slack
 		}
 	})
@@ -159,7 +159,7 @@ func (m *interior) rightHandSide() {
 	m.eachSide(func(pairs []pair, bounds []float64, sign float64) {
 		for k := range pairs {
 			c := &pairs[k]
-			m.dx[c.owner] += sign * (c.aim - c.dual*m.drift(c, bounds[c.owner], sign)) / c.slack
+			m.dx[c.owner] += sign * (c.aim - c.dual*m.slackError(c, bounds[c.owner], sign)) / c.slack
 		}
 	})
 	for k := 0; k < len(m.kinks); k += 2 {

@@ -12,11 +12,11 @@ import (
 )
 
 const (
-	// blindness is the largest share of a size from the data that may be put
+	// maxRounding is the largest share of a size from the data that may be put
 	// down to rounding, however large the point's own terms are.
-	blindness = 1e-7
-	// drift is how far a nonlinear problem's sizes may outgrow those at its start.
-	drift = 1e4
+	maxRounding = 1e-7
+	// maxGrowth is how far a nonlinear problem's sizes may outgrow those at its start.
+	maxGrowth = 1e4
 )
 
 // Gauge measures points of one problem, for one goroutine. It does not allocate.
@@ -26,8 +26,8 @@ type Gauge struct {
 	local  *problem.Local
 	prober *problem.Prober
 	kinks  *kinks
-	// slack multiplies the sizes from the data where they serve as caps.
-	slack float64
+	// growth multiplies the sizes from the data where they serve as caps.
+	growth float64
 	// energy is the mean of force times length in the data.
 	energy float64
 
@@ -36,7 +36,7 @@ type Gauge struct {
 	force, size, noise, curvature, length, t []float64
 	y                                        []float64
 	// For the rows that vary: the size of their terms at the point and in the data, and work space.
-	sway, dataSway, moved []float64
+	sensitivity, dataSensitivity, moved []float64
 	// bare, steps and kept are work space for fit.
 	bare, steps, kept []float64
 }
@@ -44,7 +44,7 @@ type Gauge struct {
 // New returns a gauge for a problem with the given units.
 func New(p *problem.Problem, units *problem.Units) *Gauge {
 	n := p.Size()
-	g := &Gauge{p: p, units: units, local: problem.NewLocal(p), slack: 1, curvature: units.Curvature}
+	g := &Gauge{p: p, units: units, local: problem.NewLocal(p), growth: 1, curvature: units.Curvature}
 	g.force, g.size, g.length, g.t = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	g.noise, g.y = make([]float64, n), make([]float64, len(p.Bound))
 	g.local.Force, g.local.T, g.local.Y = g.force, g.t, g.y
@@ -54,15 +54,15 @@ func New(p *problem.Problem, units *problem.Units) *Gauge {
 	}
 	g.bare, g.steps, g.kept = make([]float64, 0, most), make([]float64, 0, most), make([]float64, 0, 2*most)
 	if p.Field != nil {
-		g.prober, g.curvature, g.slack = problem.NewProber(p), make([]float64, n), drift
+		g.prober, g.curvature, g.growth = problem.NewProber(p), make([]float64, n), maxGrowth
 		g.energy = floats.Dot(units.Force, units.Length) / float64(n)
 		if p.Field.Kinked {
 			g.kinks = newKinks(g)
 		}
 	}
 	if c := p.Constraints(); c != nil {
-		g.sway, g.dataSway, g.moved = make([]float64, len(g.y)), make([]float64, len(g.y)), make([]float64, n)
-		p.Sway(g.dataSway, g.moved, p.Start, units.Length, 1)
+		g.sensitivity, g.dataSensitivity, g.moved = make([]float64, len(g.y)), make([]float64, len(g.y)), make([]float64, n)
+		p.Sensitivity(g.dataSensitivity, g.moved, p.Start, units.Length, 1)
 	}
 	return g
 }
@@ -77,12 +77,12 @@ func (g *Gauge) Multipliers() []float64 { return g.y }
 // variable j, if that is a bound or its l1 kink, and otherwise its present value.
 func (g *Gauge) Landing(j int) float64 {
 	x, step := g.local.X[j], g.local.Step(j)
-	switch {
-	case step == x-g.p.Lower[j]:
+	switch step {
+	case x - g.p.Lower[j]:
 		return g.p.Lower[j]
-	case step == x-g.p.Upper[j]:
+	case x - g.p.Upper[j]:
 		return g.p.Upper[j]
-	case step == x:
+	case x:
 		return 0
 	}
 	return x
@@ -106,8 +106,8 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 		g.measureCurvature(x)
 	}
 	g.chooseLengths(x)
-	if g.sway != nil {
-		p.Sway(g.sway, g.moved, x, g.length, 1/drift)
+	if g.sensitivity != nil {
+		p.Sensitivity(g.sensitivity, g.moved, x, g.length, 1/maxGrowth)
 	}
 	g.addPrices(len(y))
 	var squares, moving float64
@@ -164,31 +164,31 @@ func (g *Gauge) rounding(j int, prices, forces float64) float64 {
 	noise := problem.Rounding * (2*(g.size[j]+g.p.Weight(j)) + min(prices, cancelling*(g.size[j]+data)))
 	switch {
 	case g.p.Field == nil:
-		return min(noise, blindness*data)
+		return min(noise, maxRounding*data)
 	case g.p.Field.Steep:
 		return noise
 	}
-	return min(noise, blindness*forces)
+	return min(noise, maxRounding*forces)
 }
 
-// doubt returns the relative error that rounding may hide in variable j. It is
+// hiddenError returns the relative error that rounding may hide in variable j. It is
 // 0 unless x is so large that rounding swamps the forces in the data.
-func (g *Gauge) doubt(j int) float64 {
+func (g *Gauge) hiddenError(j int) float64 {
 	noise, data := problem.Rounding*g.size[j], g.units.Force[j]
-	if noise <= blindness*data {
+	if noise <= maxRounding*data {
 		return 0
 	}
 	if g.p.Field != nil {
 		if g.p.Field.Steep {
 			return 0
 		}
-		data = max(data, g.energy/g.length[j]) * drift / 10
+		data = max(data, g.energy/g.length[j]) * maxGrowth / 10
 	}
 	x, force := g.local.X[j], g.force[j]
 	if g.p.Step(j, x, force+noise, g.t[j], 0) == g.p.Step(j, x, force-noise, g.t[j], 0) && math.Abs(force) > noise {
 		return 0
 	}
-	return problem.Clamp(noise/data-blindness, 0, 1)
+	return problem.Clamp(noise/data-maxRounding, 0, 1)
 }
 
 // unitForce returns the force that counts as an error of 1 in variable j: the
@@ -199,15 +199,15 @@ func (g *Gauge) unitForce(j int, own, prices float64) float64 {
 	case g.p.Field == nil && elastic > 0:
 		return min(max(elastic, 1e-9*g.size[j]), data)
 	case g.p.Field == nil:
-		return problem.Clamp(g.size[j]+g.p.Weight(j)+prices, min(data, g.units.Ordinary/g.units.Length[j])/1e3, data)
-	case own > 0 && g.units.Fading(j, g.local.X[j], own):
+		return problem.Clamp(g.size[j]+g.p.Weight(j)+prices, min(data, g.units.TypicalEnergy/g.units.Length[j])/1e3, data)
+	case own > 0 && g.units.Underflows(j, g.local.X[j], own):
 		return own
 	case elastic == 0 && own > 0:
-		return min(data, max(own, data/drift))
+		return min(data, max(own, data/maxGrowth))
 	case elastic == 0:
 		return data
 	}
-	return problem.Clamp(max(data, own), elastic/drift, elastic)
+	return problem.Clamp(max(data, own), elastic/maxGrowth, elastic)
 }
 
 // measureCurvature takes the least of the tangent and two secants: beside a
@@ -216,7 +216,7 @@ func (g *Gauge) measureCurvature(x []float64) {
 	const reach = 0.01
 	for i, b := range g.p.Blocks {
 		for j := b.From; j < b.To && !g.p.Halted(j); j++ {
-			length := max(math.Abs(x[j]), g.units.Length[j]/drift)
+			length := max(math.Abs(x[j]), g.units.Length[j]/maxGrowth)
 			slope, _, _ := g.prober.Own(i, j, g.force[j], length)
 			distance := min(reach*length, (g.p.Upper[j]-g.p.Lower[j])/2)
 			g.curvature[j] = min(math.Abs(slope), g.prober.Secant(i, j, g.force[j], distance))
@@ -240,16 +240,16 @@ func (g *Gauge) chooseLengths(x []float64) {
 			continue
 		}
 		count++
-		if v = min(math.Abs(v), g.slack*u.Length[j]); g.curvature[j] > 0 {
+		if v = min(math.Abs(v), g.growth*u.Length[j]); g.curvature[j] > 0 {
 			energy += g.curvature[j] * v * v
 		} else {
-			energy += min(u.Force[j], u.Ordinary/u.Length[j]) * v
+			energy += min(u.Force[j], u.TypicalEnergy/u.Length[j]) * v
 		}
 		work += u.Pull[j] * v
 	}
 	energy, work = energy/max(count, 1), work/max(count, 1)
 	for j, v := range x {
-		typical := energy / min(u.Force[j], u.Ordinary/u.Length[j])
+		typical := energy / min(u.Force[j], u.TypicalEnergy/u.Length[j])
 		if g.curvature[j] > 0 {
 			typical = math.Sqrt(energy / g.curvature[j])
 			// With a mere trace of curvature, the force is the better guide.
@@ -274,7 +274,7 @@ func relative(amount, length, data float64) float64 {
 func (g *Gauge) squares(b problem.Block) (sum float64) {
 	for j := b.From; j < b.To; j++ {
 		step := g.p.Step(j, g.local.X[j], g.force[j], g.t[j], g.noise[j])
-		e := relative(step, g.length[j], g.units.Length[j]) + g.doubt(j)
+		e := relative(step, g.length[j], g.units.Length[j]) + g.hiddenError(j)
 		sum += e * e
 	}
 	return sum
@@ -303,7 +303,7 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 	data := g.units.Span[r] + math.Abs(p.Bound[r])
 	if p.Varies(r) {
 		// The bound of a tangent grows with x, and so is no size from the data.
-		span, data = span+g.LeastSpan(r), g.units.Span[r]+math.Abs(p.Constraints().Limit[r])+g.dataSway[r]
+		span, data = span+g.LeastSpan(r), g.units.Span[r]+math.Abs(p.Constraints().Limit[r])+g.dataSensitivity[r]
 	}
 	if span == 0 {
 		if span = fixed + math.Abs(p.Bound[r]); p.Bound[r] == 0 && data == 0 {
@@ -312,8 +312,8 @@ func (g *Gauge) rowError(r int, x []float64) float64 {
 		}
 	}
 	excess, noise := p.Excess(r, problem.Point{X: x, Y: g.y})
-	excess = problem.Shrink(excess, min(noise, blindness*g.slack*data))
-	gap := relative(excess, min(span, g.slack*data), data)
+	excess = problem.Shrink(excess, min(noise, maxRounding*g.growth*data))
+	gap := relative(excess, min(span, g.growth*data), data)
 	if p.Equality[r] {
 		return gap
 	}
@@ -333,7 +333,7 @@ func (g *Gauge) LeastSpan(r int) float64 {
 	if !g.p.Varies(r) {
 		return 0
 	}
-	return (math.Abs(g.p.Constraints().Limit[r]) + g.sway[r]) / drift
+	return (math.Abs(g.p.Constraints().Limit[r]) + g.sensitivity[r]) / maxGrowth
 }
 
 // Forces returns the force that counts as an error of 1 in each variable, at the point last measured.

@@ -9,8 +9,8 @@ import (
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 )
 
-// reach is the part of A·(J + Θ)⁻¹·Cᵀ that belongs to one block with local rows C.
-type reach struct {
+// blockCoupling is the part of A·(J + Θ)⁻¹·Cᵀ that belongs to one block with local rows C.
+type blockCoupling struct {
 	// rows lists the shared rows that the block touches; place gives their positions plus 1.
 	rows, place []int
 	// entries has one run per touched row, as long as the block has local rows.
@@ -19,7 +19,7 @@ type reach struct {
 
 // subtractBlock takes from the complement what the block's local rows absorb.
 func (s *schur) subtractBlock(b problem.Block, factor []float64) {
-	t, local, m := &s.reach, b.EndRow-b.FirstRow, s.p.Shared
+	t, local, m := &s.blockCoupling, b.EndRow-b.FirstRow, s.p.Shared
 	t.rows, t.entries = t.rows[:0], t.entries[:0]
 	for k := range local {
 		index, value := s.p.Rows.Row(b.FirstRow + k)

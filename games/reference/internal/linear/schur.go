@@ -29,8 +29,8 @@ type schur struct {
 	// complement is the factored Schur complement, or nil if only its diagonal is kept.
 	complement, pivots []float64
 	// separate tells that the complement is diagonal.
-	separate bool
-	reach    reach
+	separate      bool
+	blockCoupling blockCoupling
 }
 
 func newSchur(ctx context.Context, p *problem.Problem, diagonal []float64) *schur {
@@ -48,7 +48,7 @@ func newSchur(ctx context.Context, p *problem.Problem, diagonal []float64) *schu
 	}
 	s.factors = make([]float64, entries)
 	if !s.separate && m <= denseRows {
-		s.complement, s.reach.place = make([]float64, m*m), make([]int, m)
+		s.complement, s.blockCoupling.place = make([]float64, m*m), make([]int, m)
 	}
 	return s
 }

@@ -62,9 +62,9 @@ func stage(ctx context.Context, p *problem.Problem, units *problem.Units, field 
 	field.Kinked, field.Steep = false, true
 	method := New(ctx, &smooth, units)
 	method.Rounds = 60
-	result := method.Run(from, Bold)
+	result := method.Run(from, LineSearch)
 	if !result.Solved() {
-		result = method.Run(from, Careful)
+		result = method.Run(from, Proximal)
 	}
 	return result
 }

@@ -17,15 +17,15 @@ import (
 type Mode int
 
 const (
-	// Bold takes Newton's steps, cut short by a line search.
-	Bold Mode = iota
-	// Careful is an inexact proximal-point method. Its proximal term makes each
+	// LineSearch takes Newton's steps, cut short by a line search.
+	LineSearch Mode = iota
+	// Proximal is an inexact proximal-point method. Its proximal term makes each
 	// model monotone and outweighs the model's error, so it is slower, but is
 	// drawn to stable points and driven from saddles.
-	Careful
-	// Plain takes Newton's steps in full. It fails more often, but is drawn to
+	Proximal
+	// FullStep takes Newton's steps in full. It fails more often, but is drawn to
 	// unstable points as much as to stable ones.
-	Plain
+	FullStep
 )
 
 // Result is the end of a run.
@@ -80,7 +80,7 @@ func (m *Method) Nearest(x, y []float64, rho float64) (problem.Point, float64) {
 	if math.IsNaN(residual) || m.p.Field != nil && m.p.Field.Kinked {
 		return problem.Point{}, residual
 	}
-	r := m.newRun(problem.Point{X: x, Y: m.gauge.Multipliers()}, Bold)
+	r := m.newRun(problem.Point{X: x, Y: m.gauge.Multipliers()}, LineSearch)
 	for j := range r.X {
 		r.X[j] = m.gauge.Landing(j)
 	}
@@ -93,9 +93,9 @@ func (m *Method) Nearest(x, y []float64, rho float64) (problem.Point, float64) {
 
 // Run starts from a point of the box, and returns the best one that it meets.
 func (m *Method) Run(from problem.Point, mode Mode) Result {
-	patience := map[Mode]int{Bold: 40, Careful: m.Rounds, Plain: 8}[mode]
+	patience := map[Mode]int{LineSearch: 40, Proximal: m.Rounds, FullStep: 8}[mode]
 	r := m.newRun(from, mode)
-	if mode == Careful {
+	if mode == Proximal {
 		r.rho = 1
 	}
 	best := Result{Result: affine.Result{Point: from, Residual: math.Inf(1)}}
@@ -122,7 +122,7 @@ func (m *Method) Run(from problem.Point, mode Mode) Result {
 		moved, r.Point = r.distance(next.X), next
 	}
 	// An unfinished descent is best judged by where it got to.
-	if mode == Careful && !best.Solved() && !math.IsNaN(r.residual) {
+	if mode == Proximal && !best.Solved() && !math.IsNaN(r.residual) {
 		best.Point, best.Residual = r.Point, r.residual
 	}
 	return best
@@ -138,15 +138,15 @@ func (r *run) distance(x []float64) (largest float64) {
 
 // step returns the next iterate, raising the proximal term until there is one.
 func (r *run) step(best float64) (problem.Point, bool) {
-	if r.linearise(); r.runaway() {
+	if r.linearise(); r.diverging() {
 		return problem.Point{}, false
 	}
-	if r.mode == Plain {
+	if r.mode == FullStep {
 		next, ok := r.solveModel(0)
 		return r.shorten(next), ok
 	}
 	floor := 0.0
-	if r.mode == Careful {
+	if r.mode == Proximal {
 		if next, ok := r.shortcut(); ok {
 			return next, true
 		}
@@ -155,7 +155,7 @@ func (r *run) step(best float64) (problem.Point, bool) {
 	for range 30 {
 		r.rho = max(r.rho, floor)
 		if next, ok := r.solveModel(r.rho); ok {
-			if r.mode == Bold {
+			if r.mode == LineSearch {
 				next, ok = r.search(r.shorten(next), best)
 			} else {
 				ok = r.trusted(next)
@@ -174,17 +174,17 @@ func (r *run) step(best float64) (problem.Point, bool) {
 	return problem.Point{}, false
 }
 
-// runaway reports whether a variable is heading for infinity on a fading force.
-func (r *run) runaway() bool {
+// diverging reports whether a variable is heading for infinity on a fading force.
+func (r *run) diverging() bool {
 	for j, force := range r.force {
-		if force != 0 && r.units.Fading(j, r.X[j], force) && math.IsInf(r.p.Upper[j]-r.p.Lower[j], 1) {
+		if force != 0 && r.units.Underflows(j, r.X[j], force) && math.IsInf(r.p.Upper[j]-r.p.Lower[j], 1) {
 			return true
 		}
 	}
 	return false
 }
 
-// shortcut tries Newton's own step, once a careful run is near its end.
+// shortcut tries Newton's own step, once a proximal run is near its end.
 func (r *run) shortcut() (problem.Point, bool) {
 	if r.residual > 1e-3 {
 		return problem.Point{}, false

@@ -86,12 +86,12 @@ func (r *run) keepsRows(x []float64, share float64) bool {
 }
 
 // shorten halves the step to next while it breaks a varying row by far more than
-// its tangent showed. A Plain step, which has no line search, must also stay where F is finite.
+// its tangent showed. A full step, which has no line search, must also stay where F is finite.
 func (r *run) shorten(next problem.Point) problem.Point {
 	const halvings = 60
 	force := make([]float64, len(r.X))
 	for range halvings {
-		if r.mode == Plain {
+		if r.mode == FullStep {
 			r.p.Evaluate(force, nil, next.X)
 		}
 		if finite.All(force) && r.keepsRows(next.X, 1) {

@@ -107,10 +107,10 @@ func (p *Problem) MoveTo(x []float64) (undefined int) {
 	return undefined
 }
 
-// Sway writes to dst by how much each varying row changes when all variables move
+// Sensitivity writes to dst by how much each varying row changes when all variables move
 // from x by a share of their lengths, over that share. Unlike the span of a
 // tangent, it counts other blocks' variables, and curvature. moved is work space.
-func (p *Problem) Sway(dst, moved, x, length []float64, share float64) {
+func (p *Problem) Sensitivity(dst, moved, x, length []float64, share float64) {
 	key := stream.NewKey(0, stream.Probe)
 	for j, v := range x {
 		step := share * length[j] * (0.5 + key.Unit(uint64(j))/2)
@@ -305,7 +305,7 @@ func (d *Prober) steepenRows(model *Problem) {
 		change := func(e games.Entry) float64 { return d.highRows[e.Row] - d.lowRows[e.Row] }
 		for j := b.From; j < b.To && !p.Halted(j); j++ {
 			column := slices.DeleteFunc(slices.Clone(entries), func(e games.Entry) bool { return int(e.Col) != j || room[e.Row] == 0 })
-			to, _ := d.reach(j, func(value float64) bool {
+			to, _ := d.firstValue(j, func(value float64) bool {
 				d.blockValues(d.highRows, i, j, value)
 				return slices.ContainsFunc(column, func(e games.Entry) bool { return !(math.Abs(change(e)) < room[e.Row]) })
 			})

@@ -12,7 +12,7 @@ const negligibleCurvature = 1e3
 // other variables' energies and the distance to a row or a rival speak against them.
 func (s *survey) shortenImplausible() {
 	least := s.distances(false)
-	ordinary := s.ordinary(func(j int) float64 {
+	ordinary := s.typicalEnergy(func(j int) float64 {
 		if s.Curvature[j] == 0 && s.Length[j] == 0 {
 			return least[j] * s.Force[j]
 		}
@@ -34,7 +34,7 @@ func (s *survey) sizeFlatVariables(late, last bool) {
 		return
 	}
 	least := s.distances(late)
-	ordinary := s.ordinary(func(j int) float64 {
+	ordinary := s.typicalEnergy(func(j int) float64 {
 		if s.Length[j] == 0 && s.Curvature[j] == 0 {
 			return least[j] * s.Force[j]
 		}
@@ -56,8 +56,8 @@ func (s *survey) sizeFlatVariables(late, last bool) {
 	}
 }
 
-// ordinary returns ten times the lower quartile of the variables' known energies, or +Inf.
-func (s *survey) ordinary(energy func(j int) float64) float64 {
+// typicalEnergy returns ten times the lower quartile of the variables' known energies, or +Inf.
+func (s *survey) typicalEnergy(energy func(j int) float64) float64 {
 	const sampled = 5000
 	var energies, resting []float64
 	for j := 0; j < s.p.Size(); j += 1 + s.p.Size()/sampled {

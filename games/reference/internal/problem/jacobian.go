@@ -202,10 +202,10 @@ func (d *Prober) Secant(block, j int, value, distance float64) float64 {
 	return least
 }
 
-// reach moves variable j toward the wider side of its range, and returns the value
+// firstValue moves variable j toward the wider side of its range, and returns the value
 // at which a test first holds, to a factor of 2 in the distance. The distance is
 // 2 to the given exponent, which is ±widest if the test never or always holds.
-func (d *Prober) reach(j int, holds func(value float64) bool) (value float64, exponent int) {
+func (d *Prober) firstValue(j int, holds func(value float64) bool) (value float64, exponent int) {
 	x, lower, upper := d.p.Field.Point[j], d.p.Lower[j], d.p.Upper[j]
 	side := 1.0
 	if upper-x < x-lower {
@@ -225,13 +225,13 @@ func (d *Prober) reach(j int, holds func(value float64) bool) (value float64, ex
 	return Clamp(x+math.Ldexp(side, high), lower, upper), high
 }
 
-// horizon returns the distance over which F_j changes by half its value, to a
+// halvingDistance returns the distance over which F_j changes by half its value, to a
 // factor of 2, or 0 if it never does.
-func (d *Prober) horizon(block, j int, value float64) float64 {
+func (d *Prober) halvingDistance(block, j int, value float64) float64 {
 	if value == 0 {
 		return 0
 	}
-	_, exponent := d.reach(j, func(at float64) bool {
+	_, exponent := d.firstValue(j, func(at float64) bool {
 		d.sample(d.low, block, j, at)
 		return !(math.Abs(d.low[j]-value) < math.Abs(value)/2)
 	})
@@ -247,7 +247,7 @@ func startModel(p *Problem) *Problem {
 	p.Evaluate(force, nil, p.Start)
 	guessed := false
 	p.eachVariable(func(i, j int) {
-		if length[j] = prober.horizon(i, j, force[j]); length[j] == 0 {
+		if length[j] = prober.halvingDistance(i, j, force[j]); length[j] == 0 {
 			length[j], guessed = min(1, p.Upper[j]-p.Lower[j]), true
 		}
 		length[j] = max(length[j], math.Abs(p.Start[j]))

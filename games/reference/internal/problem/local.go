@@ -64,7 +64,7 @@ func (l *Local) solveGroup(g group) bool {
 		if l.measure(g) {
 			return true
 		}
-		if l.aim(g); !l.climb(g) {
+		if l.findDirection(g); !l.ascend(g) {
 			break
 		}
 	}
@@ -94,8 +94,8 @@ func (l *Local) measure(g group) (met bool) {
 	return met
 }
 
-// aim sets move to Newton's direction, leaving out multipliers that would turn negative at once.
-func (l *Local) aim(g group) {
+// findDirection sets move to Newton's direction, leaving out multipliers that would turn negative at once.
+func (l *Local) findDirection(g group) {
 	for again := true; again; {
 		l.assemble(g)
 		Factorise(l.hessian, len(l.working))
@@ -138,8 +138,8 @@ func (l *Local) assemble(g group) {
 	}
 }
 
-// climb moves the multipliers along move, and reports whether that changed any.
-func (l *Local) climb(g group) (moved bool) {
+// ascend moves the multipliers along move, and reports whether that changed any.
+func (l *Local) ascend(g group) (moved bool) {
 	p := l.p
 	l.clearDirection(g)
 	var rise float64

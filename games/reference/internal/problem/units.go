@@ -17,9 +17,9 @@ type Units struct {
 	// Floor is the share of Length below which a decision counts as 0. It is
 	// tiny unless x = 0 may be the solution, which then has no size of its own.
 	Floor float64
-	// Ordinary is a generous size for a variable's length times its force, which
+	// TypicalEnergy is a generous size for a variable's length times its force, which
 	// a few huge lengths do not sway. It may be infinite.
-	Ordinary float64
+	TypicalEnergy float64
 	// arbitrary tells that the data suggest no size, so that the problem's own units serve.
 	arbitrary bool
 }
@@ -32,15 +32,15 @@ func (u *Units) Stiffness(j int) float64 {
 	return u.Force[j] / u.Length[j]
 }
 
-// Fading reports whether variable j has run outward until the force on it is
+// Underflows reports whether variable j has run outward until the force on it is
 // about to underflow, as it does down exp(−x). That is no equilibrium.
-func (u *Units) Fading(j int, x, force float64) bool {
+func (u *Units) Underflows(j int, x, force float64) bool {
 	return math.Abs(force) < 1e-120*min(1, u.Force[j]) && math.Abs(x) > u.Length[j]
 }
 
 // Plausible returns variable j's length, but no more than makes its energy
 // ordinary: a trace of curvature suggests a length that nothing else bears out.
-func (u *Units) Plausible(j int) float64 { return min(u.Length[j], u.Ordinary/u.Pull[j]) }
+func (u *Units) Plausible(j int) float64 { return min(u.Length[j], u.TypicalEnergy/u.Pull[j]) }
 
 // survey works out Units. A length or force of 0 is not yet known.
 type survey struct {
@@ -81,7 +81,7 @@ func measure(p *Problem, kinked bool, energy float64) *Units {
 	for j, pull := range s.pull {
 		s.Pull[j] = math.Abs(pull) + p.Weight(j)
 	}
-	s.Ordinary = s.ordinary(func(j int) float64 { return s.Length[j] * s.Pull[j] })
+	s.TypicalEnergy = s.typicalEnergy(func(j int) float64 { return s.Length[j] * s.Pull[j] })
 	for r := range s.Span {
 		s.Span[r] = p.Span(r, s.Length)
 	}

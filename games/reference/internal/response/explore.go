@@ -59,15 +59,15 @@ func (o *player) explore(best *Response, model *problem.Problem) {
 		if o.consider(best, z); o.extend(best) || o.ctx.Err() != nil {
 			return
 		}
-		end := o.descend(z, newton.Careful)
+		end := o.descend(z, newton.Proximal)
 		o.consider(best, end.X)
-		// Where a variable has little curvature of its own, a careful descent crawls.
+		// Where a variable has little curvature of its own, a proximal descent crawls.
 		if !end.Solved() {
-			o.consider(best, o.descend(end.X, newton.Bold).X)
+			o.consider(best, o.descend(end.X, newton.LineSearch).X)
 		}
 	}
 	if o.p.Field != nil && best.Gain > 0 {
-		o.consider(best, o.descend(best.X, newton.Bold).X)
+		o.consider(best, o.descend(best.X, newton.LineSearch).X)
 	}
 	o.extend(best)
 }
@@ -126,7 +126,7 @@ func (o *player) rowsConvex(samples [][]float64) bool {
 }
 
 func (o *player) convexAt(samples [][]float64, best, weight []float64) bool {
-	return o.looksConvex(samples) && o.curvesUp(best, samples, weight)
+	return o.looksConvex(samples) && o.hessiansConvex(best, samples, weight)
 }
 
 // samples returns points of the player's box, from close by to across all of it.
@@ -166,7 +166,7 @@ func (o *player) samples() (points [][]float64) {
 		}
 		add(z)
 	}
-	for _, z := range slices.Concat(o.wayBack(), o.scan(near, far, random)) {
+	for _, z := range slices.Concat(o.towardStart(), o.scan(near, far, random)) {
 		add(z)
 	}
 	return points
@@ -197,9 +197,9 @@ func (o *player) looksConvex(samples [][]float64) bool {
 	return true
 }
 
-// curvesUp reports whether the Hessian is positive semidefinite at the best
+// hessiansConvex reports whether the Hessian is positive semidefinite at the best
 // response so far and at some of the samples. On a line, looksConvex sees as much.
-func (o *player) curvesUp(best []float64, samples [][]float64, weight []float64) bool {
+func (o *player) hessiansConvex(best []float64, samples [][]float64, weight []float64) bool {
 	if len(o.at) == 1 {
 		return true
 	}

@@ -20,12 +20,12 @@ func (o *player) confineFlatMove(z []float64) bool {
 	if o.distance(z) < farMove {
 		return false
 	}
-	doubts, point := o.slopeDoubts()[o.whole.Blocks[o.index].From:], make([]float64, len(z))
+	slopeErrors, point := o.gradientErrors()[o.whole.Blocks[o.index].From:], make([]float64, len(z))
 	for share := 1.0; share*o.distance(z) >= farMove && share > 0; share /= 10 {
 		var explained float64
 		for j, x := range o.at {
 			point[j] = x + share*(z[j]-x)
-			explained += doubts[j] * math.Abs(point[j]-x)
+			explained += slopeErrors[j] * math.Abs(point[j]-x)
 		}
 		if !(o.gain(point) <= explained) {
 			return false
@@ -39,13 +39,13 @@ func (o *player) confineFlatMove(z []float64) bool {
 	return true
 }
 
-// slopeDoubts returns how much each entry of F changes when all decisions move by their error.
-func (s *Players) slopeDoubts() []float64 {
+// gradientErrors returns how much each entry of F changes when all decisions move by their error.
+func (s *Players) gradientErrors() []float64 {
 	const draws = 6
-	if s.doubts != nil {
-		return s.doubts
+	if s.slopeErrors != nil {
+		return s.slopeErrors
 	}
-	s.doubts = make([]float64, len(s.x))
+	s.slopeErrors = make([]float64, len(s.x))
 	moved, force, random := make([]float64, len(s.x)), make([]float64, len(s.x)), stream.New(0, stream.Probe, 0)
 	for range draws {
 		for j, x := range s.x {
@@ -54,12 +54,12 @@ func (s *Players) slopeDoubts() []float64 {
 		s.whole.Confine(moved)
 		s.whole.Evaluate(force, nil, moved)
 		for j, f := range force {
-			if change := math.Abs(f - s.force[j]); change > s.doubts[j] && !math.IsInf(change, 1) {
-				s.doubts[j] = change
+			if change := math.Abs(f - s.force[j]); change > s.slopeErrors[j] && !math.IsInf(change, 1) {
+				s.slopeErrors[j] = change
 			}
 		}
 	}
 	// The players' fields expect the whole one to be at x.
 	s.whole.Evaluate(force, nil, s.x)
-	return s.doubts
+	return s.slopeErrors
 }

@@ -28,8 +28,8 @@ type Players struct {
 	smoothed map[float64]*problem.Field
 	// values is work space with an entry per row.
 	values []float64
-	// doubts is nil until slopeDoubts has measured it.
-	doubts []float64
+	// slopeErrors is nil until gradientErrors has measured it.
+	slopeErrors []float64
 }
 
 // New prepares the responses to x, where F must be finite. A shared row within
@@ -100,7 +100,7 @@ func (s *Players) player(i int) *player {
 		o.setAffine(b, shared)
 	}
 	o.own = &problem.Units{Length: o.lengths, Force: make([]float64, len(o.at)), Curvature: part(s.units.Curvature), Floor: 1}
-	o.own.Pull, o.own.Ordinary = part(s.units.Pull), math.Inf(1)
+	o.own.Pull, o.own.TypicalEnergy = part(s.units.Pull), math.Inf(1)
 	for j, force := range o.forces {
 		o.own.Force[j] = force + math.Abs(o.gradient[j]) + o.p.Weight(j)
 	}
@@ -226,7 +226,7 @@ func (o *player) setField() {
 		terms, b := math.Abs(o.here), o.whole.Blocks[o.index]
 		for j := b.From; j < b.To; j++ {
 			if !o.whole.Fixed(j) {
-				terms += min(o.units.Force[j]*o.units.Length[j], o.units.Ordinary)
+				terms += min(o.units.Force[j]*o.units.Length[j], o.units.TypicalEnergy)
 			}
 		}
 		o.noise = 4 * problem.Rounding * terms

@@ -40,7 +40,7 @@ func (o *player) best() Response {
 	switch {
 	case !o.hasCost(model):
 		best.X, best.Gap = o.prox(o.at, o.gradient, o.forces), true
-		best.Gain = max(0, o.gap(best.X)-o.windfall(best.X))
+		best.Gain = max(0, o.gap(best.X)-o.infeasibleGain(best.X))
 		return best
 	case o.p.Field == nil && o.p.Coupling.Nonzeros() == 0 && slices.Min(o.p.Diagonal) > 0:
 		for j, d := range o.p.Diagonal {
@@ -48,14 +48,14 @@ func (o *player) best() Response {
 		}
 		if z, ok := o.proxWithSteps(o.at, o.gradient); ok {
 			o.consider(&best, z)
-			best.Gain = max(0, best.Gain-o.windfall(z))
+			best.Gain = max(0, best.Gain-o.infeasibleGain(z))
 			return best
 		}
 	}
-	end := o.descend(o.at, newton.Bold)
+	end := o.descend(o.at, newton.LineSearch)
 	o.consider(&best, end.X)
 	if !end.Solved() {
-		o.consider(&best, o.descend(o.at, newton.Careful).X)
+		o.consider(&best, o.descend(o.at, newton.Proximal).X)
 		o.extend(&best)
 	}
 	o.explore(&best, model)
@@ -75,8 +75,8 @@ func (s *Players) Escape(i int) Response {
 	return best
 }
 
-// Unrest returns the relative length of player i's projected gradient step.
-func (s *Players) Unrest(i int) float64 {
+// Stationarity returns the relative length of player i's projected gradient step.
+func (s *Players) Stationarity(i int) float64 {
 	o := s.player(i)
 	if o.p.Field != nil {
 		return gauge.New(o.p, o.own).Residual(o.at, nil)
@@ -92,7 +92,7 @@ func (o *player) stay() Response {
 	r := Response{X: o.at}
 	from := o.whole.Blocks[o.index].From
 	for j, length := range o.lengths {
-		if o.p.Field != nil && o.units.Fading(from+j, o.at[j], o.gradient[j]) {
+		if o.p.Field != nil && o.units.Underflows(from+j, o.at[j], o.gradient[j]) {
 			// The cost may be flat this far out, and then does not grow with the length.
 			length = o.units.Length[from+j]
 		}
@@ -207,8 +207,8 @@ func (o *player) allowed(z []float64) bool {
 	return finite.All(z)
 }
 
-// windfall returns what the last proximal point z gains by missing its rows through rounding.
-func (o *player) windfall(z []float64) (sum float64) {
+// infeasibleGain returns what the last proximal point z gains by missing its rows through rounding.
+func (o *player) infeasibleGain(z []float64) (sum float64) {
 	for r, y := range o.local.Y {
 		use, _ := o.p.Rows.Dot(r, z)
 		sum += y * (use - o.p.Bound[r])
@@ -278,13 +278,13 @@ func (o *player) descend(from []float64, mode newton.Mode) affine.Result {
 		copy(start.Y, fit.Multipliers())
 	}
 	switch {
-	case o.p.Field == nil && mode == newton.Bold:
+	case o.p.Field == nil && mode == newton.LineSearch:
 		solver := affine.New(o.ctx, o.p, o.own, gauge.New(o.p, o.own).Residual)
 		if !(solver.Offer(problem.Point{X: from}) <= 1e-13) && !solver.Polish(start) {
 			_ = slices.ContainsFunc(affine.Tactics, solver.Run)
 		}
 		return solver.Best
-	case o.p.Field != nil && o.p.Field.Kinked && mode == newton.Bold:
+	case o.p.Field != nil && o.p.Field.Kinked && mode == newton.LineSearch:
 		return newton.Follow(o.ctx, o.p, o.own, o.smoothedField, start).Result
 	}
 	method := newton.New(o.ctx, o.p, o.own)

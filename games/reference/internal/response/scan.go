@@ -24,7 +24,7 @@ func (o *player) scan(near, far []float64, random *rand.Rand) (points [][]float6
 			if bound == x {
 				continue
 			}
-			points = append(points, o.dips(j, values/8/len(o.at), func(share float64) float64 {
+			points = append(points, o.axisMinima(j, values/8/len(o.at), func(share float64) float64 {
 				if math.IsInf(bound, 0) {
 					return x + math.Copysign(near[j]*math.Pow(far[j]/near[j], share), bound)
 				}
@@ -33,13 +33,13 @@ func (o *player) scan(near, far []float64, random *rand.Rand) (points [][]float6
 		}
 	}
 	if len(o.at) > 1 {
-		points = append(points, o.records(values, near, far, random)...)
+		points = append(points, o.lowestDraws(values, near, far, random)...)
 	}
 	return points
 }
 
-// dips returns the cost's local minima as variable j moves through count places.
-func (o *player) dips(j, count int, place func(share float64) float64) (points [][]float64) {
+// axisMinima returns the cost's local minima as variable j moves through count places.
+func (o *player) axisMinima(j, count int, place func(share float64) float64) (points [][]float64) {
 	z, last, falling := slices.Clone(o.at), 0.0, false
 	for k := 1; k <= count && !o.p.Halted(k); k++ {
 		before := z[j]
@@ -55,10 +55,10 @@ func (o *player) dips(j, count int, place func(share float64) float64) (points [
 	return points
 }
 
-// records draws points of the box, and returns each that costs less than the
+// lowestDraws draws points of the box, and returns each that costs less than the
 // decision and than all those before it. Points that break a row are left out,
 // or projected if an equality leaves no volume to draw from.
-func (o *player) records(count int, near, far []float64, random *rand.Rand) (points [][]float64) {
+func (o *player) lowestDraws(count int, near, far []float64, random *rand.Rand) (points [][]float64) {
 	z, best, flat := make([]float64, len(o.at)), 0.0, slices.Contains(o.p.Equality, true)
 	if flat && len(o.varying) > 0 {
 		// Each projection then takes many rounds.
@@ -85,10 +85,10 @@ func (o *player) records(count int, near, far []float64, random *rand.Rand) (poi
 	return points
 }
 
-// wayBack returns points between the game's start and a decision that lies far
+// towardStart returns points between the game's start and a decision that lies far
 // from it, at distances from the start that rise in equal ratios. Samples around
 // the decision would all miss the short stretch on which the cost is not flat.
-func (o *player) wayBack() (points [][]float64) {
+func (o *player) towardStart() (points [][]float64) {
 	const far, rungs, axes = 10, 24, 100
 	from := o.whole.Blocks[o.index].From
 	starts, data := o.whole.Start[from:], o.units.Length[from:]
