@@ -152,6 +152,8 @@ func FuzzScenario(f *testing.F) {
 	}
 	f.Add(`{"game": {"type": "affine", "players": [{}], "M": [[1]]}, "name": "\u00e9"}`, "game.players[1].upper", "[2]")
 	f.Add("game: &g {preset: charging}\nsweep: {cases: [{set: {game: {<<: *g}}}], vary: {seed: [1, 'a b']}}", "graph", "{type: ring}")
+	f.Add(trio+"changes: [{at: 1, set: {game.players.*.upper: 5, game.M.1.1: 3}}, {at: 2, leave: [1]}]", "changes.1.set.graph", "star")
+	f.Add(strings.NewReplacer("rate.csv", "[1, 2]", "{file: costs.csv, column: linear}", "[3, 4]").Replace(family), "game.let.W[1,2]", "3")
 	f.Fuzz(func(t *testing.T, source, key, value string) {
 		d, err := Parse("s", []byte(source))
 		var s *Scenario
