@@ -45,6 +45,9 @@ func (t *tuner) learn(cost time.Duration) {
 	}
 	if cost < t.cost-t.cost/10 {
 		t.parallel, t.interval = !t.parallel, 1
+	} else {
+		// A trial that lost by much is repeated so seldom that trials take about 2% of the time.
+		t.interval = max(t.interval, int(min(6*(cost-t.cost)/max(t.cost, 1), longestInterval)))
 	}
 	// A trial of more cores starts with cold caches, so it gets more chances.
 	if t.interval *= 2; t.parallel {

@@ -109,10 +109,8 @@ func (c *connector) countLinks(exchange int) (firstLink, firstSubscription []int
 			}
 		}
 	}
-	for j := range n {
-		firstLink[j+1] += firstLink[j]
-		firstSubscription[j+1] += firstSubscription[j]
-	}
+	accumulate(firstLink)
+	accumulate(firstSubscription)
 	return firstLink, firstSubscription
 }
 

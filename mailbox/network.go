@@ -3,171 +3,182 @@ package mailbox
 import (
 	"math"
 	"runtime"
+	"slices"
 	"sync"
-
-	"github.com/gnesim/gnesim/internal/vector"
 )
 
-// Network is what the senders and public memories of one exchange share: the
-// reader's end of every link. The ends and parts of one reader lie side by side,
-// and are kept small, since fetching them is most of what a message costs.
+// Network is what the senders and public memories of one exchange share. Each
+// link has a slot for the latest post that its reader may see. A message fills
+// that slot and adds to the reader's accumulators; before a step, the reader
+// points its private memory at the posts in its slots. What a writer needs lies
+// in the order of its links, and what a reader needs in the order of its slots,
+// since fetching memory is most of what a message costs.
 type Network struct {
 	// Exclusive tells that one goroutine uses the network, its senders and its
-	// readers, so that posts are counted without atomic operations. It may change
-	// only while none of them is in use.
+	// readers, so that nothing is locked or atomic. It may change only while none
+	// of them is in use.
 	Exclusive bool
 
 	wiring *Wiring
-	// endOf gives each link's index in ends, or -1 if another process hosts its reader.
-	endOf []int32
-	// ends has one more entry, which closes the parts of the last.
-	ends  []linkEnd
-	parts []part
-	// held lists the late posts at each end. It is made for the first of them.
+	// ends has an entry for each link, and one more that closes the additions of the last.
+	ends      []linkEnd
+	additions []addition
+
+	// Reader i's slots start at firstSlot[i], and a slot's values at firstValue[slot].
+	slots                 []*Post
+	values                []valueView
+	firstSlot, firstValue []int32
+	// held lists the late posts for each slot. It is made for the first of them.
 	held     []heldPosts
 	makeHeld sync.Once
-	pools    map[poolKey]*pool
-	cores    int
-	// backlog is how many readable messages may wait for a player before they are collected.
-	backlog int32
+
+	pools map[poolKey]*pool
+	cores int
 }
 
-type poolKey struct{ core, size int32 }
+// linkEnd is the reader's end of a link. Its slot is -1 if another process hosts that reader.
+type linkEnd struct{ slot, firstAddition int32 }
 
-// manyLinks is the number of messages from which on it pays to fetch their memory together.
-const manyLinks = 16
-
-// linkEnd is the reader's end of a link. Its values are parts[values:additions],
-// and its additions run from there to the next end's values.
-type linkEnd struct {
-	// post is the one that the reader sees.
-	post              *Post
-	values, additions int32
+// addition is an accumulator, and where its part starts in a post.
+type addition struct {
+	accumulator []float64
+	from        int32
 }
 
-// part is an entry of a private memory, and the span of a post that feeds it.
-type part struct {
+// valueView is an entry of a private memory, and the span of a post that it shows.
+type valueView struct {
 	view     *[]float64
 	from, to int32
 }
 
+type poolKey struct{ core, size int32 }
+
 // NewNetwork takes over the private memories of a wiring: those of the players
 // that are marked as hosted, or all if hosted is nil.
 func NewNetwork(w *Wiring, hosted []bool) *Network {
-	readers := w.Links.Readers
-	n := &Network{wiring: w, endOf: make([]int32, len(readers)), pools: map[poolKey]*pool{}, cores: runtime.GOMAXPROCS(0)}
-	nextEnd, nextPart := make([]int32, w.players()+1), make([]int32, w.players()+1)
-	for link, reader := range readers {
-		if hosted == nil || hosted[reader] {
-			nextEnd[reader+1]++
-			nextPart[reader+1] += int32(len(w.subscriptionsOf(int32(link), int32(link)+1)))
-		}
-	}
-	for reader := range w.players() {
-		nextEnd[reader+1] += nextEnd[reader]
-		nextPart[reader+1] += nextPart[reader]
-	}
-	ends, parts := nextEnd[w.players()], nextPart[w.players()]
-	n.ends, n.parts = make([]linkEnd, ends+1), make([]part, parts)
-	// Taking each message at once frees its writer's last post. Only where players
-	// have many links is it faster to take them together.
-	if mean := len(readers) / w.players(); mean >= manyLinks {
-		n.backlog = int32(2 * mean)
-	}
-	n.ends[ends].values = parts
-	for link, reader := range readers {
-		if n.endOf[link] = -1; hosted == nil || hosted[reader] {
-			n.endOf[link] = nextEnd[reader]
-			nextPart[reader] = n.layOut(&n.ends[nextEnd[reader]], nextPart[reader], w.subscriptionsOf(int32(link), int32(link)+1))
-			nextEnd[reader]++
-		}
-	}
+	n := &Network{wiring: w, pools: map[poolKey]*pool{}, cores: runtime.GOMAXPROCS(0)}
+	n.assignSlots(hosted)
+	n.sortSubscriptions()
 	w.forgetSubscriptions()
 	for writer := range w.players() {
 		if w.Built(writer) {
-			n.showStart(writer)
+			sender := n.Sender(writer)
+			post := sender.Begin(0)
+			sender.Complete(post)
+			sender.Send(post, nil, nil, func(_ int32, m Message) { n.slots[n.ends[m.Link].slot] = post })
 		}
+	}
+	for reader := range int32(w.players()) {
+		n.show(reader)
 	}
 	return n
 }
 
-// layOut puts a link's parts at an index and on, and returns the index after them.
-func (n *Network) layOut(end *linkEnd, at int32, subscriptions []subscription) int32 {
-	place := func(additive bool) {
-		for _, s := range subscriptions {
-			if from, to := s.span(); s.additive() == additive {
-				n.parts[at] = part{view: s.view, from: from, to: to}
-				at++
+func (n *Network) assignSlots(hosted []bool) {
+	readers, players := n.wiring.Links.Readers, n.wiring.players()
+	n.ends, n.firstSlot = make([]linkEnd, len(readers)+1), make([]int32, players+1)
+	for _, reader := range readers {
+		if hosted == nil || hosted[reader] {
+			n.firstSlot[reader+1]++
+		}
+	}
+	accumulate(n.firstSlot)
+	n.slots = make([]*Post, n.firstSlot[players])
+	next := slices.Clone(n.firstSlot)
+	for link, reader := range readers {
+		if n.ends[link].slot = -1; hosted == nil || hosted[reader] {
+			n.ends[link].slot = next[reader]
+			next[reader]++
+		}
+	}
+}
+
+// sortSubscriptions lays out the additions by link, and the values by slot.
+func (n *Network) sortSubscriptions() {
+	links := int32(len(n.ends) - 1)
+	subscriptions := func(link int32) []subscription {
+		if n.ends[link].slot < 0 {
+			return nil
+		}
+		return n.wiring.subscriptionsOf(link, link+1)
+	}
+	n.firstValue = make([]int32, len(n.slots)+1)
+	for link := range links {
+		n.ends[link+1].firstAddition = n.ends[link].firstAddition
+		for _, s := range subscriptions(link) {
+			if s.additive() {
+				n.ends[link+1].firstAddition++
+			} else {
+				n.firstValue[n.ends[link].slot+1]++
 			}
 		}
 	}
-	end.values = at
-	place(false)
-	end.additions = at
-	place(true)
-	return at
+	accumulate(n.firstValue)
+	n.additions, n.values = make([]addition, 0, n.ends[links].firstAddition), make([]valueView, n.firstValue[len(n.slots)])
+	for link := range links {
+		placed := int32(0)
+		for _, s := range subscriptions(link) {
+			if from, to := s.span(); s.additive() {
+				n.additions = append(n.additions, addition{accumulator: *s.view, from: from})
+			} else {
+				n.values[n.firstValue[n.ends[link].slot]+placed] = valueView{view: s.view, from: from, to: to}
+				placed++
+			}
+		}
+	}
 }
 
-func (n *Network) showStart(writer int) {
-	sender := n.Sender(writer)
-	post := sender.Begin(0)
-	sender.Complete(post)
-	sender.Send(post, nil, nil, func(_ int32, m Message) { n.show(n.endOf[m.Link], post) })
+// accumulate turns counts into their running sums.
+func accumulate(counts []int32) {
+	for k := 1; k < len(counts); k++ {
+		counts[k] += counts[k-1]
+	}
 }
 
-func (n *Network) heldAt(end int32) *heldPosts {
-	n.makeHeld.Do(func() { n.held = make([]heldPosts, len(n.ends)) })
-	return &n.held[end]
+// show points a reader's private memory at the posts in its slots.
+func (n *Network) show(reader int32) {
+	from, to := n.firstSlot[reader], n.firstSlot[reader+1]
+	ends, values, k := n.firstValue[from+1:to+1], n.values, n.firstValue[from]
+	for slot, post := range n.slots[from:to][:len(ends)] {
+		if post == nil {
+			// The start of another process's player has not come yet.
+			k = ends[slot]
+			continue
+		}
+		for data := post.Data; k < ends[slot]; k++ {
+			v := &values[k]
+			*v.view = data[v.from:v.to:v.to]
+		}
+	}
 }
 
-func (n *Network) endsOf(writer int) []int32 {
-	start := n.wiring.Links.Start
-	return n.endOf[start[writer]:start[writer+1]]
-}
-
-// prefetch brings into the cache what many arrivals at one reader will touch. In
-// their own order each would wait for memory several times, while these short
-// loops let the processor fetch ahead. The result only keeps the loads alive.
+// prefetch brings into the cache what the messages on some links will touch.
+// One by one, each would wait for memory; in these short loops the processor
+// fetches many lines at once. The result only keeps the loads from being dropped.
 //
 //go:noinline
-func (n *Network) prefetch(arrivals []arrival) (sum uint64) {
-	first, last := arrivals[0].end, arrivals[0].end
-	for _, a := range arrivals {
-		if a.post.pool.network != n {
-			return 0
-		}
-		first, last = min(first, a.end), max(last, a.end)
-	}
-	if int(last-first) > 4*len(arrivals) {
-		return 0
-	}
-	for _, end := range n.ends[first : last+1] {
-		sum += uint64(end.values)
-	}
-	for _, p := range n.parts[n.ends[first].values:n.ends[last+1].values] {
-		if view := *p.view; len(view) > 0 {
-			sum += math.Float64bits(view[0])
+func (n *Network) prefetch(from, to int32) (bits uint64) {
+	for _, a := range n.additions[n.ends[from].firstAddition:n.ends[to].firstAddition] {
+		if len(a.accumulator) > 0 {
+			bits |= math.Float64bits(a.accumulator[0])
 		}
 	}
-	for _, a := range arrivals {
-		if p := &n.parts[n.ends[a.end+1].values-1]; p.to > p.from {
-			sum += math.Float64bits(a.post.Data[p.from]) + math.Float64bits(a.post.Data[p.to-1])
+	for _, end := range n.ends[from:to] {
+		if n.slots[end.slot] == nil {
+			bits++
 		}
 	}
-	return sum
+	return bits
 }
 
-// show puts a post into a link's private memory, and returns the post seen before.
-func (n *Network) show(index int32, post *Post) (before *Post) {
-	end, next, data := &n.ends[index], &n.ends[index+1], post.Data
-	for _, p := range n.parts[end.values:end.additions] {
-		*p.view = data[p.from:p.to:p.to]
-	}
-	for _, p := range n.parts[end.additions:next.values] {
-		vector.Add(*p.view, data[p.from:p.to])
-	}
-	before, end.post = end.post, post
-	return before
+func (n *Network) heldAt(link int32) *heldPosts {
+	n.makeHeld.Do(func() { n.held = make([]heldPosts, len(n.slots)) })
+	return &n.held[n.ends[link].slot]
+}
+
+func (n *Network) endsOf(writer int) []linkEnd {
+	start := n.wiring.Links.Start
+	return n.ends[start[writer]:start[writer+1]]
 }
 
 // Sender returns the sender of a writer. Only one goroutine may call it at a time.
@@ -178,7 +189,7 @@ func (n *Network) Sender(writer int) Sender {
 	}
 	s := Sender{pool: n.pools[key], writer: int32(writer)}
 	for _, end := range n.endsOf(writer) {
-		if end >= 0 {
+		if end.slot >= 0 {
 			s.readers++
 		}
 	}

@@ -56,20 +56,20 @@ func (p *pool) put(post *Post) {
 }
 
 // addHolders changes the count of a post's holders, and frees it when none is left.
-func (p *Post) addHolders(count int32) {
-	if p.pool.network.Exclusive {
-		p.holders += count
-		count = p.holders
+func (n *Network) addHolders(post *Post, count int32) {
+	if n.Exclusive {
+		post.holders += count
+		count = post.holders
 	} else {
-		count = atomic.AddInt32(&p.holders, count)
+		count = atomic.AddInt32(&post.holders, count)
 	}
 	if count == 0 {
-		p.pool.put(p)
+		post.pool.put(post)
 	}
 }
 
 // Discard frees a post that is not to be sent.
-func (p *Post) Discard() { p.addHolders(-1) }
+func (p *Post) Discard() { p.pool.network.addHolders(p, -1) }
 
 // Message carries a post over one link. It may be copied.
 type Message struct {
@@ -111,10 +111,14 @@ func (s *Sender) Complete(post *Post) { s.pool.network.wiring.packValues(int(s.w
 func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32, message Message)) {
 	slices.Sort(late)
 	slices.Sort(lost)
-	post.addHolders(s.readers)
 	network, unsent := s.pool.network, int32(1)
+	network.addHolders(post, s.readers)
 	links := &network.wiring.Links
 	first := links.Start[s.writer]
+	// With other goroutines about, a reader's memory may be touched only under its lock.
+	if last := links.Start[s.writer+1]; network.Exclusive && s.readers == last-first {
+		network.prefetch(first, last)
+	}
 	for k, end := range network.endsOf(int(s.writer)) {
 		link := first + int32(k)
 		held, dropped := len(late) > 0 && late[0] == link, len(lost) > 0 && lost[0] == link
@@ -125,12 +129,12 @@ func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32,
 			lost = lost[1:]
 		}
 		switch {
-		case end < 0:
+		case end.slot < 0:
 		case dropped:
 			unsent++
 		default:
 			deliver(links.Readers[link], Message{post: post, Link: link, Late: held})
 		}
 	}
-	post.addHolders(-unsent)
+	network.addHolders(post, -unsent)
 }

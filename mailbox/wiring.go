@@ -71,13 +71,14 @@ func (w *Wiring) packValues(writer int, post []float64) []float64 {
 
 // directAdditions has a writer add to the end of a post, which it clears.
 func (w *Wiring) directAdditions(writer int, post []float64) {
+	end := len(post)
 	for _, views := range slices.Backward(w.additionsOf(writer)) {
 		for k := len(views) - 1; k >= 0; k-- {
-			from := len(post) - len(views[k])
-			views[k], post = post[from:len(post):len(post)], post[:from]
-			clear(views[k])
+			from := end - len(views[k])
+			views[k], end = post[from:end:end], from
 		}
 	}
+	clear(post[end:])
 }
 
 // forgetSubscriptions frees them, once an engine has its own form of them.
