@@ -80,13 +80,13 @@ func TestOnlyOracleReadsTheSolution(t *testing.T) {
 			t.Errorf("%s ends at %v with the reference, and at %v without", rule, with.X, without.X)
 		}
 	}
-	if oracle := run("solver.steps=oracle"); oracle.Steps != 1 || !noticed(oracle, "central solution") {
+	if oracle := run("solver.steps=oracle", "stop.distance=1e-6"); oracle.Steps != 1 || !noticed(oracle, "central solution") {
 		t.Errorf("oracle takes %d rounds, with the notices %q", oracle.Steps, oracle.Notices)
 	}
 }
 
 func TestGivenStepsStayWhileOthersChange(t *testing.T) {
-	for key, value := range map[string]float64{"primal": 0.2, "dual": 0.05, "relax": 0.5, "weight": 0.3, "optimism": 0} {
+	for key, value := range map[string]float64{"primal": 0.05, "dual": 0.05, "relax": 0.5, "weight": 0.3, "optimism": 0} {
 		result := mustConverge(t, loadCase(t, "games/language", "emissions", fmt.Sprintf("solver.steps={%s: %g}", key, value)), inline)
 		for _, change := range result.StepChanges {
 			if !reflect.DeepEqual(change.Steps[key], []float64{value}) {

@@ -84,12 +84,10 @@ func narrowToRows(game *games.Game, x, ranges []float64) {
 // open: local constraints may leave a single point.
 func roundedBox(set *games.Set) (lower, upper []float64) {
 	const rounding = 1e-12
-	// Splitting the rows into blocks pays only in a large set.
-	const fewVariables = 32
 	if len(set.Constraints) == 0 {
 		return set.Lower, set.Upper
 	}
-	lower, upper = set.NewProjectorWith(games.Projection{Cold: len(set.Lower) <= fewVariables}).BoundingBox()
+	lower, upper = newProjector(set).BoundingBox()
 	size := 0.0
 	for a := range lower {
 		// The end nearer 0 stands for the size, since the other may be a huge bound.

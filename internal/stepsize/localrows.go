@@ -73,3 +73,19 @@ func level(values []float64) {
 		values[a] = mean
 	}
 }
+
+// newProjector splits a set's rows into blocks only where it is large enough for that to pay.
+func newProjector(set *games.Set) *games.Projector {
+	const fewVariables = 32
+	return set.NewProjectorWith(games.Projection{Cold: len(set.Lower) <= fewVariables})
+}
+
+// nearest is Game.Start, but quick also on large sets.
+func nearest(game *games.Game) []float64 {
+	x := make([]float64, game.Size())
+	for i := range game.Players {
+		player := &game.Players[i]
+		newProjector(&player.Set).Prox(x[player.Offset:][:player.Size()], 0)
+	}
+	return x
+}

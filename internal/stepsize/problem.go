@@ -50,7 +50,7 @@ func (p *Problem) point() Point {
 	switch {
 	case !p.nonlinear():
 		// The steps of an affine game do not depend on the start.
-		return Point{X: p.Game.Start()}
+		return Point{X: nearest(p.Game)}
 	case p.oracle && len(p.route()) > 0:
 		at.X = p.route()[len(p.route())-1]
 	case at.X == nil:
