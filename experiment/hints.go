@@ -6,6 +6,7 @@ import (
 	"github.com/gnesim/gnesim/internal/analysis"
 	"github.com/gnesim/gnesim/internal/stepsize"
 	"github.com/gnesim/gnesim/metrics"
+	"github.com/gnesim/gnesim/solvers"
 )
 
 // stalled tells that the second half of the time since the last change brought the residual no lower.
@@ -21,6 +22,7 @@ func (l *loop) stalled() bool {
 func (l *loop) remedy() string {
 	a, solver := l.phase.assessment, &l.Solver
 	_, optimistic := l.control.current[stepsize.Optimism]
+	partial := solver.Method.Estimates != solvers.NoEstimate
 	switch {
 	case len(l.faultWarnings) > 0:
 		return l.faultWarnings[0]
@@ -33,6 +35,8 @@ func (l *loop) remedy() string {
 	case a.unsolved != nil:
 		return "the game is not strongly monotone and the central solver found no equilibrium either, so it may have none; " +
 			"bound every variable, or search with gnesim solve --starts 100"
+	case partial && a.verdict != analysis.StronglyMonotone:
+		return "the game is not strongly monotone, which a solver with partial information needs; try solver.name=ad-geno or sd-geno"
 	case a.verdict < analysis.MerelyMonotone || hasCoupledOwnRows(a.game):
 		return "the game is not strongly monotone, so gradient steps may move away from its equilibria; " +
 			"gnesim solve finds those too, and with --starts 100 lists several"
@@ -40,6 +44,11 @@ func (l *loop) remedy() string {
 		return "the game is not strongly monotone, which " + solver.Method.Name + " is not sure to cope with; try solver.name=sd-geno"
 	case l.Game.Noisy && solver.Batch != nil:
 		return "let solver.batch grow, as its default does"
+	case l.phase.graph.Dwell() > 0 && partial && l.Synchronous():
+		return "the graph may stay split for longer than " + solver.Method.Name + " can bear; lower graph.every, or try solver.name=sd-geno or ad-network"
+	case a.nonlinear && !partial:
+		return "a cost may have a pole that nothing keeps the players from; add the constraint that its formula assumes, " +
+			"such as load <= capacity, or give a start near the expected equilibrium"
 	case solver.Method.Name != "sd-geno":
 		return "the automatic steps of " + solver.Method.Name + " are a heuristic; try solver.name=sd-geno, or lower them, as with --set solver.steps.primal=VALUE"
 	default:

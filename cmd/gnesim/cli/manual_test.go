@@ -87,8 +87,9 @@ func followPage(t *testing.T, page, dir, bin string) {
 		}
 		switch {
 		case words[0] == "yaml":
-			var keys map[string]yaml.Node
-			if err := yaml.Unmarshal([]byte(text), &keys); err != nil {
+			// Unlike a yaml.Node, a plain value refuses a key that is given twice.
+			var value any
+			if err := yaml.Unmarshal([]byte(text), &value); err != nil {
 				t.Errorf("%v in:\n%s", err, text)
 			}
 		case words[0] == "sh" && !slices.Contains(words, "norun"):
