@@ -165,3 +165,19 @@ func TestAHeatMapSetsItsThirdKeyApartFromItsAxes(t *testing.T) {
 		t.Error("no map is titled for the star")
 	}
 }
+
+func TestKeysAndValuesBecomeWords(t *testing.T) {
+	for key, want := range map[string]string{
+		"Solver.Steps.Relax": "relaxation", "solver.steps.my_gain": "my gain", "game.let.N_max": "N_max", "graph.type": "graph",
+		"game.players[2].upper": "player 2 upper", "clock.speeds.3": "speed of player 3", "game.type": "game type", "start": "start",
+	} {
+		if got := wordsForKey(key); got != want {
+			t.Errorf("%s is %q, want %q", key, got, want)
+		}
+	}
+	for value, want := range map[string]string{"{type: ring, chords: 2}": "ring (chords 2)", "{name: pfb}": "pfb", "null": "default", "[1, 2]": "[1, 2]"} {
+		if got := wordsForValue(value); got != want {
+			t.Errorf("%s is %q, want %q", value, got, want)
+		}
+	}
+}

@@ -14,6 +14,8 @@ var keyWords = map[string]string{
 	"solver.steps.relax": "relaxation", "solver.steps.gain": "consensus gain", "solver.steps.tracking": "tracking step",
 	"solver.steps.weight": "edge weight", "graph.every": "dwell time", "graph.degree": "mean degree",
 	"graph.probability": "edge probability", "game.seed": "game", "graph.seed": "graph", "game.preset": "game",
+	"clock.compute.sigma": "spread σ of computing times", "clock.latency.sigma": "spread σ of latencies",
+	"clock.compute.mean": "mean computing time", "clock.latency.mean": "mean latency", "clock.compute": "computing time",
 	"stop.distance": "distance target", "stop.residual": "residual target", "stop.max_steps": "step limit",
 }
 
@@ -22,7 +24,7 @@ var (
 	typedValue   = regexp.MustCompile(`^\{(?:type|name|preset|file): ([^,{}]+)(?:, (.+))?\}$`)
 )
 
-// wordsForKey turns a dotted key into a label: clock.latency.mean is "latency mean",
+// wordsForKey turns a dotted key into a label: clock.latency.max is "latency max",
 // and game.players[2].upper is "player 2 upper".
 func wordsForKey(key string) string {
 	if words, known := keyWords[strings.ToLower(key)]; known {
@@ -30,6 +32,9 @@ func wordsForKey(key string) string {
 	}
 	if name, constant := strings.CutPrefix(key, "game.let."); constant {
 		return name
+	}
+	if player, ofPlayer := strings.CutPrefix(key, "clock.speeds."); ofPlayer {
+		return "speed of player " + player
 	}
 	parts := strings.Split(key, ".")
 	if len(parts) > 1 {
