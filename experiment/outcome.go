@@ -64,6 +64,12 @@ type ConstraintOutcome struct {
 }
 
 func newOutcome(game *games.Game, x, prices []float64) Outcome {
+	return outcomeOf(game, &reference.Solution{X: x, Multipliers: prices})
+}
+
+// outcomeOf describes a point, which need not be a solution.
+func outcomeOf(game *games.Game, point *reference.Solution) Outcome {
+	x, prices := point.X, point.Multipliers
 	o := Outcome{X: x, Players: make([]PlayerOutcome, len(game.Players)), Rows: make([]RowOutcome, len(game.Rows))}
 	costs := game.Costs(x)
 	for i := range game.Players {
@@ -78,14 +84,14 @@ func newOutcome(game *games.Game, x, prices []float64) Outcome {
 	for r, row := range game.Rows {
 		o.Rows[r] = RowOutcome{Name: row.Name, Equality: row.Equality, Use: use[r], Bound: row.Bound, Price: prices[r]}
 	}
-	o.addConstraints(game, prices)
+	o.addConstraints(game, prices, point.Private)
 	return o
 }
 
 // addConstraints adds the written constraints, or the own rows of a game that was not written as formulas.
-func (o *Outcome) addConstraints(game *games.Game, prices []float64) {
-	var private []reference.Private
-	if game.HasOwnRows() || slices.ContainsFunc(game.Written, func(w games.Written) bool { return w.Player >= 0 }) {
+func (o *Outcome) addConstraints(game *games.Game, prices []float64, private []reference.Private) {
+	own := game.HasOwnRows() || slices.ContainsFunc(game.Written, func(w games.Written) bool { return w.Player >= 0 })
+	if own && private == nil {
 		private = reference.NewGauge(game).Fit(o.X, prices)
 	}
 	for _, w := range game.Written {

@@ -111,7 +111,7 @@ func (a *assessment) equilibria(ctx context.Context, s *scenario.Scenario, point
 		if kind == reference.NotEquilibrium {
 			continue
 		}
-		e := Equilibrium{newOutcome(s.Game, point.X, point.Multipliers), point.Multipliers, point.Residual}
+		e := Equilibrium{outcomeOf(s.Game, point), point.Multipliers, point.Residual}
 		if e.Local = kind == reference.LocalEquilibrium; verify {
 			if err := e.verify(ctx, s.Game); err != nil {
 				return nil, err

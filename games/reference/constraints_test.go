@@ -268,3 +268,29 @@ func TestSolvesGamesThatShareSums(t *testing.T) {
 		}
 	}
 }
+
+// Up to 11 steps the limit on the total variation becomes many local rows, and beyond
+// that one row with kinks. Bounding each step by a variable of its own must give the same.
+func TestSolvesALimitOnTotalVariation(t *testing.T) {
+	for _, steps := range []int{9, 20} {
+		player := games.FormulaPlayer{
+			For: "i in 1..2", Variables: []string{"x[i, t] for t in 1..T"},
+			Cost:           "sum((x[i, t] - sin(t*i))^2 + 0.3*x[1, t]*x[2, t] for t in 1..T)",
+			OwnConstraints: []string{"sum(abs(x[i, t] - x[i, t - 1]) for t in 2..T) <= 2"},
+		}
+		let := map[string]string{"T": fmt.Sprint(steps)}
+		got := solve(t, build(t, games.Formula{Let: let, Players: []games.FormulaPlayer{player}}))
+		player.Variables = append(player.Variables, "u[i, t] for t in 2..T")
+		player.OwnConstraints = []string{"abs(x[i, t] - x[i, t - 1]) <= u[i, t] for t in 2..T", "sum(u[i, t] for t in 2..T) <= 2"}
+		game := build(t, games.Formula{Let: let, Players: []games.FormulaPlayer{player}})
+		lifted := solve(t, game).X
+		prices := reference.NewGauge(game).Fit(lifted, nil)[0].Local
+		if want := prices[len(prices)-1]; steps > 11 && !(math.Abs(got.Private[0].Own[0]/want-1) <= 1e-5) {
+			t.Errorf("the multiplier is %g, not %g", got.Private[0].Own[0], want)
+		}
+		want := slices.Concat(lifted[:steps], lifted[2*steps-1:][:steps])
+		if d := distance(got.X, want); !(d <= 1e-6) || got.Kind != reference.Equilibrium {
+			t.Errorf("%d steps: distance %g, kind %d", steps, d, got.Kind)
+		}
+	}
+}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gnesim/gnesim/games"
 	"github.com/gnesim/gnesim/games/reference/internal/gauge"
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
@@ -80,21 +82,28 @@ type Private struct {
 
 // Fit returns each player's private multipliers: those that best balance its
 // gradient at x under the given multipliers of the shared rows. They are exact at
-// a solution, and NaN where the residual is.
+// a solution, and NaN where the residual is. At a kink of a constraint no one
+// gradient can be balanced, so in a game with kinks they are also NaN unless the fit is close.
 func (g *Gauge) Fit(x, multiplier []float64) []Private {
-	defined := !math.IsNaN(g.Residual(x, multiplier))
-	y, all := slices.Clone(g.inner.Multipliers()), make([]Private, len(g.game.Players))
-	for r := 0; r < len(y) && !defined; r++ {
-		y[r] = math.NaN()
+	residual := g.Residual(x, multiplier)
+	y := slices.Clone(g.inner.Multipliers())
+	if math.IsNaN(residual) || g.game.Smoothed != nil && residual > nearness {
+		floats.AddConst(math.NaN(), y)
 	}
+	return private(g.game, g.p, x, y)
+}
+
+// private sorts the multipliers y of all the problem's rows by player.
+func private(game *games.Game, p *problem.Problem, x, y []float64) []Private {
+	all := make([]Private, len(game.Players))
 	var values []float64
-	if g.p.Constraints() != nil {
-		values = slices.Clone(g.p.Values(x))
+	if p.Constraints() != nil {
+		values = slices.Clone(p.Values(x))
 	}
-	for i := 0; i < len(all) && !g.p.ByGoods(); i++ {
-		b := g.p.Blocks[i]
+	for i := 0; i < len(all) && !p.ByGoods(); i++ {
+		b := p.Blocks[i]
 		r := b.FirstRow
-		for _, c := range g.game.Players[i].Set.Constraints {
+		for _, c := range game.Players[i].Set.Constraints {
 			var sum float64
 			for _, sign := range problem.Sides(c) {
 				sum, r = sum+sign*y[r], r+1

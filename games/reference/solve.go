@@ -27,6 +27,8 @@ type Solution struct {
 	// Residual is at most 1e-10, as a Gauge measures it. For a game with kinks it
 	// is that of the last smoothed game.
 	Residual float64
+	// Private is set only for a game with both kinks and own rows, where Gauge.Fit may not find them.
+	Private []Private
 	// Kind is NotEquilibrium if a player was found to gain by leaving X.
 	Kind Kind
 	// Path holds a few points on the way from the start to X, which is the last.
@@ -129,6 +131,9 @@ func (s *search) failure() error {
 func (s *search) solution() *Solution {
 	s.snap()
 	solution := &Solution{X: s.p.Scatter(s.best.X), Multipliers: slices.Clone(s.best.Y[:len(s.game.Rows)]), Residual: s.best.Residual, Kind: s.kind}
+	if s.game.Smoothed != nil && s.game.HasOwnRows() {
+		solution.Private = private(s.game, s.p, s.best.X, s.best.Y)
+	}
 	if s.p.Field != nil {
 		solution.Path = thin(s.p.Start, s.best.Path, s.best.X)
 	}

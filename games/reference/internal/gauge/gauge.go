@@ -221,6 +221,10 @@ func (g *Gauge) measureCurvature(x []float64) {
 			distance := min(reach*length, (g.p.Upper[j]-g.p.Lower[j])/2)
 			g.curvature[j] = min(math.Abs(slope), g.prober.Secant(i, j, g.force[j], distance))
 			if g.p.Field.Steep {
+				if g.p.Constraints() != nil {
+					// A rounded kink in a row magnifies the rounding of x as one in a cost does.
+					slope = g.prober.OwnWithRows(i, j, g.y, length)
+				}
 				g.size[j] += math.Abs(slope) * 16 * max(length, g.units.Length[j])
 			} else {
 				// The tangent carries only the rounding of x itself: that of x^0.2 is infinite at 0.

@@ -9,6 +9,7 @@ package linear
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gnesim/gnesim/games/reference/internal/problem"
 )
@@ -34,6 +35,14 @@ const (
 // New picks the method that suits p's structure. With thorough set, it prefers
 // factors that are slower but cope with worse matrices.
 func New(ctx context.Context, p *problem.Problem, units *problem.Units, thorough bool) System {
+	if !thorough && slices.ContainsFunc(p.Blocks, func(b problem.Block) bool { return isTall(p, b) }) {
+		return newTall(ctx, p, units)
+	}
+	return newFor(ctx, p, units, thorough)
+}
+
+// newFor picks a method that keeps every row as an unknown.
+func newFor(ctx context.Context, p *problem.Problem, units *problem.Units, thorough bool) System {
 	order := p.Size() + len(p.Bound)
 	if thorough && order <= affordable || order <= small && p.Coupling.Nonzeros()+p.Cross.Nonzeros()+p.Sums.Nonzeros() > 0 {
 		return newDense(p, units)

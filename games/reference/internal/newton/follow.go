@@ -29,6 +29,8 @@ func Follow(ctx context.Context, p *problem.Problem, units *problem.Units, smoot
 	}
 	path, before := [][]float64{from.X, last.X}, last.X
 	residual, change := exact.Residual(last.X, last.Y), math.Inf(1)
+	// limit is where the path would end at a width of 0, and limitChange how far that moved in the last stage.
+	limit, limitChange := last, math.Inf(1)
 	for k := 0; k < stages && last.Solved() && residual > affine.Tolerance/10; k++ {
 		width /= shrink
 		next := stage(ctx, p, units, smoothed(width), extrapolate(p, last.Point, before, 1.0/shrink))
@@ -39,20 +41,32 @@ func Follow(ctx context.Context, p *problem.Problem, units *problem.Units, smoot
 			break
 		}
 		earlier := change
-		before, last, residual, change = last.X, next, exact.Residual(next.X, next.Y), 0
-		for j, length := range exact.Lengths() {
-			change = max(change, math.Abs(last.X[j]-before[j])/length)
-		}
+		before, last, residual = last.X, next, exact.Residual(next.X, next.Y)
+		end := extrapolate(p, last.Point, before, 1.0/(shrink-1))
+		change, limitChange = relativeChange(before, last.X, exact.Lengths()), relativeChange(limit.X, end.X, exact.Lengths())
+		limit.Point, limit.Residual = end, last.Residual
 		path = append(path, last.X)
 		if change < 10*affine.Tolerance && change < earlier/2 && earlier < 1e4*change {
 			break
 		}
 	}
-	if !(residual <= kinkTolerance || change > 0 && change <= kinkTolerance && last.Solved()) {
+	switch {
+	case residual <= kinkTolerance, change > 0 && change <= kinkTolerance && last.Solved():
+	case change > 0 && limitChange <= kinkTolerance/100:
+		// Differences fail at narrower widths, but the path is straight by now.
+		last = limit
+	default:
 		last.Residual = max(residual, last.Residual)
 	}
 	last.Path = path
 	return last
+}
+
+func relativeChange(from, to, lengths []float64) (largest float64) {
+	for j, length := range lengths {
+		largest = max(largest, math.Abs(to[j]-from[j])/length)
+	}
+	return largest
 }
 
 // stage solves one smoothed problem.

@@ -1,6 +1,9 @@
 package problem
 
-import "github.com/gnesim/gnesim/games"
+import (
+	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
+)
 
 // Field is a nonlinear F, with the rows that are not affine, for one goroutine.
 type Field struct {
@@ -66,6 +69,22 @@ func NewField(game *games.Game, p *Problem) *Field {
 		f.Constraints = newConstraints(game, p, own, rowRivals)
 	}
 	return f
+}
+
+// SmoothedField returns the field of p's game with its kinks rounded off. Rounding
+// raises a row, which could leave no feasible point, so its limit rises as much as it does at x.
+func (p *Problem) SmoothedField(game *games.Game, width float64, x []float64) *Field {
+	smooth := *p
+	smooth.Field = NewField(game.Smoothed(width), p)
+	if c := smooth.Constraints(); c != nil {
+		exact, rounded := p.Values(x), smooth.Values(x)
+		for _, r := range c.Rows {
+			if rise := rounded[r] - exact[r]; finite.Is(rise) {
+				c.Limit[r] += rise
+			}
+		}
+	}
+	return smooth.Field
 }
 
 func (f *Field) useCosts(game *games.Game, own [][]float64, rivals [][][]float64) {

@@ -98,6 +98,15 @@ func (d *Prober) Own(block, j int, value, length float64) (slope, from, to float
 	return slope, from, to
 }
 
+// OwnWithRows is Own for F plus the pull of the rows that vary, under the multipliers y.
+func (d *Prober) OwnWithRows(block, j int, y []float64, length float64) float64 {
+	d.y = y
+	d.sample(d.middle, block, j, d.p.Field.Point[j])
+	slope, _, _ := d.Own(block, j, d.middle[j], length)
+	d.y = nil
+	return slope
+}
+
 // Linearise returns the affine problem that agrees with p to first order at v,
 // where F must be finite. The lengths set the sizes of the differences. Its
 // Jacobian includes the curvature of the rows, weighted by v.Y, which may be nil.

@@ -60,7 +60,7 @@ func (l *Local) Solve(block int) (met bool) {
 }
 
 func (l *Local) solveGroup(g group) bool {
-	for range 30 + 10*len(g.rows) {
+	for range 30 + 10*min(len(g.rows), max(8, 2*len(g.variables))) {
 		if l.measure(g) {
 			return true
 		}
@@ -91,7 +91,52 @@ func (l *Local) measure(g group) (met bool) {
 			l.working, l.excess, met = append(l.working, r), append(l.excess, excess), met && excess == 0
 		}
 	}
+	l.admitFew(max(16, 2*len(g.variables)))
 	return met
+}
+
+// admitFew leaves only the most broken among the working inequalities that have no
+// multiplier yet. Of hundreds on a few variables, nearly all would drop out again one by one.
+func (l *Local) admitFew(most int) {
+	if len(l.working) <= most {
+		return
+	}
+	// broken is the distance to a row, in the metric of the step sizes; +Inf keeps the row.
+	broken := func(k int) float64 {
+		r := l.working[k]
+		if l.p.Equality[r] || l.Y[r] > 0 {
+			return math.Inf(1)
+		}
+		var squares float64
+		index, value := l.p.Rows.Row(r)
+		for e, j := range index {
+			squares += value[e] * value[e] * l.T[j]
+		}
+		return l.excess[k] / math.Sqrt(squares)
+	}
+	distances := l.move[:0]
+	for k := range l.working {
+		if d := broken(k); !math.IsInf(d, 1) {
+			distances = append(distances, d)
+		}
+	}
+	if len(distances) <= most {
+		return
+	}
+	slices.Sort(distances)
+	least, kept, admitted := distances[len(distances)-most], 0, 0
+	for k := range l.working {
+		d := broken(k)
+		if !math.IsInf(d, 1) {
+			if d < least || d == least && admitted >= most {
+				continue
+			}
+			admitted++
+		}
+		l.working[kept], l.excess[kept] = l.working[k], l.excess[k]
+		kept++
+	}
+	l.working, l.excess = l.working[:kept], l.excess[:kept]
 }
 
 // findDirection sets move to Newton's direction, leaving out multipliers that would turn negative at once.
