@@ -15,9 +15,9 @@ var scaleKeys = []string{Weight, RowScale, VariableScale}
 
 // keyNames lists the solver's own keys, and then the optional ones that it takes.
 func (m *Solver) keyNames() []string {
-	optional := slices.Concat(scaleKeys, []string{ConstraintDual})
+	optional := slices.Concat(scaleKeys, []string{ConstraintDual, Backtrack})
 	if !m.Inner {
-		optional = append(optional, Optimism, Backtrack)
+		optional = append(optional, Optimism)
 	}
 	return slices.Concat(m.Keys, slices.DeleteFunc(optional, func(key string) bool { return slices.Contains(m.Keys, key) }))
 }

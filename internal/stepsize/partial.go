@@ -157,6 +157,7 @@ func AutoDouglasRachford(p *Problem) (Steps, error) {
 	dualLoad := t.set(Rho, dualGain/2)/2 + t.set(Aux, dualGain)/4
 	t.chooseDual(func(i int) float64 { return dualLoad * t.graph.bounds[i] })
 	t.set(Relax, 0.9)
+	t.chooseBacktrack()
 	if t.nonlinear() && !t.oracle && !t.scaleGiven() && own > 0 {
 		// The edge variables of the estimates are in units of 1/τ₁. Moving the game's
 		// stiffness into variable_scale keeps them valid when the steps change.

@@ -37,8 +37,8 @@ const (
 const (
 	// Optimism is θ in F_i + θ (F_i − F⁻). It defaults to 0.
 	Optimism = "optimism"
-	// Backtrack makes a player halve a move over which its gradient changes by
-	// more than Backtrack/Primal times the move. The default, 0, turns that off.
+	// Backtrack makes a player halve a move along which its cost curves by more
+	// than Backtrack/Primal, or which leaves the cost's domain. The default, 0, turns that off.
 	Backtrack = "backtrack"
 	// ConstraintDual is the step of the multiplier of each of the players' own
 	// constraints. It defaults to the player's Dual.
