@@ -242,14 +242,24 @@ func (p *douglasRachfordPlayer) solveInner() {
 	for t := range local.batchSize(local.batches) {
 		pull := 2 / float64(t+2)
 		kappa := pull * p.y.tau
-		local.mean(p.gradient, v, p.view.rivals, samples)
-		if local.nonlinear != nil {
-			local.nonlinear.addPrices(p.gradient, p.lambda.bar, v, p.view.rivals)
+		p.subgradient(samples)
+		// Reflections can take the estimate out of the cost's domain, which holds the start.
+		for tries := 0; local.backtracker != nil && !finite.All(p.gradient) && tries < mostHalvings; tries++ {
+			midpoint(p.view.whole, p.view.whole, local.run.Start)
+			p.subgradient(samples)
 		}
 		for a, g := range p.gradient {
 			v[a] -= kappa*local.metric[a]*g + pull*(v[a]-p.centre[a])
 		}
 		p.box.prox(v, kappa)
+	}
+}
+
+// subgradient sets gradient to g_t at y_i, with the prices of the nonlinear terms.
+func (p *douglasRachfordPlayer) subgradient(samples int64) {
+	p.local.mean(p.gradient, p.view.own, p.view.rivals, samples)
+	if rows := p.local.nonlinear; rows != nil {
+		rows.addPrices(p.gradient, p.lambda.bar, p.view.own, p.view.rivals)
 	}
 }
 

@@ -103,7 +103,7 @@ func (l *Local) readSteps() {
 		l.optimism.theta = theta
 	}
 	l.backtracker = nil
-	if limit := r.option(stepsize.Backtrack, 0, 0); limit > 0 && !r.Method.inner {
+	if limit := r.option(stepsize.Backtrack, 0, 0); limit > 0 {
 		l.backtracker = newBacktracker(l, limit)
 	}
 	if l.nonlinear != nil {
