@@ -189,11 +189,17 @@ func (e *ActorEngine) runBatch(steps int64) error {
 // Snapshot implements Engine. It leaves the reports of other processes' players
 // empty, and of the tally's players and links only those of its own are right.
 func (e *ActorEngine) Snapshot(snapshot *Snapshot) error {
-	err := e.schedule.Snapshot(snapshot)
+	e.Count(snapshot)
+	e.report(snapshot)
+	return nil
+}
+
+// Count is Snapshot without the reports, for which a worker need not keep room.
+func (e *ActorEngine) Count(snapshot *Snapshot) {
+	e.count(snapshot)
 	for k := range e.actors {
 		snapshot.MailboxDepth = max(snapshot.MailboxDepth, e.actors[k].inbox.UserMessageCount())
 	}
-	return err
 }
 
 var errClosed = errors.New("the engine is closed")

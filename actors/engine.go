@@ -139,12 +139,21 @@ func (s *Snapshot) setTally(from counts, writers []bool) {
 
 // Snapshot implements Engine for the players of this process.
 func (s *schedule) Snapshot(snapshot *Snapshot) error {
+	s.count(snapshot)
+	s.report(snapshot)
+	return nil
+}
+
+func (s *schedule) count(snapshot *Snapshot) {
 	snapshot.Steps, snapshot.MailboxDepth = s.steps, 0
 	if s.barrier != nil {
 		snapshot.setTally(s.barrier, s.hosted)
 	} else {
 		snapshot.setTally(s.planner, s.hosted)
 	}
+}
+
+func (s *schedule) report(snapshot *Snapshot) {
 	if len(snapshot.Players) != len(s.team.Players) {
 		snapshot.Players = make([]solvers.Report, len(s.team.Players))
 	}
@@ -153,7 +162,6 @@ func (s *schedule) Snapshot(snapshot *Snapshot) error {
 			s.team.Report(i, &snapshot.Players[i])
 		}
 	}
-	return nil
 }
 
 // failure is the error of a player that panicked in a step.

@@ -9,8 +9,7 @@ import (
 )
 
 // partDisplay shows what a worker's own players do in a split run. The measures
-// of convergence need all players, so only the coordinator has them. A nil
-// partDisplay shows nothing.
+// of convergence need all players, so only the coordinator has them.
 type partDisplay struct {
 	host   *workerHost
 	hosted []bool
@@ -34,9 +33,6 @@ func (h *workerHost) display(t *trial, hosted []bool) *partDisplay {
 }
 
 func (d *partDisplay) observe(snapshot *actors.Snapshot) {
-	if d == nil {
-		return
-	}
 	nan := math.NaN()
 	frame := metrics.Frame{Recorded: true, Staleness: snapshot.Tally.Staleness, MailboxDepth: snapshot.MailboxDepth, Sample: metrics.Sample{
 		Steps: snapshot.Steps, Seconds: time.Since(d.began).Seconds(), MaxStaleness: int64(len(snapshot.Tally.Staleness) - 1),

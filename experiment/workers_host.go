@@ -97,7 +97,7 @@ func (h *workerHost) Build(share remote.Share) (*remote.Part, error) {
 	number := h.parts.Add(1)
 	h.logf("run %d: hosting %d of the %d players of %q", number, count, len(share.Hosted), t.Name)
 	display := h.display(t, share.Hosted)
-	return &remote.Part{Run: run, Notices: t.notices, Halt: &t.halt, Observe: display.observe, End: func(err error) {
+	part := &remote.Part{Run: run, Notices: t.notices, Halt: &t.halt, End: func(err error) {
 		status, how := metrics.Completed, "it has ended"
 		if errors.Is(err, context.Canceled) {
 			status, how = metrics.Interrupted, "it was broken off"
@@ -106,7 +106,11 @@ func (h *workerHost) Build(share remote.Share) (*remote.Part, error) {
 		}
 		display.end(status)
 		h.logf("run %d: freed, as %s", number, how)
-	}}, nil
+	}}
+	if display != nil {
+		part.Observe = display.observe
+	}
+	return part, nil
 }
 
 // Do implements remote.Host.

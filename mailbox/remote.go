@@ -173,17 +173,21 @@ func (d *decoder) inputs(reuse []input) []input {
 
 // outputs returns a box with outputs that have no data, or skips them.
 func (d *decoder) outputs(keep bool) (box Box) {
-	for range d.within(0, len(d.rest)) {
-		var out output
+	count := d.within(0, len(d.rest))
+	if keep {
+		box.outputs = make([]output, 0, count)
+	}
+	for range count {
+		out := output{parts: 1}
 		out.topic, out.kind, out.size = d.topic()
 		optional := d.int() != 0
-		if out.labels, out.parts = d.list(nil), 1; out.labels != nil {
+		if out.labels = d.list(nil); !keep {
+			continue
+		}
+		if out.labels != nil {
 			out.parts = int32(len(out.labels))
 		}
-		if keep {
-			box.outputs = append(box.outputs, out)
-		}
-		if keep && optional {
+		if box.outputs = append(box.outputs, out); optional {
 			box.Optional(out.topic)
 		}
 	}

@@ -117,14 +117,30 @@ func (e *engine) measureEstimates(snapshot *actors.Snapshot, sum []float64) erro
 	return nil
 }
 
+// reports yields the hosted players' reports, in rising order.
+func (s *session) reports(yield func(int, solvers.Report) bool) {
+	for i, hosted := range s.hosted {
+		if !hosted {
+			continue
+		}
+		var report solvers.Report
+		if s.part.Run.Team.Report(i, &report); !yield(i, report) {
+			return
+		}
+	}
+}
+
 // report sends a worker's part of a snapshot.
 func (s *session) report(request *wire.Snapshot) error {
 	s.snapshot.WithLinks = request.WithLinks
-	if err := s.engine.Snapshot(&s.snapshot); err != nil {
+	if s.part.Observe == nil {
+		s.engine.Count(&s.snapshot)
+	} else if err := s.engine.Snapshot(&s.snapshot); err != nil {
 		return err
+	} else {
+		s.part.Observe(&s.snapshot)
 	}
-	s.part.Observe(&s.snapshot)
-	for reports := range wire.SplitSnapshot(&s.snapshot, s.hosted, s.index == 0) {
+	for reports := range wire.SplitSnapshot(&s.snapshot, s.reports, s.index == 0) {
 		if err := s.stream.Send(&wire.Reply{Kind: &wire.Reply_Reports{Reports: reports}}); err != nil {
 			return err
 		}
@@ -132,14 +148,11 @@ func (s *session) report(request *wire.Snapshot) error {
 	return nil
 }
 
-// measure sends the hosted players' terms of the measures of the latest snapshot's estimates.
+// measure sends the hosted players' terms of the measures of their estimates.
 func (s *session) measure(request *wire.Measure) error {
 	terms, scale := new(wire.Terms), floats.Norm(request.Target, 2)
-	for i := range s.snapshot.Players {
-		if !s.hosted[i] {
-			continue
-		}
-		estimate := s.snapshot.Players[i].Estimate
+	for _, report := range s.reports {
+		estimate := report.Estimate
 		if len(estimate) != len(request.Mean) || request.Target != nil && len(estimate) != len(request.Target) {
 			return errOutOfTurn
 		}

@@ -67,7 +67,7 @@ type Part struct {
 	Notices []string
 	// Halt is set to make the players give up a long step.
 	Halt *atomic.Bool
-	// Observe gets each snapshot, in which only the hosted players have reports.
+	// Observe, if set, gets each snapshot, in which only the hosted players have reports.
 	Observe func(*actors.Snapshot)
 	// End is called once the part is freed: with nil if the coordinator was done
 	// with it, and with context.Canceled if it was broken off.

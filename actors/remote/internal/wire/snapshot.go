@@ -6,11 +6,12 @@ import (
 
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/solvers"
 )
 
-// SplitSnapshot yields the reports of the hosted players, in messages of bounded
-// size that point into the snapshot.
-func SplitSnapshot(s *actors.Snapshot, hosted []bool, withTally bool) iter.Seq[*Reports] {
+// SplitSnapshot yields some players' reports and a snapshot's counts, in messages
+// of bounded size that point into them.
+func SplitSnapshot(s *actors.Snapshot, players iter.Seq2[int, solvers.Report], withTally bool) iter.Seq[*Reports] {
 	return func(yield func(*Reports) bool) {
 		blank := func() *Reports { return &Reports{Steps: s.Steps, MailboxDepth: uint32(s.MailboxDepth)} }
 		reports, bytes := blank(), 0
@@ -23,17 +24,14 @@ func SplitSnapshot(s *actors.Snapshot, hosted []bool, withTally bool) iter.Seq[*
 				Staleness: l.Staleness, MeanStaleness: l.MeanStaleness, FaultAge: l.FaultAge,
 			})
 		}
-		for i := range s.Players {
-			if !hosted[i] {
-				continue
-			}
+		for i, p := range players {
 			if bytes >= fullBytes {
 				if !yield(reports) {
 					return
 				}
 				reports, bytes = blank(), 0
 			}
-			p, t := &s.Players[i], &s.Tally.Players[i]
+			t := &s.Tally.Players[i]
 			reports.Players = append(reports.Players, &Report{
 				X: p.X, Multiplier: p.Multiplier, Estimate: p.Estimate, Stored: int64(p.Stored), Samples: p.Samples,
 				Own: p.Own, Measures: p.Measures, Away: p.Away,

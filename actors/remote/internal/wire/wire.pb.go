@@ -317,7 +317,7 @@ func (*Command_Declarations) isCommand_Kind() {}
 
 func (*Command_Measure) isCommand_Kind() {}
 
-// Measure asks how far the estimates of the latest snapshot are from two points.
+// Measure asks how far the players' estimates are from two points.
 type Measure struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Mean          []float64              `protobuf:"fixed64,1,rep,packed,name=mean,proto3" json:"mean,omitempty"`
