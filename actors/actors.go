@@ -3,6 +3,7 @@ package actors
 import (
 	"context"
 	"errors"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +18,8 @@ import (
 type ActorEngine struct {
 	schedule
 	share Share
+	// joined keeps the memory in which export joins values and additions.
+	joined sync.Pool
 	// actors has the players of this process. place gives a player's index there, unless that has all.
 	actors []playerActor
 	place  []int32

@@ -79,7 +79,7 @@ func (p *playerActor) step(number int64, late, lost []int32) {
 	}
 	sender.Complete(post)
 	if e.share.Export != nil {
-		e.share.Export(Write{Exchange: exchange, Writer: int(p.index), Step: number, Data: post.Data, Late: late, Lost: lost})
+		e.export(Write{Exchange: exchange, Writer: int(p.index), Step: number, Late: late, Lost: lost}, post)
 	}
 	sender.Send(post, late, lost, e.deliver)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/gnesim/gnesim/mailbox"
 )
 
 // Share is the part of a run that one process hosts. Every process plans the
@@ -26,7 +28,8 @@ func (s *Share) hosts(player int) bool { return s.Hosted == nil || s.Hosted[play
 type Write struct {
 	Exchange, Writer int
 	Step             int64
-	Data             []float64
+	// Data holds the post's values, and then its additions.
+	Data []float64
 	// Late and Lost list the links on which the write is held or dropped.
 	Late, Lost []int32
 }
@@ -43,10 +46,24 @@ func (e *ActorEngine) ExportStart() {
 			sender := e.sender(writer, exchange)
 			post := sender.Begin(startStep)
 			sender.Complete(post)
-			e.share.Export(Write{Exchange: exchange, Writer: writer, Step: startStep, Data: post.Data})
+			e.export(Write{Exchange: exchange, Writer: writer, Step: startStep}, post)
 			post.Discard()
 		}
 	}
+}
+
+// export completes a write with the numbers of its post, and passes it on.
+func (e *ActorEngine) export(w Write, post *mailbox.Post) {
+	if w.Data = post.Data; len(post.Additions()) > 0 {
+		joined, _ := e.joined.Get().(*[]float64)
+		if joined == nil {
+			joined = new([]float64)
+		}
+		defer e.joined.Put(joined)
+		*joined = append(append((*joined)[:0], post.Data...), post.Additions()...)
+		w.Data = *joined
+	}
+	e.share.Export(w)
 }
 
 // Import delivers another process's write to its readers here, also before or
@@ -59,10 +76,10 @@ func (e *ActorEngine) Import(w Write) error {
 	sender, start := e.sender(w.Writer, w.Exchange), e.team.Wirings[w.Exchange].Links.Start
 	post := sender.Begin(w.Step)
 	foreign := func(link int32) bool { return e.barrier != nil || link < start[w.Writer] || link >= start[w.Writer+1] }
-	if len(w.Data) != len(post.Data) || slices.ContainsFunc(w.Late, foreign) || slices.ContainsFunc(w.Lost, foreign) {
+	if len(w.Data) != len(post.Data)+len(post.Additions()) || slices.ContainsFunc(w.Late, foreign) || slices.ContainsFunc(w.Lost, foreign) {
 		return fmt.Errorf("a write of player %d does not fit its links", w.Writer+1)
 	}
-	copy(post.Data, w.Data)
+	copy(post.Additions(), w.Data[copy(post.Data, w.Data):])
 	sender.Send(post, w.Late, w.Lost, e.deliver)
 	return nil
 }

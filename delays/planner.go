@@ -74,9 +74,12 @@ func newPlanner(source source, links *Links, maxDelay int, lossy bool) *Planner 
 	n := links.players()
 	p := &Planner{
 		source: source, links: links, maxDelay: int64(maxDelay), window: newWindow(n, maxDelay),
-		queues: newQueues(links), counts: newCounts(links),
+		counts: newCounts(links),
 	}
 	p.clock, _ = source.(*clocked)
+	if maxDelay > 0 || lossy {
+		p.queues = newQueues(links)
+	}
 	if maxDelay > 0 {
 		p.allowStaleness()
 	}

@@ -11,7 +11,7 @@ type BarrierMemory struct {
 func NewBarrierMemory(w *Wiring) *BarrierMemory {
 	m := &BarrierMemory{wiring: w, posts: make([][]float64, w.players())}
 	for writer := range m.posts {
-		m.posts[writer] = make([]float64, w.postSize[writer])
+		m.posts[writer] = make([]float64, w.valueSize[writer])
 		for _, s := range w.subscriptionsOf(w.Links.Start[writer], w.Links.Start[writer+1]) {
 			from, to := s.span()
 			*s.view = m.posts[writer][from:to:to]

@@ -52,7 +52,7 @@ type output struct {
 	views [][]float64
 	// copies is posted in place of an optional topic.
 	copies *copies
-	// offset is where the parts start within a post.
+	// offset is where the parts start within a post's values or additions.
 	parts, offset int32
 	kind          kind
 }

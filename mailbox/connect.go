@@ -190,19 +190,21 @@ func subscribe(box *Box, reader int, in *input, k int) (subscription, error) {
 
 func (c *connector) layOutPosts(w *Wiring, exchange int) {
 	n := len(c.boxes)
-	w.firstValue, w.firstAddition, w.postSize = make([]int32, n+1), make([]int32, n+1), make([]int32, n)
+	w.firstValue, w.valueSize, w.firstAddition, w.additionSize = make([]int32, n+1), make([]int32, n), make([]int32, n+1), make([]int32, n)
 	for j := range c.boxes {
-		w.firstValue[j+1], w.firstAddition[j+1] = w.firstValue[j], w.firstAddition[j]
 		for out := range c.boxes[j].posted(exchange) {
-			out.offset = w.postSize[j]
-			w.postSize[j] += int32(out.length())
-			if c.isBuilt(j) && out.kind == additionKind {
-				w.firstAddition[j+1]++
-			} else if c.isBuilt(j) {
-				w.firstValue[j+1]++
+			size, count := &w.valueSize[j], &w.firstValue[j+1]
+			if out.kind == additionKind {
+				size, count = &w.additionSize[j], &w.firstAddition[j+1]
+			}
+			out.offset = *size
+			if *size += int32(out.length()); c.isBuilt(j) {
+				*count++
 			}
 		}
 	}
+	accumulate(w.firstValue)
+	accumulate(w.firstAddition)
 	w.values, w.additions = make([][]float64, 0, w.firstValue[n]), make([][][]float64, 0, w.firstAddition[n])
 	for j := range c.boxes {
 		if !c.isBuilt(j) {
@@ -219,18 +221,16 @@ func (c *connector) layOutPosts(w *Wiring, exchange int) {
 	}
 }
 
-// posted yields what a post of an exchange holds, in its order: values and stamps, then additions.
+// posted yields the topics that a post of an exchange holds.
 func (b *Box) posted(exchange int) iter.Seq[*output] {
 	return func(yield func(*output) bool) {
-		for _, additions := range [2]bool{false, true} {
-			for k := range b.outputs {
-				out := &b.outputs[k]
-				if out.copies != nil {
-					out = out.copies.posted
-				}
-				if out.topic.Exchange == exchange && (out.kind == additionKind) == additions && !yield(out) {
-					return
-				}
+		for k := range b.outputs {
+			out := &b.outputs[k]
+			if out.copies != nil {
+				out = out.copies.posted
+			}
+			if out.topic.Exchange == exchange && !yield(out) {
+				return
 			}
 		}
 	}

@@ -1,6 +1,9 @@
 package mailbox
 
-import "sync/atomic"
+import (
+	"math"
+	"sync/atomic"
+)
 
 // Board is the earlier name of DirectMemory.
 //
@@ -32,7 +35,7 @@ type Office = Network
 // Deprecated: Use NewNetwork.
 func NewOffice(w *Wiring) *Office {
 	network := NewNetwork(w, nil)
-	for writer, size := range w.postSize {
+	for writer, size := range w.additionSize {
 		// Pack takes the additions from here, as no Begin comes before the step.
 		w.directAdditions(writer, make([]float64, size))
 	}
@@ -48,8 +51,9 @@ type Letter = Message
 //
 // Deprecated: Use Begin, Complete and Send.
 func (s *Sender) Pack() *Post {
-	post, w := s.Blank(), s.pool.network.wiring
-	rest := w.packValues(int(s.writer), post.Data)
+	post, w := s.Blank(), s.values.network.wiring
+	w.packValues(int(s.writer), post.Data)
+	rest := post.Additions()
 	for _, views := range w.additionsOf(int(s.writer)) {
 		for _, view := range views {
 			rest = rest[copy(rest, view):]
@@ -63,8 +67,16 @@ func (s *Sender) Pack() *Post {
 //
 // Deprecated: Use Begin and Send.
 func (s *Sender) Blank() *Post {
-	post, start := s.pool.get(), s.pool.network.wiring.Links.Start
-	post.Letters = post.Letters[:0]
+	start, values, additions := s.values.network.wiring.Links.Start, s.values.size, s.values.network.wiring.additionSize[s.writer]
+	post := s.values.get()
+	if int32(cap(post.Data)) < values+additions {
+		post.Data = make([]float64, values+additions)
+	}
+	post.Data, post.Letters = post.Data[:values+additions], post.Letters[:0]
+	if additions > 0 {
+		// The additions are part of the post's own memory, so they must never reach a pool.
+		post.next = &Post{Data: post.Data[values:], holders: math.MaxInt32}
+	}
 	for link := start[s.writer]; link < start[s.writer+1]; link++ {
 		post.Letters = append(post.Letters, Message{post: post, Link: link})
 	}

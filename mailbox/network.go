@@ -39,7 +39,7 @@ type Network struct {
 // linkEnd is the reader's end of a link. Its slot is -1 if another process hosts that reader.
 type linkEnd struct{ slot, firstAddition int32 }
 
-// addition is an accumulator, and where its part starts in a post.
+// addition is an accumulator, and where its part starts in a post's additions.
 type addition struct {
 	accumulator []float64
 	from        int32
@@ -62,8 +62,9 @@ func NewNetwork(w *Wiring, hosted []bool) *Network {
 	w.forgetSubscriptions()
 	for writer := range w.players() {
 		if w.Built(writer) {
+			// A start has no additions.
 			sender := n.Sender(writer)
-			post := sender.Begin(0)
+			post := sender.values.get()
 			sender.Complete(post)
 			sender.Send(post, nil, nil, func(_ int32, m Message) { n.slots[n.ends[m.Link].slot] = post })
 		}
@@ -183,15 +184,23 @@ func (n *Network) endsOf(writer int) []linkEnd {
 
 // Sender returns the sender of a writer. Only one goroutine may call it at a time.
 func (n *Network) Sender(writer int) Sender {
-	key := poolKey{core: int32(int64(writer) * int64(n.cores) / int64(n.wiring.players())), size: n.wiring.postSize[writer]}
-	if n.pools[key] == nil {
-		n.pools[key] = &pool{network: n, size: key.size}
+	w := n.wiring
+	s := Sender{values: n.pool(writer, w.valueSize[writer]), writer: int32(writer)}
+	if w.additionSize[writer] > 0 {
+		s.additions = n.pool(writer, w.additionSize[writer])
 	}
-	s := Sender{pool: n.pools[key], writer: int32(writer)}
 	for _, end := range n.endsOf(writer) {
 		if end.slot >= 0 {
 			s.readers++
 		}
 	}
 	return s
+}
+
+func (n *Network) pool(writer int, size int32) *pool {
+	key := poolKey{core: int32(int64(writer) * int64(n.cores) / int64(n.wiring.players())), size: size}
+	if n.pools[key] == nil {
+		n.pools[key] = &pool{network: n, size: size}
+	}
+	return n.pools[key]
 }

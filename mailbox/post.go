@@ -6,14 +6,16 @@ import (
 	"sync/atomic"
 )
 
-// Post is one write of one player: its values, and then its additions. All its
-// readers share it, and it is used again once the last of them has moved on.
+// Post is one write of one player. All its readers share it, and it is used
+// again once the last of them has moved on.
 type Post struct {
+	// Data holds the values. Only a post from Pack or Blank has its additions there too.
 	Data []float64
 
 	pool *pool
 	step int64
-	// next is the following spare post in the pool.
+	// next holds the write's additions, if it has any: they are used up on arrival,
+	// and need not stay as the values do. In a pool it is the following spare post.
 	next *Post
 	// holders counts the writer until it has sent the post, and the messages that are under way or being read.
 	holders int32
@@ -43,7 +45,7 @@ func (p *pool) get() *Post {
 	if post == nil {
 		return &Post{Data: make([]float64, p.size), pool: p, holders: 1}
 	}
-	p.spare, post.holders = post.next, 1
+	p.spare, post.next, post.holders = post.next, nil, 1
 	return post
 }
 
@@ -69,7 +71,23 @@ func (n *Network) addHolders(post *Post, count int32) {
 }
 
 // Discard frees a post that is not to be sent.
-func (p *Post) Discard() { p.pool.network.addHolders(p, -1) }
+func (p *Post) Discard() { p.addWriteHolders(-1) }
+
+// addWriteHolders is addHolders for a post and its additions.
+func (p *Post) addWriteHolders(count int32) {
+	if p.next != nil {
+		p.pool.network.addHolders(p.next, count)
+	}
+	p.pool.network.addHolders(p, count)
+}
+
+// Additions returns the additions of a post from Begin, until it is sent.
+func (p *Post) Additions() []float64 {
+	if p.next == nil {
+		return nil
+	}
+	return p.next.Data
+}
 
 // Message carries a post over one link. It may be copied.
 type Message struct {
@@ -88,7 +106,8 @@ func (m *Message) Step() int64 { return m.post.step }
 
 // Sender makes the posts of one writer for one exchange. It serves one goroutine at a time.
 type Sender struct {
-	pool *pool
+	// additions is nil if the writer makes none.
+	values, additions *pool
 	// readers counts the writer's readers in this process.
 	writer, readers int32
 }
@@ -96,14 +115,16 @@ type Sender struct {
 // Begin returns the post of a step that is about to be taken. The writer's
 // additions go straight into it, and Complete adds its values after the step.
 func (s *Sender) Begin(step int64) *Post {
-	post := s.pool.get()
-	post.step = step
-	s.pool.network.wiring.directAdditions(int(s.writer), post.Data)
+	post := s.values.get()
+	if post.step = step; s.additions != nil {
+		post.next = s.additions.get()
+		s.values.network.wiring.directAdditions(int(s.writer), post.next.Data)
+	}
 	return post
 }
 
 // Complete copies what the writer has published into the post of its step.
-func (s *Sender) Complete(post *Post) { s.pool.network.wiring.packValues(int(s.writer), post.Data) }
+func (s *Sender) Complete(post *Post) { s.values.network.wiring.packValues(int(s.writer), post.Data) }
 
 // Send gives up a post, and passes its messages to deliver: one for each reader
 // in this process whose link is not among the lost. Each must reach
@@ -111,8 +132,8 @@ func (s *Sender) Complete(post *Post) { s.pool.network.wiring.packValues(int(s.w
 func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32, message Message)) {
 	slices.Sort(late)
 	slices.Sort(lost)
-	network, unsent := s.pool.network, int32(1)
-	network.addHolders(post, s.readers)
+	network, unsent := s.values.network, int32(1)
+	post.addWriteHolders(s.readers)
 	links := &network.wiring.Links
 	first := links.Start[s.writer]
 	// With other goroutines about, a reader's memory may be touched only under its lock.
@@ -136,5 +157,5 @@ func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32,
 			deliver(links.Readers[link], Message{post: post, Link: link, Late: held})
 		}
 	}
-	network.addHolders(post, -unsent)
+	post.addWriteHolders(-unsent)
 }

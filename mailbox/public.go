@@ -144,8 +144,11 @@ func (p *Public) take(link int32, post *Post) {
 		p.changed, p.owner = n, n.wiring.Links.Readers[link]
 	}
 	ends := n.ends[link : link+2]
-	for k := ends[0].firstAddition; k < ends[1].firstAddition; k++ {
-		vector.Add(n.additions[k].accumulator, post.Data[n.additions[k].from:])
+	if additions := post.next; additions != nil {
+		for k := ends[0].firstAddition; k < ends[1].firstAddition; k++ {
+			vector.Add(n.additions[k].accumulator, additions.Data[n.additions[k].from:])
+		}
+		n.addHolders(additions, -1)
 	}
 	slot := &n.slots[ends[0].slot]
 	before := *slot

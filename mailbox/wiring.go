@@ -1,21 +1,18 @@
 package mailbox
 
-import (
-	"slices"
-
-	"github.com/gnesim/gnesim/delays"
-)
+import "github.com/gnesim/gnesim/delays"
 
 // Wiring joins the players' boxes for one exchange. There is a link wherever
 // one player subscribes to another, and all of a write crosses it together.
 type Wiring struct {
 	Links delays.Links
 
-	// Writer j's post has postSize[j] numbers: its values, which start at
-	// firstValue[j], and then the parts of its additions, from firstAddition[j] on.
-	values                              [][]float64
-	additions                           [][][]float64
-	firstValue, firstAddition, postSize []int32
+	// Writer j's values start at firstValue[j] and have valueSize[j] numbers in
+	// all. Likewise for its additions, each of which is a list of parts.
+	values                      [][]float64
+	additions                   [][][]float64
+	firstValue, valueSize       []int32
+	firstAddition, additionSize []int32
 	// A link's subscriptions run from firstSubscription[link] up to that of the next link.
 	subscriptions     []subscription
 	firstSubscription []int32
@@ -34,7 +31,7 @@ type subscription struct {
 
 func (s *subscription) additive() bool { return s.source.kind == additionKind }
 
-// span returns where the subscription's part lies within a post.
+// span returns where the subscription's part lies within a post's values or additions.
 func (s *subscription) span() (from, to int32) {
 	from = s.source.offset + s.part*int32(s.source.size)
 	return from, from + int32(s.source.size)
@@ -50,7 +47,7 @@ func (s *subscription) showOwn() {
 // Built tells whether this process has built a player. See ConnectShare.
 func (w *Wiring) Built(player int) bool { return w.built == nil || w.built[player] }
 
-func (w *Wiring) players() int { return len(w.postSize) }
+func (w *Wiring) players() int { return len(w.valueSize) }
 
 // subscriptionsOf returns those of the links from one up to another.
 func (w *Wiring) subscriptionsOf(from, to int32) []subscription {
@@ -61,24 +58,21 @@ func (w *Wiring) additionsOf(writer int) [][][]float64 {
 	return w.additions[w.firstAddition[writer]:w.firstAddition[writer+1]]
 }
 
-// packValues copies what a writer publishes into a post, and returns the rest of the post.
-func (w *Wiring) packValues(writer int, post []float64) []float64 {
+// packValues copies what a writer publishes into a post.
+func (w *Wiring) packValues(writer int, post []float64) {
 	for _, value := range w.values[w.firstValue[writer]:w.firstValue[writer+1]] {
 		post = post[copy(post, value):]
 	}
-	return post
 }
 
-// directAdditions has a writer add to the end of a post, which it clears.
-func (w *Wiring) directAdditions(writer int, post []float64) {
-	end := len(post)
-	for _, views := range slices.Backward(w.additionsOf(writer)) {
-		for k := len(views) - 1; k >= 0; k-- {
-			from := end - len(views[k])
-			views[k], end = post[from:end:end], from
+// directAdditions has a writer add to some memory, which it clears.
+func (w *Wiring) directAdditions(writer int, data []float64) {
+	clear(data)
+	for _, views := range w.additionsOf(writer) {
+		for k, view := range views {
+			views[k], data = data[:len(view):len(view)], data[len(view):]
 		}
 	}
-	clear(post[end:])
 }
 
 // forgetSubscriptions frees them, once an engine has its own form of them.

@@ -47,7 +47,12 @@ func TestMain(m *testing.M) {
 	var probes []net.Conn
 	start := func(port remote.Port) string {
 		port.Listen = ":0"
-		w := must(remote.Listen(port, &hosts))
+		var host remote.Host = &hosts
+		if port.TLS != (remote.TLS{}) {
+			// These workers have only the methods of a Host, and not those of a ShareHost.
+			host = struct{ remote.Host }{host}
+		}
+		w := must(remote.Listen(port, host))
 		workers, probes = append(workers, w), append(probes, awaitServing(w.Address(), port.TLS))
 		return w.Address()
 	}
@@ -118,6 +123,8 @@ type script struct {
 	Width   int
 	// Panicker, counted from 1, panics in its third step.
 	Panicker int
+	// Whole has each worker build all players, and so need no other to get ready.
+	Whole bool
 }
 
 func (s script) config() solvers.Config {
@@ -152,7 +159,9 @@ func (s script) split() remote.Split {
 // host counts the parts that it has built, and those not yet freed.
 type host struct{ built, held atomic.Int64 }
 
-func (h *host) Cast([]byte, []bool) (*remote.Part, error) { return nil, errors.ErrUnsupported }
+func (h *host) Cast(scenario []byte, _ []bool) (*remote.Part, error) {
+	return h.Build(remote.Share{Scenario: scenario})
+}
 
 func (h *host) Build(share remote.Share) (*remote.Part, error) {
 	var s script
@@ -160,7 +169,9 @@ func (h *host) Build(share remote.Share) (*remote.Part, error) {
 		return nil, err
 	}
 	c := s.config()
-	c.Hosted, c.Connect = share.Hosted, share.Connect
+	if !s.Whole {
+		c.Hosted, c.Connect = share.Hosted, share.Connect
+	}
 	part := &remote.Part{Run: s.run(c), Halt: c.Halt, Observe: func(*actors.Snapshot) {}, End: func(error) { h.held.Add(-1) }}
 	h.built.Add(1)
 	h.held.Add(1)

@@ -93,7 +93,7 @@ func (c client) everyCall() []error {
 
 // setup asks for one part of a run of two players.
 func setup(part uint32, parts ...uint32) *wire.Command {
-	scenario := must(json.Marshal(script{Width: 1, Players: 2, Graph: "path"}))
+	scenario := must(json.Marshal(script{Width: 1, Players: 2, Graph: "path", Whole: true}))
 	return &wire.Command{Kind: &wire.Command_Setup{Setup: &wire.Setup{Scenario: scenario, Part: part, Parts: parts}}}
 }
 
@@ -213,6 +213,10 @@ func TestMalformedCommands(t *testing.T) {
 		command.GetSetup().Scenario = []byte(text)
 		return command
 	}
+	share := scenario(`{"Width": 1, "Players": 2, "Graph": "path"}`)
+	declarations := func(parts ...[]byte) *wire.Command {
+		return &wire.Command{Kind: &wire.Command_Declarations{Declarations: &wire.Declarations{Parts: parts}}}
+	}
 	for name, c := range map[string]struct {
 		commands []*wire.Command
 		want     string
@@ -225,6 +229,9 @@ func TestMalformedCommands(t *testing.T) {
 		"short split":      {[]*wire.Command{setup(0, 0)}, "does not fit"},
 		"unlisted part":    {[]*wire.Command{setup(0, 0, 1<<31), connect(new(wire.Peer))}, "not listed"},
 		"path for a peer":  {[]*wire.Command{setup(0, 0, 1), connect(new(wire.Peer), &wire.Peer{Address: t.TempDir() + ":1"})}, "not HOST:PORT"},
+		"no declarations":  {[]*wire.Command{share, advance}, "out of turn"},
+		"too few of them":  {[]*wire.Command{share, declarations()}, "do not fit"},
+		"cut short":        {[]*wire.Command{share, declarations([]byte{2, 2})}, "do not fit"},
 		"garbage":          {[]*wire.Command{scenario("\xff{")}, "invalid character"},
 		"panicking reader": {[]*wire.Command{scenario(`{"Players": -1}`)}, "panic"},
 	} {
