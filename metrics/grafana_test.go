@@ -11,6 +11,8 @@ import (
 	"github.com/grafana/grafana-foundation-sdk/go/prometheus"
 )
 
+type classicDashboard = dashboard.Dashboard //nolint:staticcheck // The provisioned file has the classic schema.
+
 // strictly drops the empty list of errors with which a strict reader succeeds.
 func strictly(err error) error {
 	if err != nil && err.Error() == "" {
@@ -21,11 +23,11 @@ func strictly(err error) error {
 
 // checkSchema uses the types that Grafana generates from its published schemas.
 // Their strict readers find unknown and missing fields, and Validate bad values.
-func checkSchema(text string) (*dashboard.Dashboard, error) {
+func checkSchema(text string) (*classicDashboard, error) {
 	var queries struct {
 		Panels []struct{ Targets []json.RawMessage }
 	}
-	err := errors.Join(json.Unmarshal([]byte(text), &queries), strictly(new(dashboard.Dashboard).UnmarshalJSONStrict([]byte(text))))
+	err := errors.Join(json.Unmarshal([]byte(text), &queries), strictly(new(classicDashboard).UnmarshalJSONStrict([]byte(text))))
 	for _, panel := range queries.Panels {
 		for _, target := range panel.Targets {
 			err = errors.Join(err, strictly(new(prometheus.Dataquery).UnmarshalJSONStrict(target)))
@@ -34,7 +36,7 @@ func checkSchema(text string) (*dashboard.Dashboard, error) {
 	if err != nil {
 		return nil, err
 	}
-	var board dashboard.Dashboard
+	var board classicDashboard
 	if err := json.Unmarshal([]byte(text), &board); err != nil {
 		return nil, err
 	}

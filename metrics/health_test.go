@@ -125,7 +125,9 @@ func TestPageDrawsASweepAsItGoes(t *testing.T) {
 	if _, page := get(t, server.URL()+"/"+v.Links[0].Path); !strings.Contains(page, `<figure id="cost-messages">`) {
 		t.Error("the link does not lead to the report")
 	}
-	closeWatched(t, server)
+	if last := closeWatched(t, server); !strings.Contains(last.Links[0].Content, `<figure id="cost-messages">`) {
+		t.Error("the last view does not bring the report along")
+	}
 }
 
 func TestAScrapedServerWaitsForOneMoreScrape(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 )
 
 // trackedRun has two players with one variable each and one shared row, a change at step 8 and a cut.
-func trackedRun(firstName string) *metrics.RunReport {
+func trackedRun() *metrics.RunReport {
 	path := func(column string, player int, name string, values ...float64) metrics.Path {
 		return metrics.Path{Column: column, Player: player, PlayerName: name, Values: values, Equilibria: []float64{values[1], values[2]}}
 	}
@@ -23,8 +23,8 @@ func trackedRun(firstName string) *metrics.RunReport {
 		Samples: []metrics.Sample{sampleAt(0, 1), sampleAt(8, 0.1), sampleAt(16, 0.01)},
 		Trajectory: &metrics.Trajectory{
 			Steps: []float64{0, 8, 16}, GameSteps: []float64{0, 8},
-			Decisions:   []metrics.Path{path("x_1", 0, firstName, 0, 0.1, 1.0/3), path("x_2", 1, "", 0, 2, 3)},
-			Multipliers: []metrics.Path{path("lambda_1_1", 0, firstName, 0, 5, 7), path("lambda_2_1", 1, "", 1, 5, 7)},
+			Decisions:   []metrics.Path{path("x_1", 0, "Mill", 0, 0.1, 1.0/3), path("x_2", 1, "", 0, 2, 3)},
+			Multipliers: []metrics.Path{path("lambda_1_1", 0, "Mill", 0, 5, 7), path("lambda_2_1", 1, "", 1, 5, 7)},
 		},
 		Events: []metrics.Event{
 			{Kind: "change", Text: "the limit drops", From: 8, Until: 8}, {Kind: "cut", Text: "a link is cut", From: 2, Until: math.Inf(1)},
@@ -59,7 +59,7 @@ func mustSay(t *testing.T, text string, said, unsaid []string) {
 }
 
 func TestTrajectoryChartMarksEquilibriaAndEvents(t *testing.T) {
-	charts, _ := writeWith(t, trackedRun("Mill"), metrics.ReportOptions{})
+	charts, _ := writeWith(t, trackedRun(), metrics.ReportOptions{})
 	text := svgText(t, read(t, charts, "decisions-multipliers.svg"))
 	mustSay(t, text, []string{"decision", "multiplier", "player 2", "equilibrium", "change", "link cut"}, []string{"paused"})
 	if strings.Count(text, "Mill") != 1 {
@@ -75,7 +75,7 @@ func TestTrajectoryChartMarksEquilibriaAndEvents(t *testing.T) {
 }
 
 func TestChartsHaveTheWidthAndFontSizeAskedFor(t *testing.T) {
-	charts, _ := writeWith(t, trackedRun("Mill"), metrics.ReportOptions{Formats: []string{"svg", "pdf"}, Width: 252, FontSize: 8})
+	charts, _ := writeWith(t, trackedRun(), metrics.ReportOptions{Formats: []string{"svg", "pdf"}, Width: 252, FontSize: 8})
 	svg := read(t, charts, "decisions-multipliers.svg")
 	mustSay(t, svg, []string{`width="252pt"`, `font-size="8px"`}, nil)
 	for _, size := range regexp.MustCompile(`font-size="([^"]*)"`).FindAllStringSubmatch(svg, -1) {
@@ -87,7 +87,7 @@ func TestChartsHaveTheWidthAndFontSizeAskedFor(t *testing.T) {
 }
 
 func TestLabelsAndLinesOfARun(t *testing.T) {
-	charts, _ := writeWith(t, trackedRun("Mill"), metrics.ReportOptions{
+	charts, _ := writeWith(t, trackedRun(), metrics.ReportOptions{
 		Labels: map[string]string{"activations": "Iteration k", "multiplier": "λ"}, Lines: []string{"player=2", "residual"},
 	})
 	mustSay(t, svgText(t, read(t, charts, "decisions-multipliers.svg")), []string{"Iteration k", "λ"}, []string{"activations", "Mill"})
@@ -127,7 +127,7 @@ func TestBadOptionsWriteNothing(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		options.Formats = []string{"svg"}
-		if _, err := trackedRun("Mill").WriteWith(dir, options); !input.Is(err) || !strings.Contains(err.Error(), want) {
+		if _, err := trackedRun().WriteWith(dir, options); !input.Is(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)
 		}
 		if files, _ := os.ReadDir(dir); len(files) > 0 {
@@ -157,7 +157,7 @@ func TestAGivenFontSuppliesMissingCharacters(t *testing.T) {
 }
 
 func TestADecisionInLargeUnitsIsNotTakenForARunaway(t *testing.T) {
-	report := trackedRun("Mill")
+	report := trackedRun()
 	report.Trajectory.GameSteps = nil
 	report.Trajectory.Decisions = []metrics.Path{{Column: "x_1", Values: []float64{1, 1e5, 4e9}}, {Column: "x_2", Player: 1, Values: []float64{0, 1, 2}}}
 	report.Trajectory.Multipliers = nil

@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
@@ -254,4 +255,25 @@ func (b *tab) saveScreenshot(path string) {
 	if err != nil {
 		b.t.Fatal(err)
 	}
+}
+
+func TestPageStillSavesItsDataOnceTheServerHasStopped(t *testing.T) {
+	page, dir := newTab(t), t.TempDir()
+	run := startWatched(t, "run", delayedCournot)
+	run.awaitEnd(t)
+	trace := fetchText(t, run.url+"/trace.csv")
+	page.do(chromedp.Navigate(run.url))
+	page.await(`$("#links a")`)
+	// A real server waits only a moment for the page, so the page gets the last view by hand.
+	page.value(fmt.Sprintf(`showLink($("#links a"), {text: "trace.csv", path: "trace.csv", content: %q})`, trace))
+	run.interrupt(t)
+	page.do(chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: dir})
+		return err
+	}))
+	page.value(`$("#links a").click()`)
+	eventually(t, "the saved trace", func() bool {
+		saved, _ := os.ReadFile(filepath.Join(dir, "trace.csv"))
+		return string(saved) == trace
+	})
 }

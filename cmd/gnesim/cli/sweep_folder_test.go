@@ -85,7 +85,8 @@ func TestSweepFolderRepeatsItselfWithRulesAndData(t *testing.T) {
 	home := filepath.Dir(scenario)
 	putText(t, home, "q.csv", "-1\n-2\n")
 	putText(t, home, "count.star", countingRule)
-	args := []string{scenario, "--set", "stop.max_steps=12", "--vary", "solver.name=ad-geno,count.star", "--vary", "name='a, b'", "--seeds", "2"}
+	runInto(t, filepath.Join(home, "earlier"), scenario, "--set", "stop.max_steps=1")
+	args := []string{scenario, "--set", "start=earlier", "--set", "stop.max_steps=12", "--vary", "solver.name=ad-geno,count.star", "--vary", "name='a, b'", "--seeds", "2"}
 	sweepInto(t, dir, args...).expect(t, 0)
 	if got := columnsOf(t, dir, "rule_turns", "within_bounds"); got != "/true /true 12/ 12/" {
 		t.Error(got)

@@ -1,4 +1,4 @@
-// Package folder writes result folders without losing or overwriting anything.
+// Package folder reads and writes the files of result folders, without losing or overwriting anything.
 package folder
 
 import (
@@ -10,6 +10,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/gnesim/gnesim/internal/input"
 )
@@ -39,6 +42,22 @@ func cause(err error) error {
 // Create makes a file that must not exist yet.
 func Create(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// Read streams a text file to read, without any byte-order mark. A file that is not there is not read.
+func Read(path string, read func(io.Reader) error) error {
+	switch info, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err == nil && !info.Mode().IsRegular():
+		return input.Blame(path, errors.New("is not a plain file"))
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return input.Blame(path, err)
+	}
+	defer func() { _ = file.Close() }() // It was only read.
+	return read(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
 }
 
 // Write stores a file whole or not at all, in place of any that is there.

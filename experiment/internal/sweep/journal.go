@@ -7,14 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/internal/cell"
 	"github.com/gnesim/gnesim/internal/input"
@@ -93,21 +89,13 @@ func (r *Results) decodeEntry(line []byte) error {
 	return nil
 }
 
-// readJournal passes over a last line that a kill cut short.
 func (r *Results) readJournal() error {
 	path := r.path(journalFile)
-	switch info, err := os.Stat(path); {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil
-	case err == nil && !info.Mode().IsRegular():
-		return text.Errorf(path, 0, "is not a plain file")
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return input.Blame(path, err)
-	}
-	defer func() { _ = file.Close() }() // It was only read.
-	lines := bufio.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
+	return folder.Read(path, func(file io.Reader) error { return r.decodeJournal(path, bufio.NewReader(file)) })
+}
+
+// decodeJournal passes over a last line that a kill cut short.
+func (r *Results) decodeJournal(path string, lines *bufio.Reader) error {
 	for number, last := 1, false; !last; number++ {
 		line, err := lines.ReadBytes('\n')
 		if last = errors.Is(err, io.EOF); err != nil && !last {

@@ -64,8 +64,14 @@ var ownNames = []string{
 // A comment at its head lists those that lie outside its own folder.
 func (s *Store) WriteSource(source Source) error {
 	head := "# The scenario of this sweep, with the settings and the grid of its command.\n"
+	if s.Released {
+		head += "# The sweep began in format 1, and ran by the defaults of that format.\n"
+	}
 	for _, name := range slices.Sorted(maps.Keys(source.Files)) {
 		local := filepath.Clean(name)
+		if file := filepath.Base(source.Files[name]); file != filepath.Base(local) {
+			local = filepath.Join(local, file) // The name is that of a stored run's folder.
+		}
 		top, _, _ := strings.Cut(filepath.ToSlash(local), "/")
 		if !filepath.IsLocal(local) || strings.HasPrefix(top, ".") || slices.Contains(ownNames, strings.ToLower(top)) {
 			head += fmt.Sprintf("# This file is not copied here: %s\n", cell.Printable(source.Files[name]))

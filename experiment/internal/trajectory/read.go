@@ -4,15 +4,11 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/gnesim/gnesim/experiment/internal/folder"
 	"github.com/gnesim/gnesim/experiment/internal/text"
 	"github.com/gnesim/gnesim/internal/cell"
 	"github.com/gnesim/gnesim/internal/input"
@@ -131,18 +127,10 @@ func ReadEvents(dir string) (events []measure.Event, err error) {
 
 // readRows streams a table whose rows all have one length. A file that is not there has none.
 func readRows(path string, take func(line int, cells []string) error) error {
-	switch info, err := os.Stat(path); {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil
-	case err == nil && !info.Mode().IsRegular():
-		return text.Errorf(path, 0, "is not a plain file")
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return input.Blame(path, err)
-	}
-	defer func() { _ = file.Close() }() // It was only read.
-	reader := csv.NewReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
+	return folder.Read(path, func(file io.Reader) error { return takeRows(path, csv.NewReader(file), take) })
+}
+
+func takeRows(path string, reader *csv.Reader, take func(line int, cells []string) error) error {
 	for {
 		cells, err := reader.Read()
 		var malformed *csv.ParseError

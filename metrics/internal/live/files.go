@@ -58,7 +58,10 @@ func (p *Page) serveChartData(w http.ResponseWriter, r *http.Request) {
 
 // serveReport answers with the report of the sweep's runs so far.
 func (p *Page) serveReport(w http.ResponseWriter, r *http.Request) {
-	switch page, err := p.sweepReport(); {
+	p.mu.Lock()
+	page, err := p.sweepReport()
+	p.mu.Unlock()
+	switch {
 	case err != nil:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 	case page == nil:
@@ -70,9 +73,18 @@ func (p *Page) serveReport(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
+// reportLink and sweepReport need mu to be held.
+func (p *Page) reportLink(closing bool) (link, error) {
+	report := link{Text: "Report", Path: "report.html"}
+	if !closing {
+		return report, nil
+	}
+	page, err := p.sweepReport()
+	report.Content = string(page)
+	return report, err
+}
+
 func (p *Page) sweepReport() ([]byte, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	progress := p.sweep.Progress()
 	if p.report != nil && p.reportRuns == progress.Done() {
 		return p.report, nil

@@ -184,8 +184,10 @@ func (p *Page) draw(sweep *measure.Sweep, closing bool) (*view, error) {
 	}
 	if sweep.Planned > 0 || sweep.Done() > 0 {
 		view.showSweep(sweep, run.runs == 0)
-		if view.Figures = append(view.Figures, p.curves.figures...); len(p.curves.figures) > 0 && !closing {
-			view.Links = append(view.Links, link{Text: "Report", Path: "report.html"})
+		if view.Figures = append(view.Figures, p.curves.figures...); len(p.curves.figures) > 0 {
+			report, err := p.reportLink(closing)
+			view.Links = append(view.Links, report)
+			return view, err
 		}
 	}
 	return view, nil

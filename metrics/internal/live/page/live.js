@@ -58,8 +58,8 @@ function showFigure(node, figure) {
 // The last view brings the files along, so that they can be saved once the server has stopped.
 function showLink(node, link) {
   setText(node, link.text);
-  node.href = link.content ? URL.createObjectURL(new Blob([link.content], { type: "text/csv" })) : link.path;
-  if (link.path.endsWith(".csv")) node.download = link.path;
+  node.href = link.content ? URL.createObjectURL(new Blob([link.content])) : link.path;
+  if (link.content || link.path.endsWith(".csv")) node.download = link.path;
   else node.removeAttribute("download");
 }
 
