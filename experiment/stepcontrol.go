@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 
 	"github.com/gnesim/gnesim/experiment/internal/scenario"
 	"github.com/gnesim/gnesim/internal/input"
@@ -40,8 +41,12 @@ func newStepControl(s *scenario.Scenario, problem *solvers.Problem) (*stepContro
 	steps := c.current
 	for k, later := range s.Solver.Later {
 		given := *problem
-		given.Given = maps.Clone(steps)
-		maps.Copy(given.Given, later.Steps)
+		given.Given = later.Steps
+		// As in solver.steps, a whole map is used exactly, so a scale that it lacks is 1 again.
+		if slices.ContainsFunc(c.method.Keys, func(key solvers.Key) bool { return later.Steps[key.Name] == nil }) {
+			given.Given = maps.Clone(steps)
+			maps.Copy(given.Given, later.Steps)
+		}
 		if steps, _, err = s.Solver.Method.Choose(&given, scenario.Auto); err != nil {
 			return nil, nil, input.Errorf(fmt.Sprintf("solver.step_changes[%d]", k+1), "%v", err)
 		}
