@@ -181,3 +181,13 @@ func TestKeysAndValuesBecomeWords(t *testing.T) {
 		}
 	}
 }
+
+func TestAFaultInSecondsIsMarkedAtTheRoundThatWaitsItOut(t *testing.T) {
+	run := Run{
+		Trace: ended(measure.Converged, 3).Trace, Synchronous: true, Events: []measure.Event{{Kind: measure.Pause, From: 1, Until: 9, Timed: true}},
+		Trajectory: &measure.Trajectory{Steps: []float64{0, 1, 2, 3}, Seconds: []float64{0, 1, 9, 10}, Decisions: []measure.Path{{Values: make([]float64, 4)}}},
+	}
+	if mark := run.Paths()[0].Chart.(*chart.Lines).Marks[0]; mark.From != 1 || mark.Until != 2 {
+		t.Errorf("the pause runs from round %g to %g", mark.From, mark.Until)
+	}
+}

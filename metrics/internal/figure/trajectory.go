@@ -103,7 +103,7 @@ func (r *Run) drawPaths(x quantity, label string, paths []measure.Path) *chart.L
 	}
 	lines := &chart.Lines{
 		X: x.axis(), Y: chart.Axis{Label: label}, Bare: len(paths) > chart.Hues, Whole: !r.Diverged,
-		GuideLabel: "equilibrium", Marks: marks(r.Events, r.Trace, x),
+		GuideLabel: "equilibrium", Marks: marks(r.Events, r.finestTrace(), x),
 	}
 	// All players' multipliers for a row have one equilibrium.
 	drawn := map[string]bool{}
@@ -127,6 +127,20 @@ func (r *Run) drawPaths(x quantity, label string, paths []measure.Path) *chart.L
 		}
 	}
 	return lines
+}
+
+// finestTrace relates steps to time by the trajectory if it can, since that has more rows than the trace.
+func (r *Run) finestTrace() measure.Trace {
+	t := r.Trajectory
+	if len(t.Seconds) == 0 {
+		return r.Trace
+	}
+	return func(field *measure.Field) []float64 {
+		if field == measure.SimulatedSeconds {
+			return t.Seconds
+		}
+		return t.Steps
+	}
 }
 
 func playerLabel(p *measure.Path) string {
