@@ -21,7 +21,7 @@ func NewAccuracy(ctx context.Context, game *games.Game, solution *Solution) (*Ac
 	if game.Smoothed != nil {
 		resolution = accuracy.Kinked
 	}
-	x, _ := p.Gather(nil, solution.X)
+	x := p.Gather(solution.X)
 	return &Accuracy{accuracy.New(ctx, p, units, x, solution.Multipliers, resolution)}, ctx.Err()
 }
 
@@ -38,7 +38,7 @@ func (a *Accuracy) Error(x, prices []float64) float64 { return a.target.Error(x,
 func EstimateError(ctx context.Context, game *games.Game, x, prices []float64) (float64, error) {
 	p, units := measured(ctx, game)
 	method := newton.New(ctx, p, units)
-	at, _ := p.Gather(nil, x)
+	at := p.Gather(x)
 	short, residual := method.Nearest(at, prices, 1e-4)
 	if short.X == nil {
 		return residual * math.Sqrt(float64(len(x))), ctx.Err()

@@ -15,17 +15,27 @@ import (
 // Gauge measures points of one game without knowing its solution. It serves
 // one goroutine, and its methods do not allocate.
 type Gauge struct {
+	game *games.Game
+	// A very large market has only goods, and any other game only p and inner.
+	goods *gauge.ByGoods
 	p     *problem.Problem
 	inner *gauge.Gauge
-	game  *games.Game
-	// ordered holds the decision in the problem's order.
-	ordered *problem.Point
+	usage *usage
+}
+
+// usage adds up the shared rows where there is no problem to do it.
+type usage struct {
+	evaluate func(dst, x []float64)
+	values   []float64
 }
 
 // NewGauge returns a gauge for the game, or for its expected game if it is noisy.
 func NewGauge(game *games.Game) *Gauge {
 	p, units := measured(context.Background(), game)
-	return &Gauge{p: p, inner: gauge.New(p, units), game: game, ordered: &problem.Point{}}
+	if p.ByGoods() {
+		return &Gauge{game: game, goods: gauge.NewByGoods(p, units), usage: &usage{game.NewUsage(), make([]float64, len(game.Rows))}}
+	}
+	return &Gauge{game: game, p: p, inner: gauge.New(p, units)}
 }
 
 // Residual returns the KKT residual at x with one multiplier per shared row.
@@ -38,35 +48,37 @@ func NewGauge(game *games.Game) *Gauge {
 // gradient at x, and the residual is then at least the relative radius of
 // that neighbourhood.
 func (g *Gauge) Residual(x, multiplier []float64) float64 {
-	stray := g.gather(x)
-	// A variable that is fixed at 0 has no scale, so any other value is an error of 1.
-	return max(g.inner.Residual(g.ordered.X, multiplier[:len(g.game.Rows)]), min(stray*math.MaxFloat64, 1))
-}
-
-func (g *Gauge) gather(x []float64) (stray float64) {
-	g.ordered.X, stray = g.p.Gather(g.ordered.X, x)
-	return stray
+	if multiplier = multiplier[:len(g.game.Rows)]; g.goods != nil {
+		return g.goods.Residual(x, multiplier)
+	}
+	return g.inner.Residual(x, multiplier)
 }
 
 // Violation returns the Euclidean norm of the amounts by which x breaks the
 // shared rows and the players' Own rows, in their own units.
 func (g *Gauge) Violation(x []float64) (norm float64) {
-	g.gather(x)
-	add := func(r int, use, bound float64) {
-		if !(use <= bound) || g.p.Equality[r] {
+	add := func(use, bound float64, equality bool) {
+		if !(use <= bound) || equality {
 			norm = math.Hypot(norm, use-bound)
 		}
 	}
+	if g.goods != nil {
+		g.usage.evaluate(g.usage.values, x)
+		for r, row := range g.game.Rows {
+			add(g.usage.values[r], row.Bound, row.Equality)
+		}
+		return norm
+	}
 	for r, row := range g.game.Rows {
 		if !row.Nonlinear {
-			use, _ := g.p.Rows.Dot(r, g.ordered.X)
-			add(r, use, row.Bound)
+			use, _ := g.p.Rows.Dot(r, x)
+			add(use, row.Bound, row.Equality)
 		}
 	}
 	if c := g.p.Constraints(); c != nil {
 		values := g.p.Values(x)
 		for _, r := range c.Rows {
-			add(r, values[r], c.Limit[r])
+			add(values[r], c.Limit[r], g.p.Equality[r])
 		}
 	}
 	return norm
@@ -85,6 +97,9 @@ type Private struct {
 // a solution, and NaN where the residual is. At a kink of a constraint no one
 // gradient can be balanced, so in a game with kinks they are also NaN unless the fit is close.
 func (g *Gauge) Fit(x, multiplier []float64) []Private {
+	if g.goods != nil {
+		return make([]Private, len(g.game.Players))
+	}
 	residual := g.Residual(x, multiplier)
 	y := slices.Clone(g.inner.Multipliers())
 	if math.IsNaN(residual) || g.game.Smoothed != nil && residual > nearness {
@@ -100,8 +115,7 @@ func private(game *games.Game, p *problem.Problem, x, y []float64) []Private {
 	if p.Constraints() != nil {
 		values = slices.Clone(p.Values(x))
 	}
-	for i := 0; i < len(all) && !p.ByGoods(); i++ {
-		b := p.Blocks[i]
+	for i, b := range p.Blocks {
 		r := b.FirstRow
 		for _, c := range game.Players[i].Set.Constraints {
 			var sum float64

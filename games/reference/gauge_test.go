@@ -150,7 +150,7 @@ func TestViolation(t *testing.T) {
 
 func TestGaugeDoesNotAllocate(t *testing.T) {
 	kinked := formulas(games.Local{Budget: &games.Budget{Max: 3}}, "x+z<=1", "x y: abs(x-y)+(x-1)^2", "z: exp(z)")
-	for _, game := range []*games.Game{loadCase(t, "asymmetric"), build(t, fleet(5, 2, false)), build(t, kinked)} {
+	for _, game := range []*games.Game{loadCase(t, "asymmetric"), build(t, fleet(5, 2, false)), build(t, kinked), build(t, games.Preset{Name: "charging", Players: 4200})} {
 		gauge, x, y := reference.NewGauge(game), game.RandomStart(rand.New(rand.NewPCG(1, 1))), make([]float64, len(game.Rows))
 		if count := testing.AllocsPerRun(5, func() { gauge.Residual(x, y); gauge.Violation(x) }); count != 0 {
 			t.Errorf("%g allocations", count)

@@ -82,8 +82,7 @@ func prepare(ctx context.Context, game *games.Game, start Start) (*search, error
 		if err := checkPoint(game, start.X, start.Multipliers); err != nil {
 			return nil, err
 		}
-		x, _ := p.Gather(nil, start.X)
-		given = problem.Point{X: slices.Clone(x), Y: start.Multipliers}
+		given = problem.Point{X: slices.Clone(p.Gather(start.X)), Y: start.Multipliers}
 		p.Confine(given.X)
 		given.X = intoDomain(p, given.X)
 	}

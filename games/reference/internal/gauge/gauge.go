@@ -105,12 +105,14 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 	if p.Field != nil {
 		g.measureCurvature(x)
 	}
-	g.chooseLengths(x)
+	var total energies
+	g.addEnergies(&total, x)
+	g.chooseLengths(x, total)
 	if g.sensitivity != nil {
 		p.Sensitivity(g.sensitivity, g.moved, x, g.length, 1/maxGrowth)
 	}
 	g.addPrices(len(y))
-	var squares, moving float64
+	var squares float64
 	for i, b := range p.Blocks {
 		if p.Halted(i) {
 			return math.NaN()
@@ -124,12 +126,7 @@ func (g *Gauge) Residual(x, y []float64) float64 {
 			squares += g.squares(b)
 		}
 	}
-	for j := range x {
-		if !p.Fixed(j) {
-			moving++
-		}
-	}
-	worst := math.Sqrt(squares / max(moving, 1))
+	worst := math.Sqrt(squares / max(total.count, 1))
 	for r := range g.y {
 		worst = max(worst, g.rowError(r, x))
 	}
@@ -234,24 +231,30 @@ func (g *Gauge) measureCurvature(x []float64) {
 	}
 }
 
-// chooseLengths sets each variable's length to its own size or, if that is
-// small, to the size at which it would hold the mean energy of all variables.
-func (g *Gauge) chooseLengths(x []float64) {
+// energies sums, over the variables that can move, their energy and the work of the forces at the start.
+type energies struct{ energy, work, count float64 }
+
+func (g *Gauge) addEnergies(total *energies, x []float64) {
 	u := g.units
-	var energy, work, count float64
 	for j, v := range x {
 		if g.p.Fixed(j) {
 			continue
 		}
-		count++
+		total.count++
 		if v = min(math.Abs(v), g.growth*u.Length[j]); g.curvature[j] > 0 {
-			energy += g.curvature[j] * v * v
+			total.energy += g.curvature[j] * v * v
 		} else {
-			energy += min(u.Force[j], u.TypicalEnergy/u.Length[j]) * v
+			total.energy += min(u.Force[j], u.TypicalEnergy/u.Length[j]) * v
 		}
-		work += u.Pull[j] * v
+		total.work += u.Pull[j] * v
 	}
-	energy, work = energy/max(count, 1), work/max(count, 1)
+}
+
+// chooseLengths sets each variable's length to its own size or, if that is
+// small, to the size at which it would hold the mean energy of all variables.
+func (g *Gauge) chooseLengths(x []float64, total energies) {
+	u := g.units
+	energy, work := total.energy/max(total.count, 1), total.work/max(total.count, 1)
 	for j, v := range x {
 		typical := energy / min(u.Force[j], u.TypicalEnergy/u.Length[j])
 		if g.curvature[j] > 0 {

@@ -2,7 +2,6 @@ package problem
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/gnesim/gnesim/games"
@@ -77,32 +76,16 @@ func Compact(ctx context.Context, game *games.Game) *Problem {
 // ByGoods reports whether Compact has reordered the variables.
 func (p *Problem) ByGoods() bool { return p.order != nil }
 
-// Gather returns a game's decision in the problem's order, using dst if it must be
-// copied, and the largest magnitude among the entries that are left out as 0.
-func (p *Problem) Gather(dst, x []float64) (gathered []float64, stray float64) {
+// Gather returns a game's decision in the problem's order.
+func (p *Problem) Gather(x []float64) []float64 {
 	if !p.ByGoods() {
-		return x, 0
+		return x
 	}
-	if len(dst) != p.Size() {
-		dst = make([]float64, p.Size())
-	}
-	nonzero := 0
-	for _, v := range x {
-		if v != 0 {
-			nonzero++
-		}
-	}
+	gathered := make([]float64, p.Size())
 	for j, from := range p.order {
-		if dst[j] = x[from]; dst[j] != 0 {
-			nonzero--
-		}
+		gathered[j] = x[from]
 	}
-	if nonzero > 0 {
-		for j, kept := range p.Scatter(dst) {
-			stray = max(stray, math.Abs(x[j]-kept))
-		}
-	}
-	return dst, stray
+	return gathered
 }
 
 // Scatter returns the problem's decision in the game's order.
