@@ -56,7 +56,7 @@ type loop struct {
 }
 
 func (l *loop) run(ctx context.Context) ending {
-	l.phase, l.meter = &l.phases[0], metrics.NewMeter(l.Game, l.Solver.Method, l.assessment.x())
+	l.phase = &l.phases[0]
 	l.bounds, l.chunk = newBounds(l.Start, l.assessment), l.goal.round
 	l.engine.HoldAt(l.control.next())
 	l.began = time.Now()

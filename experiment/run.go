@@ -98,12 +98,17 @@ func (t *trial) run(ctx context.Context, options Options) (*Result, error) {
 		}
 		defer store.release()
 	}
-	engine, err := interrupt.Do(ctx, func() (actors.Adjustable, error) { return t.startEngine(ctx, &options, store) }, actors.Adjustable.Close)
+	l, err := interrupt.Do(ctx, func() (*loop, error) {
+		// The meter comes first, so that the players reuse the memory that building it takes.
+		l := &loop{trial: t, observers: observers, pace: options.Pace, meter: metrics.NewMeter(t.Game, t.Solver.Method, t.assessment.x())}
+		var err error
+		l.engine, err = t.startEngine(ctx, &options, store)
+		return l, err
+	}, func(l *loop) { l.engine.Close() })
 	if err != nil {
 		return nil, err
 	}
 	logRemarks(options.Log, t.warnings(), t.notices)
-	l := &loop{trial: t, engine: engine, observers: observers, pace: options.Pace}
 	if store != nil {
 		l.trajectory = store.trajectory
 	}
