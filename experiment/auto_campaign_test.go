@@ -75,7 +75,11 @@ func (g *draft) fault(t *testing.T, s *experiment.Scenario, result *experiment.R
 		return ""
 	}
 	for a, want := range central.X {
-		if math.Abs(result.X[a]-want) > 1e-4*max(math.Abs(want), 0.01*g.units[a]) {
+		size := math.Abs(want)
+		if size <= 1e-6*g.units[a] {
+			size = g.units[a]
+		}
+		if math.Abs(result.X[a]-want) > 1e-4*size {
 			return fmt.Sprintf("variable %d is %g, not %g", a+1, result.X[a], want)
 		}
 	}

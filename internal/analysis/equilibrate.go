@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/finite"
 	"github.com/gnesim/gnesim/internal/lanczos"
 )
 
@@ -44,10 +46,16 @@ func (f *Field) Equilibrated() []float64 {
 			sums[e.Row] += e.Value / c[e.Col]
 		}
 		for a, sum := range sums {
-			if sum > 0 {
+			if sum > 0 && finite.Is(sum) {
 				c[a] = math.Sqrt(c[a]) * math.Sqrt(sum)
 				curvatures[a] = c[a]
 			}
+		}
+	}
+	for a, curvature := range curvatures {
+		// Far out on an exponential, the scale for such a curvature would overflow.
+		if curvature < 1e-150 {
+			curvatures[a] = 0
 		}
 	}
 	return curvatures
@@ -84,6 +92,47 @@ func (f *Field) NormWithinSets(scale []float64) float64 {
 	return norm
 }
 
+// withinSets returns a small Jacobian that acts as m does on the directions that the
+// local equalities allow, and as a typical variable does across them. What the
+// equalities absorb, such as a constant in the payoffs, then shortens no step.
+func (m *sparse) withinSets() *sparse {
+	scale := Unscaled(m.game)
+	n, hasEquality := len(scale), false
+	for i := range m.game.Players {
+		hasEquality = hasEquality || slices.ContainsFunc(m.game.Players[i].Set.Constraints, isEquality)
+	}
+	for a := range scale {
+		if scale[a] /= math.Sqrt(math.Abs(m.at(int32(a), int32(a)))); !hasEquality || n > denseLimit || !(scale[a] > 0 && finite.Is(scale[a])) {
+			return m
+		}
+	}
+	// With a unit diagonal, the result is I + P(DMD − I)P.
+	project, dense := equalityProjection(m.game, scale), mat.NewDense(n, n, nil)
+	for _, e := range m.entries {
+		dense.Set(int(e.Row), int(e.Col), scale[e.Row]*e.Value*scale[e.Col])
+	}
+	for a := range n {
+		dense.Set(a, a, dense.At(a, a)-1)
+	}
+	for range 2 {
+		for a := range n {
+			project(dense.RawRowView(a))
+		}
+		dense = mat.DenseCopyOf(dense.T())
+	}
+	within := matrix{}
+	for a := range n {
+		row := dense.RawRowView(a)
+		row[a]++
+		floats.Div(row, scale)
+		floats.Scale(1/scale[a], row)
+		within.addNonzeros(row, func(b int) (int, int) { return a, b })
+	}
+	return &sparse{m.game, within.entries}
+}
+
+func isEquality(row games.LocalConstraint) bool { return row.Min == row.Max }
+
 // projectedNorm returns ‖P·DMD·P‖.
 func (m *sparse) projectedNorm(scale []float64, project func([]float64)) float64 {
 	const steps = 60
@@ -116,7 +165,7 @@ func equalityProjection(game *games.Game, scale []float64) func([]float64) {
 	for i := range game.Players {
 		player := &game.Players[i]
 		for _, row := range player.Set.Constraints {
-			if row.Min != row.Max {
+			if !isEquality(row) {
 				continue
 			}
 			normal := slices.Clone(row.Coefficients)

@@ -82,6 +82,16 @@ func At(game *games.Game, at Point, sizes []float64) *Field {
 	return f
 }
 
+// WithinSets drops from the Jacobians what the players' local equalities absorb.
+// That suits sizing steps, but the constants are then no longer those of F.
+func (f *Field) WithinSets() {
+	for k, j := range f.jacobians {
+		if m, ok := j.(*sparse); ok {
+			f.jacobians[k] = m.withinSets()
+		}
+	}
+}
+
 // Survey returns the field at points that say something of the whole game: the
 // default start, the solution if one is known, and halfway between.
 func Survey(game *games.Game, solution []float64) *Field {

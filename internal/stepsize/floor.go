@@ -30,13 +30,9 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 		lower, upper = append(lower, from...), append(upper, to...)
 	}
 	floors := variableRanges(game, lower, upper)
-	pushes := forces
-	if t.nonlinear() && !t.oracle {
-		narrowToRows(game, at, floors)
-		// Prices that have overshot push harder than F, and come down sooner under a floor.
-		priced := make([]float64, len(at))
-		analysis.NewGradient(t.Game, t.at)(priced, at)
-		pushes = tabulate(len(at), func(a int) float64 { return max(math.Abs(forces[a]), math.Abs(priced[a])) })
+	adaptive := t.nonlinear() && !t.oracle
+	if adaptive {
+		fitRanges(game, at, floors)
 	}
 	t.eachEven(floors, func(ranges []float64) {
 		// These variables share one step, which the narrowest of them must not set.
@@ -47,8 +43,12 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 			}
 		}
 	})
+	var ranges []float64
+	if adaptive {
+		ranges = slices.Clone(floors)
+	}
 	for a, width := range floors {
-		floors[a] = math.Abs(pushes[a]) / (crossings * width)
+		floors[a] = math.Abs(forces[a]) / (crossings * width)
 		if unusableStep(floors[a]) || curvatures[a] > 0 && !inRows[a] {
 			floors[a] = 0
 		}
@@ -64,18 +64,34 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 			lowerTied(floors, terms, price)
 		}
 	}
+	if adaptive {
+		t.raiseOverpriced(floors, ranges, forces)
+	}
 	t.eachEven(floors, level)
 	return floors
 }
 
-// narrowToRows limits each variable's range to the move that would change one of
-// its rows by the size of that row's terms at x.
-func narrowToRows(game *games.Game, x, ranges []float64) {
+// raiseOverpriced gives a floor to each variable that the multipliers push harder
+// than F does. Multipliers that have overshot then get a step that brings them back soon.
+func (t *tuner) raiseOverpriced(floors, ranges, forces []float64) {
+	priced := make([]float64, len(forces))
+	analysis.NewGradient(t.Game, t.at)(priced, t.at.X)
+	for a, push := range priced {
+		if floor := math.Abs(push) / (crossings * ranges[a]); math.Abs(push) > math.Abs(forces[a]) && !unusableStep(floor) {
+			floors[a] = max(floors[a], floor)
+		}
+	}
+}
+
+// fitRanges limits each variable's range to the move that would change one of
+// its rows by the size of that row's terms at x. A variable far outside the rows
+// keeps the range that it needs to come back.
+func fitRanges(game *games.Game, x, ranges []float64) {
 	sizes := tabulate(len(game.Rows), func(row int) float64 { return math.Abs(game.Rows[row].Bound) })
 	eachCoupling(game, func(row, a int, value float64) { sizes[row] += math.Abs(value * x[a]) })
 	eachCoupling(game, func(row, a int, value float64) {
-		if sizes[row] > 0 {
-			ranges[a] = min(ranges[a], sizes[row]/math.Abs(value))
+		if sizes[row] > 0 && ranges[a] > 0 {
+			ranges[a] = max(min(ranges[a], sizes[row]/math.Abs(value)), math.Abs(x[a]))
 		}
 	})
 }

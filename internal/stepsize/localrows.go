@@ -7,14 +7,15 @@ import (
 )
 
 // evenWithin is the factor within which the curvatures of a player with local
-// rows must lie for its variables to share one scale. Those rows tie their moves
-// together, so that small differences in their steps gain nothing.
+// rows must lie for its variables to share one scale in an affine game. Those rows
+// tie their moves together, so that small differences in their steps gain little.
 const evenWithin = 100
 
 // findEven lists the players with local rows whose variables are in like units.
 // In each other one, it fills in the curvatures that are 0 from those rows.
 func (t *tuner) findEven(curvatures []float64) {
 	t.even = nil
+	affine := !t.nonlinear()
 	for i := range t.Game.Players {
 		player := &t.Game.Players[i]
 		if len(player.Set.Constraints) == 0 {
@@ -23,7 +24,7 @@ func (t *tuner) findEven(curvatures []float64) {
 		own, free := curvatures[player.Offset:][:player.Size()], t.free[player.Offset:][:player.Size()]
 		filled := borrowFromLocalRows(&player.Set, own, free)
 		most := slices.Max(filled)
-		if t.oracle || !slices.ContainsFunc(filled, func(c float64) bool { return c > 0 && evenWithin*c < most }) {
+		if t.oracle || affine && !slices.ContainsFunc(filled, func(c float64) bool { return c > 0 && evenWithin*c < most }) {
 			t.even = append(t.even, i)
 		} else if slices.Max(own) > 0 {
 			copy(own, filled)

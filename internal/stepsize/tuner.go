@@ -109,6 +109,10 @@ func measureGame(p *Problem, knows information) *tuner {
 	} else {
 		t.field = analysis.At(p.Game, t.at, t.sizes())
 	}
+	if knows == fullInformation && p.nonlinear() && !p.oracle {
+		// Estimates of the others do not keep to their sets.
+		t.field.WithinSets()
+	}
 	t.scaleVariables(knows)
 	if p.oracle {
 		t.allowForOvershoot()
