@@ -90,10 +90,14 @@ func (t *tuner) raiseToFloors(curvatures, floors []float64, knows information) {
 func (t *tuner) useScale(scale []float64) {
 	t.setScale(scale)
 	t.shape = t.field.Shape(t.scale)
-	if t.optimistic {
-		t.shape.Stiffness = optimismMargin * t.field.NormWithinSets(t.scale)
-		t.shape.Smooth = t.shape.Stiffness
+	if !t.optimistic {
+		return
 	}
+	norm := t.field.NormWithinSets(t.scale)
+	if unusableStep(norm) {
+		norm = t.shape.Norm
+	}
+	t.shape.Stiffness, t.shape.Smooth = optimismMargin*norm, optimismMargin*norm
 }
 
 func (t *tuner) setScale(scale []float64) {
