@@ -85,6 +85,12 @@ func (c *constraints) addPrices(dst []float64, i int, multipliers []float64) {
 func (p Point) stacked(game *games.Game) []float64 {
 	multipliers := make([]float64, len(game.Rows)+OwnConstraints(game))
 	copy(multipliers, p.Multipliers)
+	for r, row := range game.Rows {
+		// Douglas–Rachford reports its multipliers before it clips them.
+		if !row.Equality {
+			multipliers[r] = max(multipliers[r], 0)
+		}
+	}
 	copy(multipliers[len(game.Rows):], p.Own)
 	return multipliers
 }

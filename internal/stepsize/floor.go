@@ -32,7 +32,7 @@ func (t *tuner) curvatureFloors(curvatures []float64) []float64 {
 	floors := variableRanges(game, lower, upper)
 	adaptive := t.nonlinear() && !t.oracle
 	if adaptive {
-		fitRanges(game, at, floors)
+		fitRanges(game, at, t.sizes(), floors)
 	}
 	t.eachEven(floors, func(ranges []float64) {
 		// These variables share one step, which the narrowest of them must not set.
@@ -84,14 +84,14 @@ func (t *tuner) raiseOverpriced(floors, ranges, forces []float64) {
 }
 
 // fitRanges limits each variable's range to the move that would change one of
-// its rows by the size of that row's terms at x. A variable far outside the rows
-// keeps the range that it needs to come back.
-func fitRanges(game *games.Game, x, ranges []float64) {
+// its rows by the size of that row's terms at x. It leaves each the largest
+// magnitude that it has had, since x may be far outside the rows, or nearly 0.
+func fitRanges(game *games.Game, x, magnitudes, ranges []float64) {
 	sizes := tabulate(len(game.Rows), func(row int) float64 { return math.Abs(game.Rows[row].Bound) })
 	eachCoupling(game, func(row, a int, value float64) { sizes[row] += math.Abs(value * x[a]) })
 	eachCoupling(game, func(row, a int, value float64) {
 		if sizes[row] > 0 && ranges[a] > 0 {
-			ranges[a] = max(min(ranges[a], sizes[row]/math.Abs(value)), math.Abs(x[a]))
+			ranges[a] = max(min(ranges[a], sizes[row]/math.Abs(value)), magnitudes[a])
 		}
 	})
 }

@@ -13,18 +13,20 @@ const (
 	slopeTolerance = 1.5
 )
 
-// sizes returns the largest magnitude that each variable has had, or nil before a run.
+// sizes returns the largest magnitude that each variable of a nonlinear game has had.
 func (t *tuner) sizes() []float64 {
-	if t.history == nil || !t.nonlinear() {
+	if !t.nonlinear() {
 		return nil
 	}
-	if t.history.sizes == nil {
-		t.history.sizes = make([]float64, len(t.at.X))
+	sizes := make([]float64, len(t.at.X))
+	if t.history != nil {
+		copy(sizes, t.history.sizes)
+		t.history.sizes = sizes
 	}
 	for a, value := range t.at.X {
-		t.history.sizes[a] = max(t.history.sizes[a], math.Abs(value))
+		sizes[a] = max(sizes[a], math.Abs(value))
 	}
-	return t.history.sizes
+	return sizes
 }
 
 // slopeLimit is the most by which the gradient may change over a move of length
