@@ -19,7 +19,7 @@ var (
 	campaignSettings = flag.String("campaign-set", "", "settings KEY=VALUE for the campaign's runs, separated by semicolons")
 )
 
-// With -campaign 50 -v this prints the figures in docs/steps.md.
+// With -campaign 40 -campaign-seed 3000 -v this prints the figures in docs/steps.md.
 func TestDefaultRunsOnRandomGames(t *testing.T) {
 	// The default targets, with a limit that keeps a failure short.
 	settings := []string{"stop={accuracy: 1e-4, max_steps: 1000000}"}
