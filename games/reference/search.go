@@ -147,7 +147,7 @@ func (s *search) monotone() bool {
 	return s.p.Concavity(weight) < 1e-9
 }
 
-// affordable is the size up to which a failed search goes on from random points.
+// affordable is the size up to which a failed search of a nonlinear game goes on from random points.
 const affordable = 20000
 
 // size is a measure of the work in one pass over the problem.
@@ -181,7 +181,7 @@ func (s *search) runFrom(from problem.Point, mode newton.Mode) newton.Result {
 
 // restart runs the local methods from seeded random points, fewer for a larger game.
 func (s *search) restart() {
-	starts, proximalEvery := min(200, affordable/s.size()), 40
+	starts, proximalEvery := min(200, 10*affordable/s.size()), 10
 	if s.p.Field != nil {
 		starts, proximalEvery = min(12, affordable/s.size()), 3
 	}

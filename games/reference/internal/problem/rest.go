@@ -1,6 +1,9 @@
 package problem
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A start at 0 that is all but stationary suggests no sizes, or sizes that come
 // from the rounding of terms which cancel there, as in exp(x) − 1. The distance
@@ -14,13 +17,15 @@ const negligibleLength = 1e-12
 func remeasureAtRest(p *Problem, units *Units) *Units {
 	prober, force, slopes := NewProber(p), make([]float64, p.Size()), make([]float64, p.Size())
 	p.Evaluate(force, nil, p.Start)
-	energy := math.Inf(1)
+	energy, length := math.Inf(1), slices.Clone(units.Length)
 	for i, b := range p.Blocks {
 		for j := b.From; j < b.To; j++ {
 			if p.Start[j] != 0 || p.Fixed(j) || p.Halted(j) {
 				continue
 			}
-			from, least := 1e4*units.Length[j], units.Length[j]/negligibleLength
+			// Where rounding has made F a staircase, the units' length may lie far within one step.
+			length[j] = max(length[j], prober.halvingDistance(i, j, force[j]))
+			from, least := 1e4*length[j], length[j]/negligibleLength
 			if units.arbitrary {
 				from, least = 1e-30, 0
 			}
@@ -33,9 +38,8 @@ func remeasureAtRest(p *Problem, units *Units) *Units {
 	if math.IsInf(energy, 1) {
 		return units
 	}
-	length := make([]float64, p.Size())
 	for j, slope := range slopes {
-		if length[j] = units.Length[j]; slope > 0 {
+		if slope > 0 {
 			length[j] = max(length[j], math.Sqrt(energy/slope))
 		}
 	}

@@ -115,7 +115,7 @@ func (o *player) model() *problem.Problem {
 func (o *player) probeLengths() []float64 {
 	lengths := slices.Clone(o.lengths)
 	for j, data := range o.units.Length[o.whole.Blocks[o.index].From:][:len(lengths)] {
-		lengths[j] = max(lengths[j], data/1e6)
+		lengths[j] = max(lengths[j], data/1e3)
 	}
 	return lengths
 }
