@@ -108,7 +108,7 @@ func drawTile(c draw.Canvas, box vg.Rectangle, verdict Verdict, background color
 		shape(c, corner, colours[1], draw.LineStyle{Color: color.White, Width: 0.5})
 	case FewConverged:
 		ring := marker{corners: 20, radius: float64(min(0.28*side, 3.5)), waist: 1}
-		shape(c, ring.polygon(centre), background, draw.LineStyle{Color: faintInk, Width: 1})
+		shape(c, ring.polygon(centre), background, draw.LineStyle{Color: greyInk, Width: 1})
 	case Diverged:
 		cross(c, centre, min(0.28*side, 3.5), colours[1])
 	}

@@ -138,7 +138,7 @@ func (l *Lines) joined() bool { return l.X.Categories == nil }
 
 func (l *Lines) marked() bool { return l.Points || len(l.Series) > 1 && !l.Bare }
 
-var guideLine = draw.LineStyle{Color: faintInk, Width: 0.6, Dashes: []vg.Length{1.2, 1.8}}
+var guideLine = draw.LineStyle{Color: greyInk, Width: 0.6, Dashes: []vg.Length{1.2, 1.8}}
 
 func (l *Lines) seriesLegend() []legendEntry {
 	var entries []legendEntry

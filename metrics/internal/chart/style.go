@@ -11,7 +11,7 @@ import (
 
 var (
 	ink       = color.Gray{Y: 0x1a}
-	faintInk  = color.Gray{Y: 0x66}
+	greyInk   = color.Gray{Y: 0x66}
 	gridInk   = color.Gray{Y: 0xe4}
 	edgeInk   = color.Gray{Y: 0xa8}
 	absentInk = color.Gray{Y: 0xdd}

@@ -10,17 +10,17 @@ import (
 	"github.com/gnesim/gnesim/metrics/internal/chart"
 )
 
-// course is one run's y against its x, which never falls.
-type course struct {
+// curve is one run's y against its x, which never falls.
+type curve struct {
 	x, y     []float64
 	diverged bool
 }
 
-func (c *course) end() float64 { return c.x[len(c.x)-1] }
+func (c *curve) end() float64 { return c.x[len(c.x)-1] }
 
 // at interpolates on a log scale where it can. After its end, a run that
 // diverged is infinite and any other keeps its last value.
-func (c *course) at(x float64) float64 {
+func (c *curve) at(x float64) float64 {
 	k := sort.SearchFloat64s(c.x, x)
 	switch {
 	case k == len(c.x) && c.diverged:
@@ -37,8 +37,8 @@ func (c *course) at(x float64) float64 {
 	return (1-share)*from + share*to
 }
 
-func newCourse(run *Outcome, x, y *measure.Field) (course, bool) {
-	c := course{x: run.Trace(x), y: run.Trace(y), diverged: run.Status == measure.Diverged}
+func newCurve(run *Outcome, x, y *measure.Field) (curve, bool) {
+	c := curve{x: run.Trace(x), y: run.Trace(y), diverged: run.Status == measure.Diverged}
 	if len(c.x) == 0 || !(c.end() >= 0) || !slices.ContainsFunc(c.y, func(v float64) bool { return !math.IsNaN(v) }) {
 		return c, false
 	}
@@ -52,19 +52,19 @@ func newCourse(run *Outcome, x, y *measure.Field) (course, bool) {
 // half of the runs have ended, past which it would say more of where they stopped
 // than of how they converge. A diverged run does not count as ended.
 func band(runs []Outcome, x, y *measure.Field) (chart.Series, bool) {
-	var courses []course
+	var curves []curve
 	for r := range runs {
-		if c, ok := newCourse(&runs[r], x, y); ok {
-			courses = append(courses, c)
+		if c, ok := newCurve(&runs[r], x, y); ok {
+			curves = append(curves, c)
 		}
 	}
-	switch len(courses) {
+	switch len(curves) {
 	case 0:
 		return chart.Series{}, false
 	case 1:
-		return chart.Series{X: courses[0].x, Y: courses[0].y, Diverged: courses[0].diverged}, true
+		return chart.Series{X: curves[0].x, Y: curves[0].y, Diverged: curves[0].diverged}, true
 	}
-	slices.SortStableFunc(courses, func(a, b course) int {
+	slices.SortStableFunc(curves, func(a, b curve) int {
 		switch {
 		case a.diverged == b.diverged:
 			return cmp.Compare(a.end(), b.end())
@@ -73,12 +73,12 @@ func band(runs []Outcome, x, y *measure.Field) (chart.Series, bool) {
 		}
 		return -1
 	})
-	middle := &courses[len(courses)/2]
+	middle := &curves[len(curves)/2]
 	series := chart.Series{X: middle.x, Diverged: middle.diverged}
-	values := make([]float64, len(courses))
+	values := make([]float64, len(curves))
 	for _, at := range series.X {
-		for k := range courses {
-			values[k] = courses[k].at(at)
+		for k := range curves {
+			values[k] = curves[k].at(at)
 		}
 		low, median, high := measure.Quartiles(values)
 		series.Low, series.Y, series.High = append(series.Low, low), append(series.Y, median), append(series.High, high)

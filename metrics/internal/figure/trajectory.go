@@ -16,7 +16,7 @@ const (
 	// A chart draws at most maxPaths decisions or multipliers, or maxChosenPaths if the user chose them.
 	maxPaths       = 150
 	maxChosenPaths = 2000
-	// A row is named by its formula, which past maxRowName bytes would crowd the legend.
+	// A row is named by its formula, which past maxRowName bytes would fill the legend.
 	maxRowName = 24
 	// black is the hue of a line whose colour means nothing.
 	black = 6

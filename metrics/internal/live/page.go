@@ -25,9 +25,9 @@ const (
 	minRest    = 250 * time.Millisecond
 	maxRest    = 3 * time.Second
 
-	// farewell is how long an open page is given to ask for the last state. It is
+	// lastViewWait is how long an open page is given to ask for the last state. It is
 	// longer than the script's pause between requests.
-	farewell = 1200 * time.Millisecond
+	lastViewWait = 1200 * time.Millisecond
 )
 
 //go:embed page
@@ -210,12 +210,12 @@ func (p *Page) drawCurves(sweep *measure.Sweep) error {
 // Close waits a moment for a page that is open to fetch the last state, so that
 // it shows how the run ended. With no page open it returns at once.
 func (p *Page) Close() {
-	if asked := p.asked.Load(); p.closing.Swap(true) || asked == nil || time.Since(*asked) > 2*farewell {
+	if asked := p.asked.Load(); p.closing.Swap(true) || asked == nil || time.Since(*asked) > 2*lastViewWait {
 		return
 	}
 	select {
 	case <-p.told:
-	case <-time.After(farewell):
+	case <-time.After(lastViewWait):
 		// A page that asked in time gets its view, however long that takes to draw.
 		p.mu.Lock()
 		defer p.mu.Unlock()

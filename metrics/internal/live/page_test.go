@@ -23,7 +23,7 @@ func TestCloseOutwaitsASlowLastDrawing(t *testing.T) {
 	drawing, served := make(chan struct{}), make(chan struct{})
 	page := NewPage(new(Board), slowSweep{progress: func() measure.Sweep {
 		close(drawing)
-		time.Sleep(farewell + 100*time.Millisecond)
+		time.Sleep(lastViewWait + 100*time.Millisecond)
 		drawn.Store(true)
 		return measure.Sweep{}
 	}}, func() {})

@@ -20,8 +20,8 @@ import (
 
 const (
 	loopback = "127.0.0.1"
-	// patience is how long a client may take to send a request or take its answer.
-	patience = 30 * time.Second
+	// clientTimeout is how long a client may take to send a request or take its answer.
+	clientTimeout = 30 * time.Second
 	// grace is how long Close lets answers that are under way finish.
 	grace = 250 * time.Millisecond
 )
@@ -47,7 +47,7 @@ func Listen(address string, handler http.Handler) (*Server, error) {
 	}
 	s := &Server{url: urlOf(listener.Addr()), served: make(chan struct{})}
 	s.http = &http.Server{
-		Handler: handler, ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: 4 * patience,
+		Handler: handler, ReadTimeout: clientTimeout, WriteTimeout: clientTimeout, IdleTimeout: 4 * clientTimeout,
 		// A client's faults do not belong among the run's notices.
 		ErrorLog: log.New(io.Discard, "", 0),
 	}

@@ -4,7 +4,7 @@
 
 const pauseMs = 400;
 const retryMs = 2000;
-const patienceMs = 10000;
+const timeoutMs = 10000;
 
 const byId = (id) => document.getElementById(id);
 
@@ -83,7 +83,7 @@ function showConnection(trouble) {
 
 // Returns null if nothing has changed since version.
 async function fetchView(version) {
-  const response = await fetch(`view?since=${encodeURIComponent(version)}`, { signal: AbortSignal.timeout(patienceMs) });
+  const response = await fetch(`view?since=${encodeURIComponent(version)}`, { signal: AbortSignal.timeout(timeoutMs) });
   if (!response.ok) throw new Error(response.statusText);
   const text = await response.text();
   return text ? JSON.parse(text) : null;
