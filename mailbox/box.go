@@ -98,7 +98,7 @@ func (b *Box) output(topic Topic, kind kind) *output {
 // It keeps its values between steps, so it can hold the player's state.
 func (b *Box) Publish(topic Topic, size int) []float64 {
 	data := make([]float64, size)
-	b.outputs = declare(b.outputs, output{topic: topic, size: size, parts: 1, data: data})
+	b.outputs = declare(b.outputs, output{topic: topic, kind: valueKind, size: size, parts: 1, data: data})
 	return data
 }
 

@@ -145,10 +145,10 @@ func (d *decoder) list(reuse []int) []int {
 	if n < 0 {
 		return nil
 	}
-	values := append(reuse[:0], make([]int, n)...)
-	if values == nil {
-		return []int{}
+	if reuse == nil {
+		reuse = []int{}
 	}
+	values := slices.Grow(reuse[:0], n)[:n]
 	for k := range values {
 		values[k] = d.int()
 	}
