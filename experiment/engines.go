@@ -6,6 +6,7 @@ import (
 
 	"github.com/gnesim/gnesim/actors"
 	"github.com/gnesim/gnesim/delays"
+	"github.com/gnesim/gnesim/internal/heap"
 	"github.com/gnesim/gnesim/internal/input"
 )
 
@@ -47,7 +48,7 @@ func (t *trial) startEngine(ctx context.Context, options *Options, store *runSto
 	return adjustable, err
 }
 
-func (t *trial) chooseEngine(ctx context.Context, options *Options, store *runStore) (actors.Engine, error) {
+func (t *trial) chooseEngine(ctx context.Context, options *Options, store *runStore) (engine actors.Engine, err error) {
 	if len(t.Changes) > 0 && (options.cluster != nil || options.Engine.is(Live)) {
 		return nil, t.Locate(input.Errorf("changes", "neither the live engine nor a run split over workers takes changes: "+
 			"use --engine actors or inline in one process, or a sweep, whose workers take whole runs"))
@@ -58,19 +59,22 @@ func (t *trial) chooseEngine(ctx context.Context, options *Options, store *runSt
 	if options.Workers.given() {
 		return nil, input.Errorf(workersFlag, "a replay does not run on workers: its schedule is a file of this process")
 	}
-	run, err := t.newRun(t.teamConfig())
-	if err != nil {
+	var run actors.Run
+	if heap.Build(func() { run, err = t.newRun(t.teamConfig()) }); err != nil {
 		return nil, err
 	}
 	run.Replay = t.replay
-	switch {
-	case options.Engine.is(Inline):
-		return actors.NewInline(run), nil
-	case options.Engine.is(Live):
-		return t.startLive(run, store)
-	default:
-		return actors.NewActors(run), nil
-	}
+	heap.Build(func() {
+		switch {
+		case options.Engine.is(Inline):
+			engine = actors.NewInline(run)
+		case options.Engine.is(Live):
+			engine, err = t.startLive(run, store)
+		default:
+			engine = actors.NewActors(run)
+		}
+	})
+	return engine, err
 }
 
 func (t *trial) startLive(run actors.Run, store *runStore) (actors.Engine, error) {

@@ -13,8 +13,7 @@ func NewBarrierMemory(w *Wiring) *BarrierMemory {
 	for writer := range m.posts {
 		m.posts[writer] = make([]float64, w.valueSize[writer])
 		for _, s := range w.subscriptionsOf(w.Links.Start[writer], w.Links.Start[writer+1]) {
-			from, to := s.span()
-			*s.view = m.posts[writer][from:to:to]
+			*s.view = m.posts[writer][s.from:s.to:s.to]
 		}
 	}
 	m.Publish(0, len(m.posts))

@@ -53,8 +53,9 @@ type output struct {
 	// copies is posted in place of an optional topic.
 	copies *copies
 	// offset is where the parts start within a post's values or additions.
-	parts, offset int32
-	kind          kind
+	// index is the topic's place among the wiring's values or additions.
+	parts, offset, index int32
+	kind                 kind
 }
 
 func (o *output) part(k int32) []float64 {
@@ -98,7 +99,7 @@ func (b *Box) output(topic Topic, kind kind) *output {
 // It keeps its values between steps, so it can hold the player's state.
 func (b *Box) Publish(topic Topic, size int) []float64 {
 	data := make([]float64, size)
-	b.outputs = declare(b.outputs, output{topic: topic, kind: valueKind, size: size, parts: 1, data: data})
+	b.addOutput(output{topic: topic, kind: valueKind, size: size, parts: 1, data: data})
 	return data
 }
 
@@ -107,7 +108,7 @@ func (b *Box) Publish(topic Topic, size int) []float64 {
 func (b *Box) PublishEach(topic Topic, players []int, size int) [][]float64 {
 	out := outputInParts(topic, players, size)
 	out.data = make([]float64, out.length())
-	b.outputs = declare(b.outputs, out)
+	b.addOutput(out)
 	return split(out.data, len(players), size)
 }
 
@@ -118,7 +119,7 @@ func (b *Box) PublishEach(topic Topic, players []int, size int) [][]float64 {
 func (b *Box) AddTo(topic Topic, readers []int, size int) [][]float64 {
 	out := outputInParts(topic, readers, size)
 	out.kind, out.views = additionKind, scratchViews(len(readers), size)
-	b.outputs = declare(b.outputs, out)
+	b.addOutput(out)
 	return out.views
 }
 
@@ -132,7 +133,7 @@ func (b *Box) Subscribe(topic Topic, writers []int) [][]float64 {
 // SubscribeParts is Subscribe for the part that writers[k] publishes for players[k].
 func (b *Box) SubscribeParts(topic Topic, writers, players []int) [][]float64 {
 	views := make([][]float64, len(writers))
-	b.inputs = declare(b.inputs, input{topic: topic, writers: writers, labels: players, views: views})
+	b.addInput(input{topic: topic, writers: writers, labels: players, views: views})
 	return views
 }
 
@@ -145,7 +146,7 @@ func (b *Box) Accumulate(topic Topic, writers []int, size int) [][]float64 {
 	for k := range views {
 		views[k] = views[k][:size:size]
 	}
-	b.inputs = declare(b.inputs, input{topic: topic, writers: writers, views: views, size: size, kind: additionKind})
+	b.addInput(input{topic: topic, writers: writers, views: views, size: size, kind: additionKind})
 	return views
 }
 
@@ -167,12 +168,26 @@ func outputInParts(topic Topic, labels []int, size int) output {
 	return output{topic: topic, size: size, labels: labels, parts: int32(len(labels))}
 }
 
-// declare appends a declaration. Starting with room for the usual few spares a large game much garbage.
-func declare[T output | input](list []T, declaration T) []T {
-	if list == nil {
-		list = make([]T, 0, 4)
+// makeRoom allocates the usual few declarations in one piece. Small pieces would
+// lie between the players' own data, and leave gaps there once they are connected.
+func (b *Box) makeRoom() {
+	if b.outputs == nil && b.inputs == nil {
+		room := new(struct {
+			outputs [4]output
+			inputs  [4]input
+		})
+		b.outputs, b.inputs = room.outputs[:0], room.inputs[:0]
 	}
-	return append(list, declaration)
+}
+
+func (b *Box) addOutput(out output) {
+	b.makeRoom()
+	b.outputs = append(b.outputs, out)
+}
+
+func (b *Box) addInput(in input) {
+	b.makeRoom()
+	b.inputs = append(b.inputs, in)
 }
 
 // scratchViews stand in for the parts of an addition until an engine redirects them.

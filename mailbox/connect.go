@@ -38,6 +38,7 @@ func (c *connector) connect() ([]*Wiring, error) {
 			return nil, err
 		}
 		c.layOutPosts(w, exchange)
+		c.locateSubscriptions(w)
 		c.track(w, exchange, subscriptions)
 		wirings[exchange] = w
 	}
@@ -142,15 +143,18 @@ func (c *connector) link(w *Wiring, exchange int) (counts []int32, err error) {
 			if err != nil {
 				return nil, err
 			}
+			source := &c.boxes[writer].outputs[s.topic]
 			if writer == reader {
-				// A player's own values are always current.
-				s.showOwn()
+				if s.view != nil {
+					// A player's own values are always current.
+					*s.view = source.part(s.part)
+				}
 				continue
 			}
 			counts[link]++
-			w.Links.Sizes[link] += s.source.numbers()
+			w.Links.Sizes[link] += source.numbers()
 			if outlet := c.boxes[writer].outlet(in.topic); outlet != nil {
-				s.source, s.part = s.source.copyFor(outlet, route{link: link, part: s.part})
+				s.part = source.copyFor(outlet, route{link: link, part: s.part})
 			}
 			if s.view != nil {
 				w.subscriptions[next[writer]] = s
@@ -182,7 +186,7 @@ func subscribe(box *Box, reader int, in *input, k int) (subscription, error) {
 			part, found = slices.BinarySearch(out.labels, label)
 		}
 		if found && (in.kind != additionKind || writer != reader && in.size == out.size) {
-			return subscription{view: view, source: out, part: int32(part)}, nil
+			return subscription{view: view, topic: int32(n), part: int32(part), additive: in.kind == additionKind}, nil
 		}
 	}
 	return subscription{}, fmt.Errorf("player %d subscribes to topic %d of player %d, who does not publish it in that form", reader+1, in.topic.ID, writer+1)
@@ -213,10 +217,23 @@ func (c *connector) layOutPosts(w *Wiring, exchange int) {
 		c.boxes[j].startCopies(exchange)
 		for out := range c.boxes[j].posted(exchange) {
 			if out.kind == additionKind {
-				w.additions = append(w.additions, out.views)
+				out.index, w.additions = int32(len(w.additions)), append(w.additions, out.views)
 			} else {
-				w.values = append(w.values, out.data)
+				out.index, w.values = int32(len(w.values)), append(w.values, out.data)
 			}
+		}
+	}
+}
+
+// locateSubscriptions finds their parts in the posts, once those are laid out.
+func (c *connector) locateSubscriptions(w *Wiring) {
+	for j := range c.boxes {
+		subscriptions := w.subscriptionsOf(w.Links.Start[j], w.Links.Start[j+1])
+		for k := range subscriptions {
+			s := &subscriptions[k]
+			out := c.boxes[j].outputs[s.topic].asPosted()
+			s.topic, s.from = out.index, out.offset+s.part*int32(out.size)
+			s.to = s.from + int32(out.size)
 		}
 	}
 }
@@ -225,11 +242,7 @@ func (c *connector) layOutPosts(w *Wiring, exchange int) {
 func (b *Box) posted(exchange int) iter.Seq[*output] {
 	return func(yield func(*output) bool) {
 		for k := range b.outputs {
-			out := &b.outputs[k]
-			if out.copies != nil {
-				out = out.copies.posted
-			}
-			if out.topic.Exchange == exchange && !yield(out) {
+			if out := b.outputs[k].asPosted(); out.topic.Exchange == exchange && !yield(out) {
 				return
 			}
 		}

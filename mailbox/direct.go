@@ -43,13 +43,14 @@ func NewDirectMemory(w *Wiring) *DirectMemory {
 		first, width := len(bindings), 0
 		for _, s := range w.subscriptionsOf(link, link+1) {
 			var bound binding
-			if s.additive() {
-				bound = binding{view: &s.source.views[s.part], home: *s.view, additive: true}
+			size := s.to - s.from
+			if s.additive {
+				bound = binding{view: &w.additions[s.topic][s.part], home: *s.view, additive: true}
 			} else {
-				bound = binding{view: s.view, home: s.source.part(s.part)}
+				bound = binding{view: s.view, home: w.values[s.topic][s.part*size:][:size:size]}
 			}
 			*bound.view = bound.home
-			bindings, width = append(bindings, bound), width+s.source.size
+			bindings, width = append(bindings, bound), width+int(size)
 		}
 		m.links[link].bindings, m.widest = bindings[first:], max(m.widest, width)
 	}

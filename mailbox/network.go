@@ -107,7 +107,7 @@ func (n *Network) sortSubscriptions() {
 	for link := range links {
 		n.ends[link+1].firstAddition = n.ends[link].firstAddition
 		for _, s := range subscriptions(link) {
-			if s.additive() {
+			if s.additive {
 				n.ends[link+1].firstAddition++
 			} else {
 				n.firstValue[n.ends[link].slot+1]++
@@ -119,10 +119,10 @@ func (n *Network) sortSubscriptions() {
 	for link := range links {
 		placed := int32(0)
 		for _, s := range subscriptions(link) {
-			if from, to := s.span(); s.additive() {
-				n.additions = append(n.additions, addition{accumulator: *s.view, from: from})
+			if s.additive {
+				n.additions = append(n.additions, addition{accumulator: *s.view, from: s.from})
 			} else {
-				n.values[n.firstValue[n.ends[link].slot]+placed] = valueView{view: s.view, from: from, to: to}
+				n.values[n.firstValue[n.ends[link].slot]+placed] = valueView{view: s.view, from: s.from, to: s.to}
 				placed++
 			}
 		}

@@ -73,7 +73,7 @@ type Stamps struct{ views [][]float64 }
 // accumulates. They do not count among the numbers sent.
 func (b *Box) Stamps(topic Topic, writers []int) Stamps {
 	views := make([][]float64, len(writers))
-	b.inputs = declare(b.inputs, input{topic: topic, kind: stampKind, writers: writers, views: views})
+	b.addInput(input{topic: topic, kind: stampKind, writers: writers, views: views})
 	return Stamps{views}
 }
 
@@ -107,14 +107,22 @@ type copies struct {
 // route takes one part of an optional topic over one link.
 type route struct{ link, part int32 }
 
-// copyFor adds a route to an optional topic, and returns where its copy is posted.
-func (o *output) copyFor(outlet *Outlet, r route) (posted *output, part int32) {
+// copyFor adds a route to an optional topic, and returns the part that is its copy.
+func (o *output) copyFor(outlet *Outlet, r route) (part int32) {
 	if o.copies == nil {
 		o.copies = &copies{outlet: outlet, source: o, posted: &output{topic: o.topic, kind: o.kind, size: o.size}}
 	}
 	o.copies.routes = append(o.copies.routes, r)
 	o.copies.posted.parts++
-	return o.copies.posted, int32(len(o.copies.routes) - 1)
+	return o.copies.posted.parts - 1
+}
+
+// asPosted returns the topic itself, or if it is optional its copies.
+func (o *output) asPosted() *output {
+	if o.copies != nil {
+		return o.copies.posted
+	}
+	return o
 }
 
 // tracker does the work around one writer's steps in one exchange.

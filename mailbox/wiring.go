@@ -22,26 +22,15 @@ type Wiring struct {
 	built []bool
 }
 
-// subscription is one entry of a private memory, and the part of a topic that feeds it.
+// subscription is one entry of a private memory, and the part of a topic that
+// feeds it. It does not point to declarations, so that those can be freed.
 type subscription struct {
-	view   *[]float64
-	source *output
-	part   int32
-}
-
-func (s *subscription) additive() bool { return s.source.kind == additionKind }
-
-// span returns where the subscription's part lies within a post's values or additions.
-func (s *subscription) span() (from, to int32) {
-	from = s.source.offset + s.part*int32(s.source.size)
-	return from, from + int32(s.source.size)
-}
-
-// showOwn serves a player that subscribes to itself.
-func (s *subscription) showOwn() {
-	if s.view != nil {
-		*s.view = s.source.part(s.part)
-	}
+	view *[]float64
+	// topic indexes the wiring's values or additions, and until posts are laid out the writer's outputs.
+	topic, part int32
+	// The part lies between these places in a post's values or additions.
+	from, to int32
+	additive bool
 }
 
 // Built tells whether this process has built a player. See ConnectShare.

@@ -25,6 +25,11 @@ func TestTheTargetFollowsTheLiveHeap(t *testing.T) {
 	if !reaches(func(percent uint64) bool { return percent < 20 }) {
 		t.Error("a large heap may still double")
 	}
+	Build(func() {
+		if !reaches(func(percent uint64) bool { return percent == 100 }) {
+			t.Error("a stage that builds is still collected early")
+		}
+	})
 	runtime.KeepAlive(large)
 	if !reaches(func(percent uint64) bool { return percent == 100 }) {
 		t.Error("a small heap does not get Go's default back")
