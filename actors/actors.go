@@ -146,10 +146,9 @@ func (e *ActorEngine) Advance(_ context.Context, steps int64) error {
 // batchSize gives most players several turns, and bounds the plan and the messages that can wait.
 func (e *ActorEngine) batchSize() int64 {
 	const fewest, most = 1 << 12, 1 << 19
-	n := int64(len(e.team.Players))
-	turns := e.tuner.batch(min(max(fewest, 8*n), most))
+	turns := e.tuner.batch(min(max(fewest, 8*int64(len(e.team.Players))), most))
 	if e.barrier != nil {
-		return max(1, turns/(n*int64(len(e.networks))))
+		return max(1, turns/int64(len(e.senders)))
 	}
 	return turns
 }

@@ -46,8 +46,8 @@ func BenchmarkStep(b *testing.B) {
 	}
 }
 
-// BenchmarkHeavySteps times rounds on actors, and reports how many times as fast
-// they are as on the inline engine, with which they take turns.
+// BenchmarkHeavySteps reports how many times as fast rounds are on actors, and on
+// the inline engine with all cores, as on that engine with one. The three take turns.
 func BenchmarkHeavySteps(b *testing.B) {
 	for _, c := range []struct {
 		name, solver, graph string
@@ -64,17 +64,22 @@ func BenchmarkHeavySteps(b *testing.B) {
 			const rounds = 100
 			f := newFixture(b, c.solver, presetFor(b, c.solver, c.players, c.drawn > 0), topology.Spec{Type: c.graph}, delays.Model{})
 			f.config.Batch, f.config.DrawAll = solvers.Batch{Base: c.drawn}, true
-			inline, engine := NewInline(f.run(b)), NewActors(f.run(b))
-			defer engine.Close()
-			advance(b, inline, rounds)
-			advance(b, engine, rounds)
-			var onInline, onActors time.Duration
-			for b.Loop() {
-				onInline += advance(b, inline, rounds)
-				onActors += advance(b, engine, rounds)
+			shared := f.run(b)
+			shared.AllCores = true
+			engines := []Engine{NewInline(f.run(b)), NewActors(f.run(b)), NewInline(shared)}
+			for _, engine := range engines {
+				defer engine.Close()
+				advance(b, engine, rounds)
 			}
-			b.ReportMetric(float64(onActors)/float64(b.N*rounds), "ns/op")
-			b.ReportMetric(float64(onInline)/float64(onActors), "x-faster")
+			var spent [3]float64
+			for b.Loop() {
+				for k, engine := range engines {
+					spent[k] += float64(advance(b, engine, rounds))
+				}
+			}
+			b.ReportMetric(spent[0]/float64(b.N*rounds), "ns/op")
+			b.ReportMetric(spent[0]/spent[1], "x-actors")
+			b.ReportMetric(spent[0]/spent[2], "x-inline-all-cores")
 		})
 	}
 }

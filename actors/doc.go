@@ -50,7 +50,8 @@
 //
 // It needs no messages. Without a barrier, readers look straight at their
 // writers' published slices, and only a link with a late or lost write keeps a
-// copy. Under a barrier, each post is copied once per exchange.
+// copy. Under a barrier, each post is copied once per exchange, and the players
+// may be shared among the cores, if the tuner finds that faster.
 //
 // # The live engine
 //

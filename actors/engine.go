@@ -62,6 +62,8 @@ type Run struct {
 	// Replay, if set, yields recorded steps in place of the model's activations,
 	// delays and drops, and empty events after the last.
 	Replay func() delays.Event
+	// AllCores lets the inline engine share the rounds of a synchronous solver among the cores.
+	AllCores bool
 }
 
 // schedule is the planner of an asynchronous run, or the barrier of a synchronous one.

@@ -16,13 +16,25 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
+type namedEngine struct {
+	name  string
+	start func(Run) Engine
+}
+
 var (
-	everyEngine = []struct {
-		name  string
-		start func(Run) Engine
-	}{{"inline", NewInline}, {"actors", NewActors}, {"live", func(run Run) Engine { return NewLive(run, nil) }}}
+	everyEngine      = []namedEngine{{"inline", NewInline}, {"actors", NewActors}, {"live", func(run Run) Engine { return NewLive(run, nil) }}}
 	scheduledEngines = everyEngine[:2]
 )
+
+// parallelInline starts on all cores, so that a short test gets there.
+func parallelInline(run Run) Engine {
+	run.AllCores = true
+	engine := NewInline(run)
+	if rounds, ok := engine.(*inlineRounds); ok {
+		rounds.tuner.parallel = rounds.cores.count > 1
+	}
+	return engine
+}
 
 var delayed = delays.Model{Delay: delays.Delay{Type: delays.Uniform, Max: 3}}
 
@@ -33,9 +45,11 @@ func TestEnginesAgreeAtAnyGOMAXPROCS(t *testing.T) {
 		runtime.GOMAXPROCS(rapid.SampledFrom([]int{1, 2, 3, 8}).Draw(t, "cores"))
 		engine := NewActorEngine(f.run(t), Share{})
 		engine.tuner.parallel = rapid.Bool().Draw(t, "parallel")
-		want, got := finish(t, NewInline(f.run(t)), 200), finish(t, engine, 1, 60, 9, 130)
-		if fingerprint(got) != fingerprint(want) {
-			t.Fatalf("actors:\n%s\ninline:\n%s", fingerprint(got), fingerprint(want))
+		want := fingerprint(finish(t, NewInline(f.run(t)), 200))
+		for _, engine := range []Engine{engine, parallelInline(f.run(t))} {
+			if got := fingerprint(finish(t, engine, 1, 60, 9, 130)); got != want {
+				t.Fatalf("%T:\n%s\ninline on one core:\n%s", engine, got, want)
+			}
 		}
 	})
 }
@@ -59,7 +73,7 @@ func TestADGENOEqualsADGEED(t *testing.T) {
 
 func TestAPanicFailsTheRunWithItsCause(t *testing.T) {
 	for solver, players := range map[string]int{"ad-geno": 4, "pfb": 4, "pfb-network-node": 120} {
-		for _, e := range everyEngine {
+		for _, e := range append([]namedEngine{{"parallel inline", parallelInline}}, everyEngine...) {
 			run := newFixture(t, solver, presetFor(t, solver, players, false), topology.Spec{Type: "ring"}, delayed).run(t)
 			faulty := &faultyPlayer{Player: run.Team.Players[2], failAt: 5}
 			run.Team.Players[2] = faulty

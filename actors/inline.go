@@ -6,66 +6,39 @@ import (
 	"github.com/gnesim/gnesim/mailbox"
 )
 
-// inline runs the players in a plain loop.
-type inline struct {
+// NewInline returns the engine that runs all players in a plain loop over shared
+// memory: in the calling goroutine, unless run.AllCores is set.
+func NewInline(run Run) Engine {
+	if run.Team.Exchanges > 0 {
+		return newInlineRounds(run)
+	}
+	return &inlineAsync{schedule: newSchedule(run), memory: mailbox.NewDirectMemory(run.Team.Wirings[0])}
+}
+
+// inlineAsync takes the activations of an asynchronous solver, one after another.
+type inlineAsync struct {
 	schedule
-	memory    *mailbox.DirectMemory
-	exchanges []*mailbox.BarrierMemory
+	memory *mailbox.DirectMemory
 	// active is the player to blame for a panic.
 	active int32
 }
 
-// NewInline returns the engine that runs all players in the calling goroutine.
-func NewInline(run Run) Engine {
-	e := &inline{schedule: newSchedule(run)}
-	if e.planner != nil {
-		e.memory = mailbox.NewDirectMemory(run.Team.Wirings[0])
-	} else {
-		for _, wiring := range run.Team.Wirings {
-			e.exchanges = append(e.exchanges, mailbox.NewBarrierMemory(wiring))
-		}
-	}
-	return e
-}
-
-func (e *inline) Advance(_ context.Context, steps int64) (err error) {
+func (e *inlineAsync) Advance(_ context.Context, steps int64) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = failure(e.active, cause)
 		}
 	}()
-	if e.barrier != nil {
-		e.rounds(steps)
-	} else {
-		// A short plan stays in the first-level cache.
-		const planned = 256
-		for left := steps; left > 0; left -= planned {
-			e.activations(int(min(left, planned)))
-		}
+	// A short plan stays in the first-level cache.
+	const planned = 256
+	for left := steps; left > 0; left -= planned {
+		e.activations(int(min(left, planned)))
 	}
 	e.steps += steps
 	return nil
 }
 
-func (e *inline) rounds(rounds int64) {
-	number := e.steps * int64(len(e.exchanges))
-	for range rounds {
-		e.barrier.Advance(1)
-		for exchange, memory := range e.exchanges {
-			for i, player := range e.team.Players {
-				if e.active = int32(i); e.tracked {
-					e.trackedStep(e.active, number, nil)
-				} else {
-					player.Step(exchange)
-				}
-			}
-			memory.Publish(0, len(e.team.Players))
-			number++
-		}
-	}
-}
-
-func (e *inline) activations(steps int) {
+func (e *inlineAsync) activations(steps int) {
 	plan, memory, players := &e.plan, e.memory, e.team.Players
 	e.planner.Next(plan, steps)
 	var late, lost, released int32
@@ -88,4 +61,4 @@ func (e *inline) activations(steps int) {
 	}
 }
 
-func (e *inline) Close() {}
+func (e *inlineAsync) Close() {}

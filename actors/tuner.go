@@ -2,14 +2,16 @@ package actors
 
 import "time"
 
-// tuner decides whether the next batch runs on all cores. Light steps are
-// faster on one, where nothing is locked and no cache line travels, so it tries the other way now and
-// then and keeps the better. Results do not depend on its choice.
+// tuner decides whether the next batch runs on all cores. Steps that are mostly
+// messages are faster on one, where nothing is locked and no cache line travels.
+// A step's length does not tell which kind it is, so the tuner tries the other
+// way now and then, and keeps the better. Results do not depend on its choice.
 type tuner struct {
 	cores    int
 	parallel bool
-	// cost is the time per player's step in the last ordinary batch.
-	cost time.Duration
+	// cost is the time per player's step in the last ordinary batch, and other
+	// that in the last batch which ran the other way.
+	cost, other time.Duration
 	// A trial comes after so many more batches, and the one after it an interval later.
 	untilTrial, interval int
 }
@@ -31,21 +33,19 @@ func (t *tuner) next() bool { return t.parallel != t.trial() }
 
 // learn takes the time per player's step of the batch just run.
 func (t *tuner) learn(cost time.Duration) {
-	const (
-		longestInterval = 256
-		// No overhead of messages matters beside steps this long.
-		heavy = 5 * time.Microsecond
-	)
+	const longestInterval = 256
 	if !t.trial() {
-		t.cost = cost
-		if !t.parallel || cost < heavy {
-			t.untilTrial--
+		// What a second core gains changes with the load of the machine.
+		if t.untilTrial--; t.other > 0 && min(cost, t.cost) > t.other+t.other/4 {
+			t.untilTrial = 0
 		}
+		t.cost = cost
 		return
 	}
 	if cost < t.cost-t.cost/10 {
-		t.parallel, t.interval = !t.parallel, 1
+		t.parallel, t.interval, t.cost, t.other = !t.parallel, 1, cost, t.cost
 	} else {
+		t.other = cost
 		// A trial that lost by much is repeated so seldom that trials take about 2% of the time.
 		t.interval = max(t.interval, int(min(6*(cost-t.cost)/max(t.cost, 1), longestInterval)))
 	}

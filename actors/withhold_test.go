@@ -88,7 +88,11 @@ func TestWithholdingIsTheSameOnEveryEngine(t *testing.T) {
 			steps = 10
 		}
 		want := finish(t, NewInline(f.run(t)), steps)
-		for name, got := range map[string]*Snapshot{"actors": finish(t, NewActors(f.run(t)), 7, steps-7), "shares": inShares(t, f, false, steps)} {
+		for name, got := range map[string]*Snapshot{
+			"actors":          finish(t, NewActors(f.run(t)), 7, steps-7),
+			"parallel inline": finish(t, parallelInline(f.run(t)), 7, steps-7),
+			"shares":          inShares(t, f, false, steps),
+		} {
 			if fingerprint(got) != fingerprint(want) {
 				t.Fatalf("%s:\n%s\ninline:\n%s", name, fingerprint(got), fingerprint(want))
 			}

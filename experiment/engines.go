@@ -17,7 +17,7 @@ type Engine string
 const (
 	// Actors has one Proto.Actor actor per player.
 	Actors Engine = "actors"
-	// Inline is a plain loop on one core, the fastest where steps are light.
+	// Inline is a plain loop over shared memory, on one core unless Options.AllCores is set.
 	Inline Engine = "inline"
 	// Live lets the actors run free, in real time.
 	Live Engine = "live"
@@ -63,7 +63,7 @@ func (t *trial) chooseEngine(ctx context.Context, options *Options, store *runSt
 	if heap.Build(func() { run, err = t.newRun(t.teamConfig()) }); err != nil {
 		return nil, err
 	}
-	run.Replay = t.replay
+	run.Replay, run.AllCores = t.replay, options.AllCores
 	heap.Build(func() {
 		switch {
 		case options.Engine.is(Inline):

@@ -22,6 +22,9 @@ import (
 // engine. The zero value runs on actors, silently, and stores nothing.
 type Options struct {
 	Engine Engine
+	// AllCores lets Inline share the rounds of a synchronous solver among the cores,
+	// where that is faster. The result stays the same. The other engines always may.
+	AllCores bool
 	// Observers watch the run.
 	Observers []metrics.Observer
 	// Registerer, if set, gets the run's Prometheus series. To keep one set of

@@ -88,7 +88,7 @@ func (f *runFlags) run(command *cobra.Command, run func(experiment.Options) (*ex
 		return err
 	}
 	defer f.watch.close()
-	options.Log = stderr
+	options.Log, options.AllCores = stderr, true
 	if f.watch.server != nil {
 		options.Observers = append(options.Observers, f.watch.server)
 	} else if f.watch.registry != nil {
