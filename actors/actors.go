@@ -70,7 +70,9 @@ func NewActorEngine(run Run, share Share) *ActorEngine {
 	}
 	e.dispatcher = newDispatcher(hosted)
 	e.tuner, e.cores = newTuner(len(e.dispatcher.queues)), cores{count: len(e.dispatcher.queues), serve: e.dispatcher.serve}
-	e.spawn(hosted)
+	if e.spawn(hosted); share.Hosted == nil {
+		e.setReaders()
+	}
 	return e
 }
 
@@ -101,6 +103,16 @@ func (e *ActorEngine) spawn(hosted int) {
 		if pid := system.Root.Spawn(props); e.share.System != nil {
 			e.pids = append(e.pids, pid)
 		}
+	}
+}
+
+func (e *ActorEngine) setReaders() {
+	publics := make([]*mailbox.Public, len(e.actors))
+	for k := range e.actors {
+		publics[k] = &e.actors[k].inbox.public
+	}
+	for _, network := range e.networks {
+		network.SetReaders(publics)
 	}
 }
 

@@ -1,7 +1,6 @@
 package mailbox
 
 import (
-	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -20,6 +19,8 @@ type Network struct {
 	Exclusive bool
 
 	wiring *Wiring
+	// publics is nil, or has each reader's public memory.
+	publics []*Public
 	// ends has an entry for each link, and one more that closes the additions of the last.
 	ends      []linkEnd
 	additions []addition
@@ -151,25 +152,6 @@ func (n *Network) show(reader int32) {
 			*v.view = data[v.from:v.to:v.to]
 		}
 	}
-}
-
-// prefetch brings into the cache what the messages on some links will touch.
-// One by one, each would wait for memory; in these short loops the processor
-// fetches many lines at once. The result only keeps the loads from being dropped.
-//
-//go:noinline
-func (n *Network) prefetch(from, to int32) (bits uint64) {
-	for _, a := range n.additions[n.ends[from].firstAddition:n.ends[to].firstAddition] {
-		if len(a.accumulator) > 0 {
-			bits |= math.Float64bits(a.accumulator[0])
-		}
-	}
-	for _, end := range n.ends[from:to] {
-		if n.slots[end.slot] == nil {
-			bits++
-		}
-	}
-	return bits
 }
 
 func (n *Network) heldAt(link int32) *heldPosts {

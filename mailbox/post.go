@@ -127,21 +127,26 @@ func (s *Sender) Begin(step int64) *Post {
 func (s *Sender) Complete(post *Post) { s.values.network.wiring.packValues(int(s.writer), post.Data) }
 
 // Send gives up a post, and passes its messages to deliver: one for each reader
-// in this process whose link is not among the lost. Each must reach
-// Public.Deliver once. Send sorts late and lost.
+// in this process whose link is not among the lost, but see Network.SetReaders.
+// Each must reach Public.Deliver once. Send sorts late and lost.
 func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32, message Message)) {
 	slices.Sort(late)
 	slices.Sort(lost)
 	network, unsent := s.values.network, int32(1)
 	post.addWriteHolders(s.readers)
 	links := &network.wiring.Links
-	first := links.Start[s.writer]
+	first, last := links.Start[s.writer], links.Start[s.writer+1]
 	// With other goroutines about, a reader's memory may be touched only under its lock.
-	if last := links.Start[s.writer+1]; network.Exclusive && s.readers == last-first {
+	direct := network.Exclusive && network.publics != nil
+	if direct {
 		network.prefetch(first, last)
 	}
-	for k, end := range network.endsOf(int(s.writer)) {
-		link := first + int32(k)
+	for link := first; link < last; link++ {
+		if direct {
+			if link = network.takePrompt(link, min(firstOr(late, last), firstOr(lost, last)), post); link == last {
+				break
+			}
+		}
 		held, dropped := len(late) > 0 && late[0] == link, len(lost) > 0 && lost[0] == link
 		if held {
 			late = late[1:]
@@ -150,7 +155,7 @@ func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32,
 			lost = lost[1:]
 		}
 		switch {
-		case end.slot < 0:
+		case network.ends[link].slot < 0:
 		case dropped:
 			unsent++
 		default:
@@ -158,4 +163,11 @@ func (s *Sender) Send(post *Post, late, lost []int32, deliver func(reader int32,
 		}
 	}
 	post.addWriteHolders(-unsent)
+}
+
+func firstOr(links []int32, none int32) int32 {
+	if len(links) == 0 {
+		return none
+	}
+	return links[0]
 }
