@@ -20,8 +20,8 @@ func wantsLinks(observer metrics.Observer) bool {
 }
 
 // snapshot takes a snapshot, with the links if they are due.
-func (w *linkWatch) snapshot(engine actors.Engine, into *actors.Snapshot, observers []metrics.Observer) error {
-	if !slices.ContainsFunc(observers, wantsLinks) || time.Now().Before(w.due) {
+func (w *linkWatch) snapshot(now time.Time, engine actors.Engine, into *actors.Snapshot, observers []metrics.Observer) error {
+	if now.Before(w.due) || !slices.ContainsFunc(observers, wantsLinks) {
 		return engine.Snapshot(into)
 	}
 	into.WithLinks = true
@@ -38,6 +38,6 @@ func (w *linkWatch) snapshot(engine actors.Engine, into *actors.Snapshot, observ
 // finish shows the links at the end of a run whose engine still works.
 func (w *linkWatch) finish(engine actors.Engine, into *actors.Snapshot, observers []metrics.Observer) {
 	if w.due = (time.Time{}); slices.ContainsFunc(observers, wantsLinks) {
-		_ = w.snapshot(engine, into, observers) // The result is complete without it.
+		_ = w.snapshot(time.Now(), engine, into, observers) // The result is complete without it.
 	}
 }

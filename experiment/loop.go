@@ -214,7 +214,7 @@ func (l *loop) keepPace(ctx context.Context, step int64) error {
 
 func (l *loop) measure(recorded bool) error {
 	start := time.Now()
-	if err := l.links.snapshot(l.engine, &l.snapshot, l.observers); err != nil {
+	if err := l.links.snapshot(start, l.engine, &l.snapshot, l.observers); err != nil {
 		return err
 	}
 	l.frame = l.meter.Measure(&l.snapshot, recorded)
