@@ -248,7 +248,7 @@ func (g *draft) mixedStrategies(temperature float64) {
 	}
 }
 
-// skew has a skew Jacobian, with a faint diagonal or none.
+// skew has a skew Jacobian, with a tiny diagonal or none.
 func (g *draft) skew() {
 	names, diagonal := g.addPlayers(2+g.IntN(5), -2, 2), []float64{0, 0, 1e-4}[g.IntN(3)]
 	slopes := make([]string, len(names))

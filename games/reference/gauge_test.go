@@ -89,8 +89,8 @@ func TestResidualDoesNotFlatter(t *testing.T) {
 	twice := games.Shared{Aeq: games.Dense(numbers{1, 1}, numbers{1, 1}), Beq: numbers{2, 2}}
 	dear := scalars(between(0, inf), numbers{-1e9, -1e9}, numbers{1, 0}, numbers{0, 1})
 	dear.Shared = games.Shared{A: sum, B: numbers{2}}
-	faint := scalars(free, numbers{-1.5, -1}, numbers{1, 0}, numbers{0, 1e-12})
-	faint.Shared = dear.Shared
+	nearlyFlat := scalars(free, numbers{-1.5, -1}, numbers{1, 0}, numbers{0, 1e-12})
+	nearlyFlat.Shared = dear.Shared
 	for _, c := range []struct {
 		name string
 		spec builder
@@ -100,7 +100,7 @@ func TestResidualDoesNotFlatter(t *testing.T) {
 		{"huge bounds around 0", scalars(between(-1e9, 1e9), numbers{0}, numbers{1}), numbers{0.1}, nil},
 		{"huge bounds without curvature", scalars(between(0, 1e9), numbers{-1, 1}, numbers{1, 0}, numbers{0, 0}), numbers{1, 0.5}, nil},
 		{"trace of curvature", scalars(between(0, inf), numbers{-1, 1}, numbers{1, 0}, numbers{0, 1e-12}), numbers{1, 0.5}, nil},
-		{"trace of curvature in a row", faint, numbers{0.5, 2}, numbers{1}},
+		{"trace of curvature in a row", nearlyFlat, numbers{0.5, 2}, numbers{1}},
 		{"huge capacity", plain(free, games.Shared{A: sum, B: numbers{1e12}}), numbers{0.9, 0.9}, numbers{0.3}},
 		{"huge prices", dear, numbers{1.1, 0.9}, numbers{1e9 - 1}},
 		{"tiny row", plain(free, games.Shared{A: games.Dense(numbers{1e-12, 1e-12}), B: numbers{1e-12}}), numbers{1, 1}, numbers{0}},
