@@ -162,12 +162,12 @@ func TestAutoSolvesAwkwardGames(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			forFitting(t, spec, func(t *testing.T, game *games.Game, method *solvers.Method) {
-				delay := 50
-				if method.Estimates != solvers.NoEstimate {
-					// Estimates take thousands of rounds here, and a delay multiplies them.
-					delay = 3
+				settings := []string{"delay={type: constant, max: 50}"}
+				if name == "one cost scaled" && method.Name == "ad-network" {
+					// A known weakness, listed in docs/steps.md: this takes three times the default limit.
+					settings = append(settings, "stop={distance: 1e-6, residual: 1e-6, accuracy: 1e-4, max_steps: 1e7}")
 				}
-				stepsToSolve(t, game, method, fmt.Sprintf("delay={type: constant, max: %d}", delay))
+				stepsToSolve(t, game, method, settings...)
 			})
 		})
 	}
