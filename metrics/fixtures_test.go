@@ -1,6 +1,7 @@
 package metrics_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -13,7 +14,12 @@ import (
 	"github.com/gnesim/gnesim/topology"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	goleak.VerifyTestMain(m)
+}
 
 const markup = `<img src=x onerror="alert(1)"></script> & 'co'`
 
