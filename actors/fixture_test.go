@@ -2,7 +2,6 @@ package actors
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"math/rand/v2"
 	"testing"
@@ -12,14 +11,13 @@ import (
 
 	"github.com/gnesim/gnesim/delays"
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/propertytest"
 	"github.com/gnesim/gnesim/solvers"
 	"github.com/gnesim/gnesim/topology"
 )
 
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	propertytest.Seed()
 	goleak.VerifyTestMain(m)
 }
 

@@ -1,7 +1,6 @@
 package delays
 
 import (
-	"flag"
 	"math"
 	"os"
 	"slices"
@@ -9,13 +8,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/gnesim/gnesim/internal/propertytest"
 	"github.com/gnesim/gnesim/topology"
 )
 
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	propertytest.Seed()
 	os.Exit(m.Run())
 }
 

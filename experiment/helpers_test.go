@@ -2,7 +2,6 @@ package experiment_test
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -13,13 +12,12 @@ import (
 
 	"github.com/gnesim/gnesim/experiment"
 	"github.com/gnesim/gnesim/internal/cases"
+	"github.com/gnesim/gnesim/internal/propertytest"
 	"github.com/gnesim/gnesim/metrics"
 )
 
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	propertytest.Seed()
 	os.Exit(m.Run())
 }
 

@@ -1,7 +1,6 @@
 package metrics_test
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,14 +9,13 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/gnesim/gnesim/games"
+	"github.com/gnesim/gnesim/internal/propertytest"
 	"github.com/gnesim/gnesim/metrics"
 	"github.com/gnesim/gnesim/topology"
 )
 
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	propertytest.Seed()
 	goleak.VerifyTestMain(m)
 }
 

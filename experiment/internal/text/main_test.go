@@ -1,15 +1,13 @@
 package text
 
 import (
-	"flag"
 	"os"
 	"testing"
+
+	"github.com/gnesim/gnesim/internal/propertytest"
 )
 
-// TestMain fixes the seed of the property tests, unless -rapid.seed gives another.
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
+	propertytest.Seed()
 	os.Exit(m.Run())
 }
