@@ -70,7 +70,8 @@ func NewActorEngine(run Run, share Share) *ActorEngine {
 	}
 	e.dispatcher = newDispatcher(hosted)
 	e.tuner, e.cores = newTuner(len(e.dispatcher.queues)), cores{count: len(e.dispatcher.queues), serve: e.dispatcher.serve}
-	if e.spawn(hosted); share.Hosted == nil {
+	e.spawn(hosted)
+	if share.Hosted == nil {
 		e.setReaders()
 	}
 	return e

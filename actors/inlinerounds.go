@@ -18,10 +18,10 @@ type inlineRounds struct {
 	cores    cores
 	tuner    tuner
 
-	// The present pass belongs to this exchange, counted from the start of the run.
-	number     int64
-	publishing bool
-	// failures has an entry for each stretch of the present pass.
+	// The present pass belongs to this exchange of the round, and has so many stretches.
+	exchange, stretches int
+	publishing          bool
+	// failures has an entry for each core.
 	failures []error
 }
 
@@ -44,9 +44,6 @@ func (e *inlineRounds) Advance(_ context.Context, rounds int64) error {
 	for rounds > 0 {
 		batch := min(rounds, max(1, e.tuner.batch(min(usual, rounds*turnsPerRound))/turnsPerRound))
 		start, parallel := time.Now(), e.tuner.next()
-		if e.failures = e.failures[:1]; parallel {
-			e.failures = e.failures[:e.cores.count]
-		}
 		for range batch {
 			if err := e.round(parallel); err != nil {
 				return err
@@ -59,16 +56,19 @@ func (e *inlineRounds) Advance(_ context.Context, rounds int64) error {
 }
 
 func (e *inlineRounds) round(parallel bool) error {
+	e.stretches = 1
+	if parallel {
+		e.stretches = e.cores.count
+	}
 	e.barrier.Advance(1)
-	for range e.memories {
-		e.publishing = false
+	for exchange := range e.memories {
+		e.exchange, e.publishing = exchange, false
 		e.cores.run(parallel)
 		if err := cmp.Or(e.failures...); err != nil {
 			return err
 		}
 		e.publishing = true
 		e.cores.run(parallel)
-		e.number++
 	}
 	e.steps++
 	return nil
@@ -76,8 +76,8 @@ func (e *inlineRounds) round(parallel bool) error {
 
 // pass does one stretch of the present pass.
 func (e *inlineRounds) pass(stretch int) {
-	players, exchange := e.team.Players, int(e.number%int64(len(e.memories)))
-	i, end := stretch*len(players)/len(e.failures), (stretch+1)*len(players)/len(e.failures)
+	players, exchange := e.team.Players, e.exchange
+	i, end := stretch*len(players)/e.stretches, (stretch+1)*len(players)/e.stretches
 	if e.publishing {
 		e.memories[exchange].Publish(i, end)
 		return
@@ -87,9 +87,10 @@ func (e *inlineRounds) pass(stretch int) {
 			e.failures[stretch] = failure(int32(i), cause)
 		}
 	}()
+	number := e.steps*int64(len(e.memories)) + int64(exchange)
 	for ; i < end; i++ {
 		if e.tracked {
-			e.trackedStep(int32(i), e.number, nil)
+			e.trackedStep(int32(i), number, nil)
 		} else {
 			players[i].Step(exchange)
 		}

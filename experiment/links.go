@@ -24,6 +24,11 @@ func (w *linkWatch) snapshot(now time.Time, engine actors.Engine, into *actors.S
 	if now.Before(w.due) || !slices.ContainsFunc(observers, wantsLinks) {
 		return engine.Snapshot(into)
 	}
+	return w.show(engine, into, observers)
+}
+
+// show takes a snapshot with the links, and gives those to the observers.
+func (w *linkWatch) show(engine actors.Engine, into *actors.Snapshot, observers []metrics.Observer) error {
 	into.WithLinks = true
 	err := engine.Snapshot(into)
 	into.WithLinks, w.due = false, time.Now().Add(frameInterval)
@@ -37,7 +42,7 @@ func (w *linkWatch) snapshot(now time.Time, engine actors.Engine, into *actors.S
 
 // finish shows the links at the end of a run whose engine still works.
 func (w *linkWatch) finish(engine actors.Engine, into *actors.Snapshot, observers []metrics.Observer) {
-	if w.due = (time.Time{}); slices.ContainsFunc(observers, wantsLinks) {
-		_ = w.snapshot(time.Now(), engine, into, observers) // The result is complete without it.
+	if slices.ContainsFunc(observers, wantsLinks) {
+		_ = w.show(engine, into, observers) // The result is complete without it.
 	}
 }
