@@ -33,6 +33,7 @@ func (n *Network) prefetch(from, to int32) (bits uint64) {
 // takePrompt does what Public.Deliver would for a post's messages on some links,
 // none of them late or lost. It stops at the first that its reader cannot simply
 // take, and returns that link. One loop for all saves a third of a step with many readers.
+// It repeats the end of Public.take, as a call for each message costs a tenth of such a step.
 func (n *Network) takePrompt(from, to int32, post *Post) int32 {
 	readers, ends := n.wiring.Links.Readers[from:to], n.ends[from:to+1]
 	publics, additions, slots := n.publics, n.additions, n.slots
